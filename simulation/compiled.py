@@ -1,0 +1,90 @@
+"""The compiled way to run the kernel: NumPy arrays and numba. Imported only for large jobs."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable
+from random import Random
+from types import SimpleNamespace
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import overload
+
+from . import kernel
+from .backend import Backend
+
+
+def _for_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make the chooser by which numba uses `function` for a heap that is an array."""
+
+    def choose(heap: Any, *rest: Any) -> Any:
+        return function if isinstance(heap, numba.types.Array) else None
+
+    return choose
+
+
+# The kernel allocates nothing, so it can do without reference counting (_nrt).
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+for _operation, _twin in (
+    (heapq.heappush, kernel.array_push),
+    (heapq.heappop, kernel.array_pop),
+    (heapq.heapreplace, kernel.array_replace),
+):
+    overload(_operation, strict=False, jit_options=OPTIONS)(_for_arrays(_twin))
+
+
+class Compiled(Backend):
+    """Backend's operations on arrays, with the same results to the last bit."""
+
+    block_size = 32768
+
+    def __init__(self, cache: bool) -> None:
+        """Wrap the kernel; with `cache`, numba raises if it has no folder to write to."""
+        compiled = numba.njit(cache=cache, **OPTIONS)
+        names = ("serve", *kernel.UNIFORMS_PER_DRAW)
+        self.kernel = SimpleNamespace(**{name: compiled(getattr(kernel, name)) for name in names})
+
+    def uniforms(self, stream: Random) -> Any:
+        """Hand the stream's state to NumPy's Mersenne Twister, which goes on as it would."""
+        *key, position = stream.getstate()[1]
+        twister: Any = np.random.MT19937(0)
+        twister.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": position}}
+        return np.random.Generator(twister).random
+
+    def block(self, values: Iterable[float]) -> Any:
+        """Copy values into an array."""
+        return np.array(values, dtype=float)
+
+    def filled(self, count: int, value: float) -> Any:
+        """Make an array of equal values."""
+        return np.full(count, value, dtype=float)
+
+    def join(self, first: Any, second: Any) -> Any:
+        """Put two arrays end to end."""
+        return np.concatenate((first, second))
+
+    def running_sum(self, values: Any) -> Any:
+        """Add up an array from left to right, in place."""
+        return np.cumsum(values, out=values)
+
+    def sort(self, keys: Any, values: Any) -> tuple[Any, Any]:
+        """Order two arrays by the first."""
+        order = np.argsort(keys, kind="stable")
+        return keys[order], values[order]
+
+    def heap(self, count: int, value: float) -> Any:
+        """Make an array heap of equal values, laid out as the kernel describes."""
+        return self.join(self.filled(count, value), [np.inf, count])
+
+    def with_room(self, heap: Any, more: int) -> Any:
+        """Grow an array heap that could not take so many more items."""
+        if heap[-1] + more + 2 <= len(heap):
+            return heap
+        return np.concatenate((heap[:-1], self.filled(len(heap) + more, np.inf), heap[-1:]))
+
+    def items(self, heap: Any) -> Any:
+        """List what an array heap holds."""
+        return heap[: int(heap[-1])].tolist()

@@ -1,0 +1,112 @@
+"""The customers of a run, drawn ahead in blocks. Both engines are fed from here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain, count, islice, repeat
+from math import inf
+from typing import NamedTuple
+
+from .backend import Backend
+from .station import Station, Stop, expected_work
+from .streams import Times, stream
+
+Log = tuple[Sequence[float], Sequence[float]]  # arrival times in order, and service times
+
+
+class Block(NamedTuple):
+    """Consecutive customers. `patiences` and `pauses` are empty where a station has none."""
+
+    times: list[float]
+    services: list[float]
+    patiences: list[float]
+    pauses: list[float]
+
+
+class Customer(NamedTuple):
+    """One customer, with all its luck drawn: it is the same whatever the number of channels."""
+
+    number: int  # place in the order of arrival, from 1
+    arrival: float
+    service: float
+    patience: float
+    pause_at: float  # with this many present, its source is paused and it never comes
+
+
+class Feed:
+    """The random streams of one run of a station."""
+
+    def __init__(
+        self,
+        station: Station,
+        stop: Stop,
+        seed: int,
+        replication: int,
+        backend: Backend,
+        log: Log | None = None,
+    ) -> None:
+        """Remember the run. A `log` takes the place of the random arrivals and services."""
+        self.station, self.stop, self.backend, self.log = station, stop, backend, log
+        self.seed, self.replication = seed, replication
+
+    def _times(self, purpose: str, rate: float, distribution: str = "exponential") -> Times:
+        """Open the stream for one purpose."""
+        return Times(stream(self.seed, purpose, self.replication), rate, distribution, self.backend)
+
+    def observers(self) -> Times | None:
+        """Open the stream of the observers' looks, if there are any."""
+        rate = self.station.observer_rate
+        return self._times("observers", rate) if rate else None
+
+    def blocks(self) -> Iterator[Block]:
+        """Yield the customers in order of arrival, block by block."""
+        station, nothing = self.station, self.backend.block(())
+        patience = self._times("patience", 1 / station.patience) if station.patience else None
+        for block in self._logged(self.log) if self.log else self._drawn():
+            times, services, pauses = block
+            yield Block(times, services, patience.take(len(times)) if patience else nothing, pauses)
+
+    def _logged(self, log: Log) -> Iterator[tuple[list[float], list[float], list[float]]]:
+        """Cut a log into blocks of times, services and (no) pause levels."""
+        size, block = self.backend.block_size, self.backend.block
+        for first in range(0, len(log[0]), size):
+            part = slice(first, first + size)
+            yield block(log[0][part]), block(log[1][part]), block(())
+
+    def _drawn(self) -> Iterator[tuple[list[float], list[float], list[float]]]:
+        """Draw blocks of times, services and pause levels, merging the sources by time."""
+        station, backend = self.station, self.backend
+        service = self._times("service", station.service_rate, station.service)
+        sources = [
+            (self._times(f"arrivals {i}", rate, "exponential" if i else station.arrivals), level)
+            for i, (rate, level) in enumerate(station.sources)
+        ]
+        # The fastest source sets the length of a block, and the others fill in up to its end.
+        (lead, lead_level), *others = sorted(sources, key=lambda source: -source[0].rate)
+        share = lead.rate / (station.total_rate + (station.observer_rate or 0) / 4)
+        size = int(share * min(backend.block_size, expected_work(station, self.stop))) + 1
+        left = inf if station.pauses else self.stop.arrivals or inf
+        while left > 0:
+            times = lead.instants(int(min(size, left)))
+            pauses = backend.filled(
+                len(times) if station.pauses or others else 0, lead_level or inf
+            )
+            for source, level in others:
+                more = source.until(lead.clock)
+                pauses = backend.join(pauses, backend.filled(len(more), level or inf))
+                times, pauses = backend.sort(backend.join(times, more), pauses)
+            if len(times) > left:
+                times = times[: int(left)]
+            left -= len(times)
+            yield times, service.take(len(times)), pauses
+
+
+def one_by_one(blocks: Iterator[Block]) -> Iterator[Customer]:
+    """Yield the customers of plain blocks singly."""
+    numbers, never = count(1), repeat(inf)
+    rows = chain.from_iterable(
+        zip(islice(numbers, len(times)), times, services, patiences or never, pauses or never)
+        for times, services, patiences, pauses in blocks
+    )
+    return map(partial(tuple.__new__, Customer), rows)  # Customer._make, at half the cost

@@ -1,0 +1,73 @@
+"""What a run adds up, and the measures that follow from the sums."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .station import Station
+
+
+class Outcome(NamedTuple):
+    """One run's measures and counts. A measure with nothing to average over is left out."""
+
+    measures: dict[str, float]
+    counts: dict[str, int]  # arrivals = served + blocked + abandoned + remaining
+    observed: dict[str, float]  # L and Po as the observers saw them
+    observations: int
+
+
+@dataclass
+class Totals:
+    """The sums of one run.
+
+    Times are added up customer by customer, never read off the clock, which may be too large
+    beside a service time to show it.
+    """
+
+    arrivals: int = 0
+    blocked: int = 0
+    served: int = 0
+    abandoned: int = 0
+    waited: int = 0
+    on_time: int = 0
+    wait: float = 0.0  # over the admitted customers
+    service: float = 0.0
+    length: float = 0.0  # the stretch that time averages cover
+    idle: float = 0.0  # within that stretch, as are the two areas
+    line_area: float = 0.0
+    busy_area: float = 0.0
+    observations: int = 0
+    seen: int = 0  # customers present, summed over the observations
+    seen_empty: int = 0
+
+    def outcome(self, station: Station) -> Outcome:
+        """Divide the sums into measures."""
+        admitted = self.arrivals - self.blocked
+        ratios = {
+            "Po": (min(self.idle, self.length), self.length),
+            "L": (self.line_area + self.busy_area, self.length),
+            "W": (self.wait + self.service, admitted),
+            "Lq": (self.line_area, self.length),
+            "Wq": (self.wait, admitted),
+            "rho": (min(self.busy_area / station.servers, self.length), self.length),
+            "Pwait": (self.waited, admitted),
+            "throughput": (self.served, self.length),
+        }
+        if station.capacity:
+            ratios["Pblock"] = self.blocked, self.arrivals
+        if station.patience:
+            ratios["Pabandon"] = self.abandoned, admitted
+        if station.within is not None:
+            ratios["service_level"] = self.on_time, self.arrivals
+        counts = {
+            "arrivals": self.arrivals,
+            "served": self.served,
+            "blocked": self.blocked,
+            "abandoned": self.abandoned,
+            "remaining": admitted - self.served - self.abandoned,
+        }
+        measures = {key: total / over for key, (total, over) in ratios.items() if over}
+        looks = self.observations
+        observed = {"Po": self.seen_empty / looks, "L": self.seen / looks} if looks else {}
+        return Outcome(measures, counts, observed, looks)

@@ -1,0 +1,120 @@
+"""The one reader of numbers, for prompts, files and options alike.
+
+Each function raises ValueError with the cause and what is accepted; the caller adds the text
+and where it stood.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from .. import limits
+from .text import plain
+
+DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
+# Thousands in groups, then perhaps a decimal part behind a different mark.
+GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([,. _'])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?")
+EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # thousands, or three decimals
+
+
+def decimal(text: str, mark: str | None = ".", group: str | None = None) -> Decimal:
+    """Read one number, with a decimal point or comma and perhaps grouped thousands.
+
+    1.500 and 1,500 can be read two ways. Each is taken as a decimal if it has the `mark`, as
+    thousands if it has the `group`, and is refused otherwise.
+    """
+    either, grouped = EITHER.fullmatch(text), GROUPED.fullmatch(text)
+    if either and either[1] not in (mark, group):
+        small = Decimal(text.replace(",", ".")).normalize()
+        raise ValueError(
+            f"could be {text.replace(either[1], '')} or {small:f}; write the one you mean"
+        )
+    if grouped and not (either and either[1] == mark):
+        text = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
+    text = text.replace(",", ".")
+    if not DECIMAL.fullmatch(text):
+        raise ValueError("not a number; write it like 2, 0.5, 5e3 or 6/3")
+    value = Decimal(text)
+    if len(text) > 400 or abs(value.adjusted()) > 300:
+        raise ValueError("too large, too small or too long a number")
+    return value
+
+
+def exact(text: str, whole: bool = False, percent: bool = False) -> Fraction:
+    """Read a number or a fraction exactly. For a `whole` one, 5,000 is five thousand."""
+    text = plain(text)
+    if text.endswith("%"):
+        if not percent:
+            raise ValueError("a percentage means nothing here; write a plain number")
+        return exact(text[:-1]) / 100
+    top, slash, bottom = text.partition("/")
+    marks = (None, ",") if whole else (".", None)
+    value = Fraction(decimal(top.strip(), *marks))
+    divisor = Fraction(decimal(bottom.strip(), *marks)) if slash else 1
+    if not divisor:
+        raise ValueError("divides by zero; write a finite number")
+    return value / divisor
+
+
+class Kind(NamedTuple):
+    """What an input may be."""
+
+    least: float
+    most: float
+    accepted: str
+    whole: bool = False
+    percent: bool = False
+
+    def checked(self, value: Fraction) -> float:
+        """Give a value as an int or a float, if it is of this kind."""
+        # The bounds as written: the float 1e-12 is not quite 1e-12.
+        inside = Fraction(str(self.least)) <= value <= Fraction(str(self.most))
+        if not inside or (self.whole and value.denominator != 1):
+            raise ValueError(f"must be {self.accepted}")
+        return int(value) if self.whole else float(value)
+
+    def read(self, text: str) -> float:
+        """Read one value."""
+        return self.checked(exact(text, self.whole, self.percent))
+
+    def read_range(self, text: str) -> list[float]:
+        """Read one value, or an inclusive range FIRST:LAST or FIRST:LAST:STEP."""
+        parts = [exact(part, self.whole, self.percent) for part in text.split(":")]
+        if len(parts) == 1:
+            return [self.checked(parts[0])]
+        first, last, step = (*parts, Fraction(1))[:3]
+        if len(parts) > 3 or step <= 0 or last < first:
+            raise ValueError("a range is FIRST:LAST or FIRST:LAST:STEP, rising, as in 1:10")
+        if len(parts) == 2 and (last - first).denominator != 1:
+            raise ValueError("this range needs a step, as in 0.25:0.95:0.1")
+        points = (last - first) // step + 1
+        if points > limits.SWEEP_POINTS:
+            raise ValueError(f"a sweep may have {limits.SWEEP_POINTS:,} points at most")
+        return [self.checked(first + i * step) for i in range(points)]
+
+
+COUNT = Kind(1, limits.CUSTOMERS, "a whole number from 1 to 1e12", whole=True)
+COUNT_OR_ZERO = Kind(0, limits.CUSTOMERS, "a whole number from 0 to 1e12", whole=True)
+CHANNELS = Kind(1, limits.SERVERS, "a whole number from 1 to 1,000,000", whole=True)
+PLACES = Kind(0, limits.SERVERS - 1, "a whole number from 0 to 999,999", whole=True)
+RATE = Kind(limits.LEAST_RATE, limits.MOST_RATE, "above 0: a number from 1e-12 to 1e12")
+TIME = Kind(0, limits.MOST_RATE, "a number from 0 to 1e12")
+LOAD = RATE._replace(percent=True)
+SHARE = Kind(0, 1, "from 0 to 1, or a percentage such as 80%", percent=True)
+REPLICATIONS = Kind(2, limits.REPLICATIONS, "a whole number from 2 to 10,000", whole=True)
+JOBS = Kind(1, 1024, "a whole number from 1 to 1024", whole=True)
+SEED = Kind(-1e30, 1e30, "a whole number, or random", whole=True)
+INFO_LEVEL = Kind(0, 3, "0, 1, 2 or 3", whole=True)
+
+
+def succeeds(read: Callable[[str], object], text: str) -> bool:
+    """Say whether a reader accepts a text."""
+    try:
+        read(text)
+    except ValueError:
+        return False
+    return True

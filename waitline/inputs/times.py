@@ -1,0 +1,238 @@
+"""Reads a log's column of times: numbers, h:mm:ss, clock times or date-times."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..errors import InputError, quoted
+from .numbers import EITHER, GROUPED, decimal
+
+DAY = 86400
+SIMPLE = re.compile(r"[0-9]{1,15}(?:\.([0-9]{0,2}|[0-9]{4,30}))?")  # most cells, read quickly
+HMS = r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9])(?:[.,]([0-9]{1,9}))?)?"
+CLOCK = re.compile(HMS + r" ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
+STAMP = re.compile(
+    rf"(.*?[0-9])(?:(?:T|,? +){CLOCK.pattern} ?(Z|UTC|GMT|[+-][0-9]{{2}}(?::?[0-9]{{2}})?)?)?",
+    re.IGNORECASE,
+)
+DATE = re.compile(r"(\w{1,9})(?:([./-]) ?| )(\w{1,9})(?:[./,-] ?| )([0-9]{1,4})", re.ASCII)
+MONTHS = "january february march april may june july august september october november december"
+
+
+class Cells(NamedTuple):
+    """A column's text, and what is needed to point at one cell of it."""
+
+    path: str
+    name: str
+    texts: Sequence[str]
+    rows: Sequence[int]
+
+    def where(self, index: int) -> str:
+        """Name a cell."""
+        return f"{self.path}, row {self.rows[index]}: {self.name} {quoted(self.texts[index])}"
+
+    def read(self, cell: Callable[[str], tuple[float, int]], in_seconds: bool) -> Times:
+        """Apply a reader, which gives a value and its number of decimals, to every cell."""
+        values, most = array("d"), 0
+        try:
+            for text in self.texts:
+                if not text:
+                    raise ValueError("the cell is empty; fill it in or delete the row")
+                value, decimals = cell(text)
+                values.append(value)
+                most = max(most, decimals)
+        except ValueError as error:
+            raise InputError(f"{self.where(len(values))}: {error}") from None
+        return Times(values, most, in_seconds)
+
+
+class Times(NamedTuple):
+    """A column's values, and the most decimals that any was written with."""
+
+    values: array[float]
+    decimals: int
+    in_seconds: bool  # written as times, so the unit is known
+
+
+def decimal_mark(columns: Sequence[Cells], delimiter: str) -> tuple[str | None, str | None]:
+    """Work out from the other cells what 1.500 and 1,500 mean here: (decimal mark, group)."""
+    marks, bare, doubtful = set(), False, set()
+    for cells in columns:
+        for text in cells.texts if ":" not in cells.texts[0] else ():
+            last = max(text.rfind("."), text.rfind(","))
+            if last < 0:
+                bare = True
+            elif EITHER.fullmatch(text):
+                doubtful.add(text[last])
+            elif text.count(text[last]) == 1:
+                marks.add(text[last])
+    if len(marks) == 1:
+        return (".", ",") if marks == {"."} else (",", ".")
+    if delimiter == ";" and not marks:  # a spreadsheet uses semicolons when commas are decimal
+        return ("," if "," in doubtful or bare else "."), None
+    return ".", None
+
+
+def read_durations(cells: Cells, marks: tuple[str | None, str | None]) -> Times:
+    """Read lengths of time: all numbers or all h:mm:ss, and none negative."""
+
+    def hms(text: str) -> tuple[float, int]:
+        match = re.fullmatch(HMS, text)
+        if text.startswith("-"):
+            raise ValueError("a duration cannot be negative")
+        if not match:
+            raise ValueError("not h:mm:ss, as the first row is")
+        if not match[3]:
+            raise ValueError("could be hours:minutes or minutes:seconds; write h:mm:ss")
+        return _seconds(*match.groups())
+
+    if ":" in cells.texts[0]:
+        return cells.read(hms, in_seconds=True)
+    times = _numbers(cells, marks)
+    if min(times.values) < 0:
+        first = next(index for index, value in enumerate(times.values) if value < 0)
+        raise InputError(f"{cells.where(first)}: a duration cannot be negative")
+    return times
+
+
+def read_instants(
+    cells: Cells, marks: tuple[str | None, str | None], date_order: str | None, notes: list[str]
+) -> Times:
+    """Read points in time: all numbers, all clock times or all date-times."""
+    first = STAMP.fullmatch(cells.texts[0])
+    if first and DATE.fullmatch(first[1]) and not GROUPED.fullmatch(cells.texts[0]):
+        return _stamps(cells, date_order)
+    if date_order:
+        raise InputError(f"--date-order was given, but the arrivals in {cells.path} have no dates")
+    return _clocks(cells, notes) if ":" in cells.texts[0] else _numbers(cells, marks)
+
+
+def _numbers(cells: Cells, marks: tuple[str | None, str | None]) -> Times:
+    """Read a column of numbers."""
+
+    def number(text: str) -> tuple[float, int]:
+        if simple := SIMPLE.fullmatch(text):
+            return float(text), len(simple[1] or "")
+        if "/" in text:
+            raise ValueError("not a number, as the first row is; write it like 2 or 0.5")
+        value = decimal(text, *marks)
+        if abs(value) > 1e18:
+            raise ValueError("too large; the most is 1e18")
+        return float(value), max(0, -int(value.as_tuple().exponent))
+
+    return cells.read(number, in_seconds=False)
+
+
+def _seconds(
+    hours: str, minutes: str, seconds: str | None, fraction: str | None, half: str | None = None
+) -> tuple[float, int]:
+    """Add up the parts of a time, where `half` is the a or p of am or pm."""
+    hour = int(hours)
+    if half:
+        if not 1 <= hour <= 12:
+            raise ValueError("with am or pm the hour must be from 1 to 12")
+        hour = hour % 12 + (12 if half in "pP" else 0)
+    whole = 3600 * hour + 60 * int(minutes) + int(seconds or 0)
+    return (whole + float("." + fraction), len(fraction)) if fraction else (whole, 0)
+
+
+def _clocks(cells: Cells, notes: list[str]) -> Times:
+    """Read clock times. A log that is in order but for passing midnight is taken as that."""
+
+    def clock(text: str) -> tuple[float, int]:
+        match = CLOCK.fullmatch(text)
+        if not match:
+            raise ValueError("not a clock time such as 9:05 or 09:05:30, as the first row is")
+        return _seconds(*match.groups())
+
+    times = cells.read(clock, in_seconds=True)
+    values = times.values
+    steps = [values[i] - values[i - 1] for i in range(1, len(values))]
+    leaps = [i + 1 for i, step in enumerate(steps) if step < -DAY / 2]
+    if leaps and (max(values) >= DAY or any(-DAY / 2 <= step < 0 for step in steps)):
+        raise InputError(
+            f"{cells.where(leaps[0])}: could be past midnight or out of order; add the dates"
+        )
+    if leaps:
+        notes.append(f"The clock goes back at row {cells.rows[leaps[0]]}; read as the next day.")
+        days = 0
+        for i, step in enumerate(steps, 1):
+            days += step < 0
+            values[i] += days * DAY
+    return times
+
+
+def _stamps(cells: Cells, date_order: str | None) -> Times:
+    """Read date-times, with day or month first as the whole column shows.
+
+    If both orders give the same intervals, as in a log of one day, the choice cannot matter.
+    """
+    readings: dict[str, Times] = {}
+    errors = []
+    first = DATE.match(cells.texts[0])
+    plain_order = not first or len(first[1]) > 2 or not first[3].isdigit() or first[2] == "."
+    for order in [date_order] if date_order else ["dmy"] if plain_order else ["dmy", "mdy"]:
+        try:
+            readings[order] = cells.read(_stamp_reader(order), in_seconds=True)
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise max(errors, key=lambda error: int(re.findall(r", row (\d+): ", str(error))[-1]))
+    if len(readings) == 2:
+        day_first, month_first = (times.values for times in readings.values())
+        differs = next((i for i, (a, b) in enumerate(zip(day_first, month_first)) if a != b), None)
+        if differs is not None:
+            raise InputError(
+                f"{cells.where(differs)}: could be day/month or month/day; "
+                "say which with --date-order dmy or --date-order mdy"
+            )
+    return next(iter(readings.values()))
+
+
+def _stamp_reader(order: str) -> Callable[[str], tuple[float, int]]:
+    """Make a reader that gives seconds since the midnight before the first date it reads."""
+    firsts: list[tuple[int, bool]] = []
+
+    def stamp(text: str) -> tuple[float, int]:
+        match = STAMP.fullmatch(text)
+        if not match:
+            raise ValueError("not a date and time such as 2024-01-31 09:05:30")
+        day, zone = _day(match[1], order), match[7]
+        # A spreadsheet leaves out the time at midnight.
+        seconds, decimals = _seconds(*match.groups()[1:6]) if match[2] else (0, 0)
+        if seconds > DAY:
+            raise ValueError("there is no such time of day")
+        if not firsts:
+            firsts.append((day, bool(zone)))
+        if bool(zone) != firsts[0][1]:
+            raise ValueError("some rows have a time zone and some do not")
+        if zone and zone[0] in "+-":
+            offset = 3600 * int(zone[1:3]) + 60 * int(zone[3:].lstrip(":") or 0)
+            seconds += offset if zone[0] == "-" else -offset
+        return (day - firsts[0][0]) * DAY + seconds, decimals
+
+    return stamp
+
+
+@lru_cache(maxsize=4096)
+def _day(text: str, order: str) -> int:
+    """Give a date's ordinal. `order` matters only where day and month are both numbers."""
+    match = DATE.fullmatch(text)
+    parts = match.group(1, 3, 4) if match else ("", "", "")
+    if parts[0].isdigit() and len(parts[0]) == 4:
+        year, month, day = parts
+    elif parts[0].isalpha() or (order == "mdy" and parts[1].isdigit()):
+        month, day, year = parts
+    else:
+        day, month, year = parts
+    named = [i for i, name in enumerate(MONTHS.split(), 1) if name.startswith(month.lower())]
+    try:
+        number = named[0] if len(named) == 1 else int(month)
+        return date(int(year) + (2000 if len(year) == 2 else 0), number, int(day)).toordinal()
+    except ValueError:
+        raise ValueError("not a date and time such as 2024-01-31 09:05:30") from None

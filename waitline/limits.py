@@ -1,0 +1,54 @@
+"""The largest jobs Waitline takes on. They are checked before any work starts."""
+
+from __future__ import annotations
+
+from simulation.station import Station, Stop, expected_length
+
+from .errors import InputError
+
+CUSTOMERS = 10**12
+SERVERS = 10**6  # and places: M and K
+LEAST_RATE, MOST_RATE = 1e-12, 1e12
+SWEEP_POINTS = 10_000
+REPLICATIONS = 10_000
+ANSWER_BYTES = 1_000_000
+LINE_CHARACTERS = 10_000
+LOG_ROWS = 10_000_000
+LINE = 20_000_000  # customers waiting at once
+OPEN_ENDED = 10**9  # customers in a study that chooses its own length
+
+
+def check_station(station: Station) -> None:
+    """Refuse a station beyond the limits."""
+    rates = {
+        "lambda": station.arrival_rate,
+        "mu": station.service_rate,
+        "the mean patience": station.patience or 1.0,
+    }
+    for name, rate in rates.items():
+        if not LEAST_RATE <= rate <= MOST_RATE:
+            raise InputError(f"{name} comes to {rate:g}; it must be from 1e-12 to 1e12")
+    for name, count in (("M", station.servers), ("the capacity K", station.capacity or 1)):
+        if count > SERVERS:
+            raise InputError(f"{name} comes to {count:,}; it must be {SERVERS:,} at most")
+
+
+def check_run(station: Station, stop: Stop, replications: int = 1) -> None:
+    """Refuse a run that would take too many customers or too long a line."""
+    check_station(station)
+    if not 1 <= replications <= REPLICATIONS:
+        raise InputError(f"{replications} replications: the most is {REPLICATIONS:,}")
+    length = expected_length(station, stop)
+    arrivals = stop.arrivals or length * station.total_rate
+    for name, count in (("arrivals", arrivals), ("looks", length * (station.observer_rate or 0))):
+        if count * replications > CUSTOMERS:
+            total = count * replications
+            raise InputError(f"this would take {total:.13g} {name}; the most is 1e12")
+    steady = sum(rate for rate, level in station.sources if level is None)
+    excess = steady - station.servers * station.service_rate
+    line = excess * min(length, station.patience or length) - station.servers
+    if line > LINE and not station.capacity:
+        raise InputError(
+            f"the station is overloaded and its line would grow to about {line:,.0f} customers; "
+            f"the most is {LINE:,}: shorten the run, add channels or give a capacity"
+        )

@@ -1,0 +1,55 @@
+"""The one type that every study returns and every output format reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+MEANINGS = {
+    "Po": "share of time empty",
+    "L": "mean number in system",
+    "W": "mean time in system",
+    "Lq": "mean number in line",
+    "Wq": "mean time in line",
+    "rho": "channel utilization",
+    "Pwait": "chance of waiting",
+    "Pblock": "share turned away",
+    "Pabandon": "share who give up",
+    "throughput": "served per period",
+    "service_level": "share on time",
+}
+SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
+
+
+@dataclass
+class Result:
+    """One scenario or sweep point. The fields are the keys of a JSON entry."""
+
+    inputs: dict[str, Any]
+    analytical: dict[str, float | None] = field(default_factory=dict)
+    approximation: str | None = None
+    simulated: dict[str, float] = field(default_factory=dict)
+    counts: dict[str, int] = field(default_factory=dict)
+    observations: int | None = None
+    settled: bool | None = None
+    given: dict[str, float] = field(default_factory=dict)
+    usual_range: dict[str, tuple[float, float]] = field(default_factory=dict)
+    interval: dict[str, tuple[float, float]] = field(default_factory=dict)
+    fits: dict[str, bool] = field(default_factory=dict)
+    verdict: str | None = None
+    arrivals_needed: int | None = None
+    mistakes: list[str] = field(default_factory=list)
+    servers_needed: int | None = None
+    decided_by: list[str] = field(default_factory=list)
+    neighbours: list[Result] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Give the JSON entry. Sections that do not apply are left out."""
+        entry = {item.name: getattr(self, item.name) for item in fields(self)}
+        entry["neighbours"] = [neighbour.as_dict() for neighbour in self.neighbours]
+        return {
+            key: value
+            for key, value in entry.items()
+            if key == "notes" or value not in (None, {}, [])
+        }

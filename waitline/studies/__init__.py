@@ -1,0 +1,1 @@
+"""Studies: each joins formulas and simulation, and returns a Result."""

@@ -1,0 +1,132 @@
+"""The packet link and the two-machine factory: two configurations of the one station."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from simulation import Station, Stop, simulate
+
+from ..errors import InputError, refusing
+from ..limits import check_run
+from ..result import SHARES, Result
+from .theory import described, theory_of
+from .workers import Workers
+
+MOST_RERUNS = 10
+SETTLED = 0.05
+RARE = 0.001  # a smaller share rests on too few events to settle to 5% of itself
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """A station, when its run stops, and the exercise's own names for its inputs."""
+
+    station: Station
+    stop: Stop
+    inputs: dict[str, Any]
+
+
+def link(
+    length: float,
+    link_rate: float,
+    time: float,
+    load: float | None = None,
+    arrival_rate: float | None = None,
+    buffer: int | None = None,
+    observer_rate: float | None = None,
+) -> Exercise:
+    """Set up packets of mean `length` bits on a link, given the load or the arrival rate."""
+    arrival_rate = arrival_rate or (load or 0) * link_rate / length
+    observer_rate = observer_rate or 5 * arrival_rate
+    with refusing():
+        station = Station(arrival_rate, link_rate / length, 1, buffer, observer_rate=observer_rate)
+        stop = Stop(time=time)
+    check_run(station, stop)
+    inputs = {
+        "length": length,
+        "link_rate": link_rate,
+        "time": time,
+        "observer_rate": observer_rate,
+    }
+    return Exercise(station, stop, {**inputs, "load": load} if load else inputs)
+
+
+def packets(exercise: Exercise, seed: int, engine: str, settle: bool, workers: Workers) -> Result:
+    """Run a link. With `settle`, rerun it for 2T, 3T, ... until the results stop moving."""
+    station, time = exercise.station, exercise.stop.time or 0.0
+    result = _compared(exercise, seed, engine, workers)
+    stable = result.analytical["L"] is not None
+    if settle:
+        result.settled = False
+        for multiple in range(2, reruns(station) + 1):
+            inputs = {**exercise.inputs, "time": multiple * time}
+            longer = Exercise(station, Stop(time=multiple * time), inputs)
+            before, result = result, _compared(longer, seed, engine, workers)
+            result.settled = stable and _alike(before.simulated, result.simulated)
+            if result.settled:
+                break
+        did = "settled" if result.settled else "did not settle"
+        result.notes.append(f"The results {did} by T = {result.inputs['time']:g} s.")
+    result.analytical.setdefault("Pblock", 0.0 if stable else None)
+    if result.counts["arrivals"]:
+        result.simulated.setdefault("Pblock", 0.0)
+    if not stable:
+        growth = (station.arrival_rate - station.service_rate) * result.inputs["time"] / 2
+        size = f"about (lambda - mu) x T / 2 = {growth:,.0f} packets on average"
+        result.notes[:2] = [  # in place of the notes about channels
+            "No steady state: with no buffer limit the line grows without end.",
+            f"Expect {size}." if growth >= 1 else "At load 1 it grows as the square root of T.",
+        ]
+    if not result.observations:
+        result.notes.append("No observer came, so there is no E[N] or P_idle; run for longer.")
+    return result
+
+
+def reruns(station: Station) -> int:
+    """Give the greatest multiple of T to try. A line that grows without end cannot settle."""
+    return MOST_RERUNS if theory_of(station).stable else 2
+
+
+def centre(
+    load: float, gamma: float, service_rate: float, servers: int, capacity: int, departures: int
+) -> Exercise:
+    """Set up the packing centre. Machine 1 makes `gamma` and pauses while two are present."""
+    if capacity < 2:
+        raise InputError(f"--capacity is {capacity}; the factory needs 2 or more")
+    with refusing():
+        rate = load * servers * service_rate
+        station = Station(rate, service_rate, servers, capacity, other_sources=((gamma, 2),))
+        stop = Stop(departures=departures)
+    check_run(station, stop)
+    return Exercise(station, stop, {"load": load, "gamma": gamma, "departures": departures})
+
+
+def factory(exercise: Exercise, seed: int, engine: str, workers: Workers) -> Result:
+    """Run the packing centre."""
+    return _compared(exercise, seed, engine, workers)
+
+
+def _compared(exercise: Exercise, seed: int, engine: str, workers: Workers) -> Result:
+    """Simulate an exercise and set theory beside it."""
+    station = exercise.station
+    result = described(station, theory_of(station))
+    result.inputs.update(exercise.inputs, seed=seed)
+    outcome = simulate(station, exercise.stop, seed=seed, engine=engine, progress=workers.progress)
+    result.simulated, result.counts = outcome.measures, outcome.counts
+    if station.observer_rate:  # L and Po are then what the observers saw, or nothing
+        del result.simulated["L"], result.simulated["Po"]
+        result.simulated = {**outcome.observed, **result.simulated}
+        result.observations = outcome.observations
+    return result
+
+
+def _alike(before: dict[str, float], after: dict[str, float]) -> bool:
+    """Say whether E[N], P_idle and P_loss have all moved by less than 5%."""
+    if "L" not in before:
+        return False
+    pairs = ((key, before.get(key, 0.0), after.get(key, 0.0)) for key in ("L", "Po", "Pblock"))
+    return all(
+        abs(new - old) < SETTLED * old or (key in SHARES and max(old, new) < RARE)
+        for key, old, new in pairs
+    )

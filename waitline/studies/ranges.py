@@ -1,0 +1,122 @@
+"""Finds where correct runs of a given length land, by the cheapest method that is valid."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from analytical import Theory
+from analytical.moments import Chain, Moments
+from simulation import Station, Stop
+from simulation.distributions import shape_of
+
+from .bands import Band, from_moments, from_sample
+from .runs import replicate
+from .stats import Z95, sample_moments
+from .theory import measures_of
+from .workers import Workers
+
+SERVICE = "W-Wq"  # judged like a measure: it is the mean service time, and varies very little
+BUDGET = 1_000_000  # customers' work, or a tenth of the run if that is more
+FEWEST_RUNS, MOST_RUNS = 100, 400
+STATE_COST = 120  # a state of the chain costs as much as this many customers
+
+
+class Ranges(NamedTuple):
+    """The bands (none if the run is too short to judge), and how widely Wq scatters."""
+
+    bands: dict[str, Band]
+    scatter: float | None  # n x the variance of Wq in a long run
+
+    def arrivals_needed(self, wait: float) -> int | None:
+        """Give about how many arrivals bring Wq within 5% of `wait` in 95% of runs."""
+        if not self.scatter or not wait:
+            return None
+        return round(float(f"{min(1e18, self.scatter / wait / wait * (Z95 / 0.05) ** 2):.2g}"))
+
+
+def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -> Ranges:
+    """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed."""
+    n = stop.arrivals or 0
+    budget = max(BUDGET, n // 10)
+    keys = [*measures_of(station), SERVICE]
+    affordable = n * FEWEST_RUNS <= BUDGET
+    chain = _chain(station, budget) if theory.exact else None
+    scatter = chain.scatter("Wq") if chain else None
+    bands: dict[str, Band] = {}
+    if chain and not stop.warmup and n >= 2000:
+        memory = chain.memory()
+        if n >= (40 if affordable else 15) * memory:
+            # Skew takes longest to reach its long-run form. The 18 is fitted to simulations
+            # of loads from 0.83 to 0.98.
+            damping = 1 + 18 * memory / n
+            for key in keys:
+                if key in chain.ratios:
+                    mean, variance, third = chain.moments(key, n)
+                    bands[key] = from_moments(key, Moments(mean, variance, third / damping))
+
+    missing = [key for key in keys if key not in bands]
+    if missing and (affordable or (theory.exact and (bands or stop.warmup or not chain))):
+        runs = min(MOST_RUNS, BUDGET // n) if affordable else 2 * FEWEST_RUNS
+        length = n if affordable else min(budget, 100 * BUDGET) // runs
+        samples = _reference(station, Stop(length, warmup=stop.warmup * length // n), runs, workers)
+        for key in missing:
+            if affordable and len(samples.get(key, ())) == runs:
+                bands[key] = from_sample(key, samples[key])
+            elif key in samples and (moments := _stretched(key, samples[key], length / n, theory)):
+                bands[key] = from_moments(key, moments)
+        if scatter is None and theory.exact and "Wq" in samples:
+            scatter = (length - stop.warmup * length // n) * sample_moments(samples["Wq"]).variance
+    if not chain and theory.exact and not (station.capacity or station.patience):
+        # Short runs understate the scatter near load 1, where heavy-traffic theory gives it.
+        variability = 1 + shape_of(station.service).cv ** 2
+        heavy = 2 * variability * (theory.measures["Wq"] / (1 - theory.measures["rho"])) ** 2
+        scatter = max(scatter or 0.0, heavy / max(theory.measures["Pwait"], 1e-300))
+    return Ranges(bands if "W" in bands else {}, scatter)
+
+
+def with_service(measures: dict[str, float]) -> dict[str, float]:
+    """Add W - Wq to measures that have both."""
+    if "W" in measures and "Wq" in measures:
+        return {**measures, SERVICE: measures["W"] - measures["Wq"]}
+    return measures
+
+
+def _chain(station: Station, budget: int) -> Chain | None:
+    """Give the station's Markov chain, if it has one that is small enough."""
+    shapes = {shape_of(station.arrivals).family, shape_of(station.service).family}
+    if shapes != {"exponential"} or station.other_sources or station.pauses:
+        return None
+    try:
+        return Chain(
+            station.arrival_rate,
+            station.service_rate,
+            station.servers,
+            station.capacity,
+            station.patience,
+            most_states=min(budget // STATE_COST, 1_000_000),
+        )
+    except OverflowError:
+        return None
+
+
+def _reference(station: Station, stop: Stop, runs: int, workers: Workers) -> dict[str, list[float]]:
+    """Collect each measure over runs whose streams, numbered below 0, no user's run shares."""
+    samples: dict[str, list[float]] = {}
+    for outcome in replicate(station, stop, 0, range(-runs, 0), "fast", workers):
+        for key, value in with_service(outcome.measures).items():
+            samples.setdefault(key, []).append(value)
+    return {key: values for key, values in samples.items() if len(values) > 1}
+
+
+def _stretched(key: str, values: list[float], share: float, theory: Theory) -> Moments | None:
+    """Scale moments from runs a `share` of the length, if they were long enough to scale."""
+    mean, variance, third = sample_moments(values)
+    exact = with_service(theory.measures).get(key)
+    spread = math.sqrt(variance)
+    if exact is None or (exact and not spread and not math.isclose(mean, exact)):
+        return None
+    room = min(exact, abs(1 - exact)) if key in ("rho", "Pwait", "service_level") else exact
+    if abs(mean - exact) > spread / 2 + 1e-9 * exact or spread > 0.4 * room:
+        return None  # the empty start still shows, or too few episodes make up the measure
+    return Moments(exact + (mean - exact) * share, variance * share, third * share**2)

@@ -1,0 +1,10 @@
+"""Waitline asks for n, lambda, mu and M, simulates the queue and prints theory beside it."""
+
+import sys
+
+if __name__ == "__main__":
+    if sys.version_info[:2] < (3, 9):  # noqa: UP036
+        sys.exit("Waitline needs Python 3.9 or newer.")
+    from waitline.cli.main import main
+
+    sys.exit(main())

@@ -1,0 +1,6 @@
+"""`python3 -m waitline`."""
+
+from .cli.main import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

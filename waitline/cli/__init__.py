@@ -1,0 +1,1 @@
+"""The command line: options, prompts and one small adapter per command."""

@@ -1,0 +1,1 @@
+"""Writers: Results in; text, JSON, CSV and plots out."""

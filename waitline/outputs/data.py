@@ -1,0 +1,46 @@
+"""Reports for programs: JSON and CSV, at full precision."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from typing import Any
+
+from .report import Report
+
+FORMAT = 1
+
+
+def as_json(report: Report) -> str:
+    """Write a report as one JSON document."""
+    results = [result.as_dict() for result in report.results]
+    document = {"format": FORMAT, "command": report.command, "results": results}
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def as_csv(report: Report) -> str:
+    """Write a report as CSV, a row to an entry."""
+    rows = [_flat(result.as_dict()) for result in report.results]
+    columns = sorted(dict.fromkeys(key for row in rows for key in row), key="notes".__eq__)
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def _flat(entry: dict[str, Any]) -> dict[str, Any]:
+    """Flatten an entry: inputs under their own names, and the rest as section_key."""
+    row = dict(entry.pop("inputs"))
+    entry.pop("neighbours", None)
+    for section, content in entry.items():
+        if not isinstance(content, dict):
+            row[section] = " ".join(content) if isinstance(content, list) else content
+            continue
+        for key, value in content.items():
+            if isinstance(value, tuple):
+                row[f"{section}_{key}_low"], row[f"{section}_{key}_high"] = value
+            else:
+                row[f"{section}_{key}"] = value
+    return row

@@ -1,0 +1,73 @@
+"""What is shown while a run is going: progress, the trace and warnings."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TextIO, TypeVar
+
+from simulation.events import Step
+
+Item = TypeVar("Item")
+DELAY, PAUSE = 0.7, 0.1  # seconds before progress first shows, and between updates
+
+
+@contextmanager
+def progress_bar(wanted: bool = True) -> Iterator[Callable[[float], None] | None]:
+    """Give a function that shows progress on a terminal, and wipe the line afterwards."""
+    if not (wanted and sys.stderr.isatty()):
+        yield None
+        return
+    due, shown = time.monotonic() + DELAY, False
+
+    def show(share: float) -> None:
+        nonlocal due, shown
+        if time.monotonic() >= due:
+            due, shown = time.monotonic() + PAUSE, True
+            bar = "#" * int(30 * share)
+            print(f"\rWorking [{bar:<30}] {share:4.0%}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if shown:
+            print("\r" + " " * 52 + "\r", end="", file=sys.stderr, flush=True)
+
+
+def counted(items: Sequence[Item]) -> Iterator[Item]:
+    """Yield items, showing how many are done."""
+    with progress_bar() as progress:
+        for index, item in enumerate(items):
+            if progress:
+                progress(index / len(items))
+            yield item
+
+
+@contextmanager
+def tracer(stream: TextIO) -> Iterator[Callable[[Step], None]]:
+    """Give a function that lists the event loop's steps under a heading."""
+    row = "{:>16}  {:<9}  {:>8}  {:>6}  {:>6}  {:>14}\n".format
+    stream.write(row("time", "event", "customer", "busy", "FIFO", "priority queue"))
+
+    def show(step: Step) -> None:
+        stream.write(row(_clock(step.time), step.event, step.customer or "-", *step[3:]))
+
+    yield show
+    stream.write("\n")
+
+
+def log_line(stream: TextIO, now: float, component: str, text: str) -> None:
+    """List one event of a network of components."""
+    stream.write(f"{_clock(now):>16}  {component} {text}\n")
+
+
+def warn(text: str) -> None:
+    """Print a warning."""
+    print(f"Warning: {text}.", file=sys.stderr)
+
+
+def _clock(now: float) -> str:
+    """Write a simulated time."""
+    return f"{now:.6f}" if 1e-3 <= now < 1e9 or not now else f"{now:.9e}"

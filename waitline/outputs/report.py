@@ -1,0 +1,106 @@
+"""What one command has to say, and the names it says it with."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..result import MEANINGS, Result
+
+# Each input's symbol and meaning. {0} is the reciprocal, since people mix up rates and means.
+INPUTS = {
+    "n": ("n", "arrivals"),
+    "lambda": ("lambda", "arrivals per period (mean time between them {0})"),
+    "mu": ("mu", "served per period by one channel (mean service time {0})"),
+    "servers": ("M", "channels"),
+    "load": ("load", "lambda / (M x mu)"),
+    "capacity": ("K", "places, counting those in service"),
+    "patience": ("patience", "mean time before a waiting customer gives up"),
+    "within": ("within", "the longest wait that is on time"),
+    "arrivals": ("arrivals", "distribution of the time between arrivals"),
+    "service": ("service", "distribution of the service time"),
+    "unit": ("unit", "the period: every time and rate is in this unit"),
+    "length": ("length", "bits in a packet, on average"),
+    "link_rate": ("link rate", "bits per second"),
+    "time": ("T", "seconds simulated"),
+    "observer_rate": ("observers", "looks per second"),
+    "gamma": ("gamma", "rate of machine 1, which pauses while 2 or more are present"),
+    "departures": ("departures", "end a run"),
+    "interval": ("interval", "mean time between packets"),
+    "service_time": ("service time", "mean time to serve one"),
+    "queue_length": ("queue length", "waiting places only; the packet in service is extra"),
+    "stop_time": ("stop time", "periods simulated"),
+    "warmup": ("warm-up", "of the arrivals are discarded"),
+    "replications": ("replications", "independent runs"),
+    "seed": ("seed", "change it with --seed N or --seed random"),
+}
+# The exercises' own measures, under their own names.
+EXERCISES = {
+    "packets": {
+        "L": ("E[N]", "mean number present"),
+        "Po": ("P_idle", "share of looks idle"),
+        "Pblock": ("P_loss", "share dropped"),
+    },
+    "factory": {key: (key, MEANINGS[key]) for key in ("L", "W", "Pblock", "rho")},
+    "pipeline": {
+        "W": ("W", "average packet delay"),
+        "rho": ("rho", "server utilization"),
+        "Pblock": ("Pblock", "share dropped"),
+    },
+}
+TITLES = {
+    "packets": "packets on a link",
+    "factory": "two machines and a packing centre",
+    "pipeline": "Source -> Fifo -> Server -> Sink",
+    "replay": "a log replayed, beside M/M/c at the log's rates",
+    "staff": "how many channels are needed",
+    "check": "another program's numbers",
+}
+
+
+class Report(NamedTuple):
+    """A command's results. `swept` names the inputs that it varied, the slowest first."""
+
+    command: str
+    results: Sequence[Result]
+    swept: Sequence[str] = ()
+
+    def title(self) -> str:
+        """Name the system, in Kendall's notation where it has no other name."""
+        if self.command in TITLES:
+            return TITLES[self.command]
+        inputs = self.results[0].inputs
+        letters = {"exponential": "M", "constant": "D"}
+        parts = [
+            "G" if key in self.swept else letters.get(inputs.get(key, "exponential"), "G")
+            for key in ("arrivals", "service")
+        ]
+        for key, letter in (("servers", "c"), ("capacity", "K")):
+            parts += [letter if key in self.swept else str(inputs[key])] if key in inputs else []
+        return "/".join(parts) + ("+M" if "patience" in inputs else "") + " queue"
+
+    def measures(self) -> dict[str, tuple[str, str]]:
+        """Choose the measures to show, each with its symbol and meaning."""
+        if self.command in EXERCISES:
+            return EXERCISES[self.command]
+        keys = {
+            key
+            for result in self.results
+            for key in result.given or [*result.analytical, *result.simulated]
+        }
+        if not keys & {"Pblock", "Pabandon"} and self.command != "check":
+            keys.discard("throughput")  # it only repeats lambda when nobody is lost
+        return {key: (key, meaning) for key, meaning in MEANINGS.items() if key in keys}
+
+    def point(self, result: Result, keys: Sequence[str]) -> str:
+        """Label a sweep point by some of its inputs."""
+        return ", ".join(f"{INPUTS[key][0]} = {setting(result, key)}" for key in keys)
+
+
+def setting(result: Result, key: str) -> str:
+    """Write an input's value. Only a distribution can be swept and yet left out."""
+    value: Any = result.inputs.get(key, "exponential")
+    if not isinstance(value, float):
+        return str(value)
+    short = f"{value:.12g}"  # in full, unless it is a quotient that goes on and on
+    return short if len(short) <= 12 and float(short) == float(f"{value:.15g}") else f"{value:.6g}"

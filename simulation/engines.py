@@ -13,8 +13,8 @@ from .customers import Block, Feed, Log, one_by_one
 from .events import Step, run_events
 from .fast import FastRun
 from .outcome import Outcome
+from .rules import tally_for
 from .station import Station, Stop, expected_length, expected_work
-from .tally import Tally
 
 WORTH_COMPILING = 1_500_000  # customers: numba takes as long to load as these take without it
 
@@ -57,7 +57,7 @@ def run_feed(
     """Put a feed's customers through an engine."""
     blocks = _reporting(feed, progress) if progress else feed.blocks()
     if engine == "events":
-        tally = Tally(feed.station, feed.stop, feed.observers(), starts)
+        tally = tally_for(feed, starts)
         run_events(feed.station, one_by_one(blocks), tally, trace)
         return tally.close().outcome(feed.station)
     if trace:

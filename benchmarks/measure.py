@@ -1,0 +1,46 @@
+"""Timing, peak memory and the table of goals that the benchmarks share."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+Key = TypeVar("Key")
+
+
+def best_times(jobs: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
+    """Time jobs in turn, round after round, so that a slow spell of the machine hits them all."""
+    best = dict.fromkeys(jobs, float("inf"))
+    for _ in range(rounds):
+        for key, job in jobs.items():
+            began = time.perf_counter()
+            job()
+            best[key] = min(best[key], time.perf_counter() - began)
+    return best
+
+
+def peak_megabytes(code: str, plain: bool = False) -> float:
+    """Run Python code in a process of its own, and give that process's peak memory (Linux)."""
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    environment = {**os.environ, "WAITLINE_NO_NUMBA": "1" if plain else ""}
+    printed = subprocess.check_output([sys.executable, "-c", f"{code}\n{report}"], env=environment)
+    return int(printed.split()[-1]) / 1024
+
+
+def command(words: str, plain: bool = False) -> float:
+    """Run a Waitline command in a process of its own, and give its peak memory."""
+    return peak_megabytes(
+        f"from waitline.cli.main import main; assert not main({words.split()})", plain
+    )
+
+
+def goal(name: str, value: float, least: float = 0.0, most: float = float("inf")) -> bool:
+    """Print a ratio beside its goal, and say whether it meets it."""
+    met = least <= value <= most
+    bound = f">= {least:g}" if least else f"<= {most:g}"
+    print(f"{name:<56}{value:9.2f}  {bound:<8}{'' if met else 'MISSED'}", flush=True)
+    return met

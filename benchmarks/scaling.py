@@ -1,0 +1,78 @@
+"""How time and memory grow with workers, customers, channels and the rows of a log."""
+
+from __future__ import annotations
+
+import random
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from .contenders import CONTENDERS
+from .measure import best_times, command, goal
+
+SWEEP = "packets --buffer 10 25 50"
+
+
+def sweeps() -> Iterator[bool]:
+    """Time the packet sweep, start-up included, and a ten times longer one on two workers."""
+    for name, words, plain in (
+        ("plain", SWEEP, True),
+        ("compiled", SWEEP, False),
+        ("compiled, --time 1e4", f"{SWEEP} --time 1e4", False),
+    ):
+        seconds = best_times({j: partial(command, f"{words} --jobs {j}", plain) for j in (1, 2)}, 3)
+        print(f"{SWEEP}, {name}: {seconds[1]:.1f} s on one worker, {seconds[2]:.1f} s on two")
+        if name != "compiled":  # that one is too short to count as a large sweep
+            yield goal(f"two workers / one, {name}", seconds[1] / seconds[2], 1.7)
+
+
+def memory() -> Iterator[bool]:
+    """Compare peak memory between short and long runs."""
+    for engine, short, long in (("events", "1e5", "1e7"), ("fast", "1e7", "1e8")):
+        words = f"run --lambda 2 --mu 3 -M 2 --engine {engine} -n"
+        growth = command(f"{words} {long}") / command(f"{words} {short}")
+        yield goal(f"peak memory, {engine}, n = {long} / n = {short}", growth, most=1.1)
+
+
+def channels() -> Iterator[bool]:
+    """Compare the cost of a customer between few channels and many."""
+    for name in ("events", "plain fast", "compiled fast"):
+        run, n = CONTENDERS[name]
+        seconds = best_times({m: partial(run, (0.9 * m, 1, m), n) for m in (10, 10_000)}, 5)
+        yield goal(f"time, {name}, M = 10,000 / M = 10", seconds[10_000] / seconds[10], most=4)
+
+
+def logs() -> Iterator[bool]:
+    """Compare replaying a million rows with a hundred thousand."""
+    draw = random.Random(1).expovariate
+    with tempfile.TemporaryDirectory() as folder:
+        jobs = {}
+        for rows in (100_000, 1_000_000):
+            path = Path(folder, f"{rows}.csv")
+            body = "".join(f"{i},{draw(1):.2f},{draw(0.4):.2f}\n" for i in range(rows))
+            path.write_text("customer,interarrival,service\n" + body)
+            jobs[rows] = partial(command, f"replay {path} -M 3:4")
+        small, large = best_times(jobs, 2).values()
+        yield goal("time, replay, 1e6 rows / 1e5 rows", large / small, most=12)
+        yield goal("peak memory, the same", jobs[1_000_000]() / jobs[100_000](), most=12)
+
+
+def staffing() -> Iterator[bool]:
+    """Compare staffing the largest load with solving it once, as commands."""
+    for model, target in (("", "--max-pwait 1%"), ("--patience 1", "--max-abandon 0.1%")):
+        words = f"--lambda 990000 --mu 1 {model}"
+        jobs = {"staff": f"staff {words} {target}", "solve": f"solve {words} -M 992000"}
+        seconds = best_times({name: partial(command, job) for name, job in jobs.items()}, 3)
+        yield goal(
+            f"time, staff / solve, lambda 990,000 {model}",
+            seconds["staff"] / seconds["solve"],
+            most=6,
+        )
+
+
+if __name__ == "__main__":
+    print()
+    met = [each for part in (sweeps, memory, channels, logs, staffing) for each in part()]
+    sys.exit(not all(met))

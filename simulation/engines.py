@@ -69,7 +69,7 @@ def _reporting(feed: Feed, progress: Callable[[float], None]) -> Iterator[Block]
     """Pass a feed's blocks on, reporting the share of the run that they have covered."""
     length = expected_length(feed.station, feed.stop)
     for block in feed.blocks():
-        progress(min(1.0, block.times[0] / length))
+        progress(min(1.0, float(block.times[0]) / length))
         yield block
 
 

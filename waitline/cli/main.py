@@ -13,10 +13,21 @@ from ..outputs.files import check_writable
 from ..outputs.plot import check_plot, write_plot
 from ..outputs.report import Report
 from ..outputs.text import as_text
-from .commands import ADAPTERS
+from . import commands, exercises
 from .parser import parse
 
 DONE, INCONSISTENT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+ADAPTERS = {
+    "": commands.prompts_command,
+    "run": commands.run_command,
+    "solve": commands.solve_command,
+    "check": commands.check_command,
+    "staff": commands.staff_command,
+    "replay": commands.replay_command,
+    "packets": exercises.packets_command,
+    "factory": exercises.factory_command,
+    "pipeline": exercises.pipeline_command,
+}
 
 
 def main(words: Sequence[str] | None = None) -> int:

@@ -126,7 +126,7 @@ def _build(name: str) -> _Parser:
         text += f" (default {defaults[option]})".replace(".0)", ")") if option in defaults else ""
         how: dict[str, Any] = {"action": "store_true"}
         if read:
-            several = sweepable and (command.sweeps or name == "check")
+            several = sweepable and command.sweeps
             how = {"action": "extend", "nargs": "+" if several else 1, "metavar": value}
         parser.add_argument(*flags.split(), dest=option, help=text.replace("%", "%%"), **how)
     return parser
@@ -147,7 +147,7 @@ def _wrapped(example: str) -> list[str]:
 
 
 def _store(arguments: Arguments, name: str, texts: list[str] | bool, loose: list[str]) -> None:
-    """Read an option's words. Those that are really positional go back among the `loose`."""
+    """Read an option's words. A log's name among them goes back to the `loose` ones."""
     option, command = OPTIONS[name], COMMANDS[arguments.command]
     flag = option.flags.split()[0]
     arguments.given.add(name)
@@ -156,7 +156,7 @@ def _store(arguments: Arguments, name: str, texts: list[str] | bool, loose: list
         return
     values: list[Any] = []
     for index, text in enumerate(texts):
-        if index and _is_positional(text, arguments.command):
+        if index and arguments.command == "replay" and re.search(r"[^\d.,:/eE+-]", text):
             loose.append(text)
             continue
         with refusing(f"{flag} {quoted(text)}"):
@@ -171,15 +171,6 @@ def _store(arguments: Arguments, name: str, texts: list[str] | bool, loose: list
     setattr(arguments, name, values[0])
     if len(values) > 1:
         arguments.sweeps[name] = values
-
-
-def _is_positional(word: str, command: str) -> bool:
-    """Say whether a word after an option's values is a KEY=VALUE or a log's name instead."""
-    return (
-        "=" in word
-        if command == "check"
-        else command == "replay" and bool(re.search(r"[^\d.,:/eE+-]", word))
-    )
 
 
 def _unknown_option(flag: str, command: str) -> str:

@@ -45,11 +45,10 @@ def _is_title(text: str) -> bool:
     if not re.search(r"[^\W\d_]{2}", text) or re.fullmatch(r"\w+\s*=.*", text):
         return False
     try:
-        return not any(
-            name or succeeds(exact, value) for name, value in answers.split_line(text)[:1]
-        )
+        items = answers.split_line(text)
     except InputError:
         return True
+    return 2 * sum(bool(name) or succeeds(exact, value) for name, value in items) < len(items)
 
 
 def _scenarios(

@@ -99,5 +99,9 @@ def looks_rates_first(texts: Sequence[str]) -> bool:
     """Say whether four values make sense as lambda, mu, M, n and none as n, lambda, mu, M."""
     if not all(succeeds(KINDS[name].read, text) for name, text in zip(RATES_FIRST, texts)):
         return False
-    first, last = RATE.read(texts[0]), COUNT.read(texts[3])
-    return last >= max(50, 5 * first) or (first < 1 and last > CHANNELS.read(texts[2]))
+    arrival_rate, service_rate, servers, n = (
+        KINDS[name].read(text) for name, text in zip(RATES_FIRST, texts)
+    )
+    if arrival_rate > 10 * servers * service_rate:  # as odd a model as the other reading
+        return False
+    return n >= max(50, 5 * arrival_rate) or (arrival_rate < 1 and n > servers)

@@ -106,7 +106,7 @@ def read_instants(
     """Read points in time: all numbers, all clock times or all date-times."""
     first = STAMP.fullmatch(cells.texts[0])
     if first and DATE.fullmatch(first[1]) and not GROUPED.fullmatch(cells.texts[0]):
-        return _stamps(cells, date_order)
+        return _stamps(cells, date_order, notes)
     if date_order:
         raise InputError(f"--date-order was given, but the arrivals in {cells.path} have no dates")
     return _clocks(cells, notes) if ":" in cells.texts[0] else _numbers(cells, marks)
@@ -118,8 +118,8 @@ def _numbers(cells: Cells, marks: tuple[str | None, str | None]) -> Times:
     def number(text: str) -> tuple[float, int]:
         if simple := SIMPLE.fullmatch(text):
             return float(text), len(simple[1] or "")
-        if "/" in text:
-            raise ValueError("not a number, as the first row is; write it like 2 or 0.5")
+        if not re.fullmatch(r"[0-9.,eE _'+-]*[0-9][.,]?", text):
+            raise ValueError("not a number such as 2 or 0.5; a column holds one kind of time")
         value = decimal(text, *marks)
         if abs(value) > 1e18:
             raise ValueError("too large; the most is 1e18")
@@ -167,11 +167,8 @@ def _clocks(cells: Cells, notes: list[str]) -> Times:
     return times
 
 
-def _stamps(cells: Cells, date_order: str | None) -> Times:
-    """Read date-times, with day or month first as the whole column shows.
-
-    If both orders give the same intervals, as in a log of one day, the choice cannot matter.
-    """
+def _stamps(cells: Cells, date_order: str | None, notes: list[str]) -> Times:
+    """Read date-times, with day or month first as the whole column shows."""
     readings: dict[str, Times] = {}
     errors = []
     first = DATE.match(cells.texts[0])
@@ -191,6 +188,10 @@ def _stamps(cells: Cells, date_order: str | None) -> Times:
                 f"{cells.where(differs)}: could be day/month or month/day; "
                 "say which with --date-order dmy or --date-order mdy"
             )
+        notes.append(
+            f"The date in row {cells.rows[0]} could be day/month or month/day; in this log "
+            "both give the same result."
+        )
     return next(iter(readings.values()))
 
 

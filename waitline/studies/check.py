@@ -91,7 +91,8 @@ def _remarks(claims: Claims, bands: dict[str, Band], far: list[str]) -> list[str
             f"W - Wq, the mean service time, is {value:.4g}, but correct runs give "
             f"{band.low:.4g} to {band.high:.4g}. Look at how service times are drawn and added."
         )
-    widths = {key: bands[key].high - bands[key].low for key in claims if key in bands}
-    if coarse := [key for key, width in widths.items() if claims[key].slack > width > 0]:
+    every = with_service_claim(claims)
+    widths = {key: bands[key].high - bands[key].low for key in every if key in bands}
+    if coarse := [key for key, width in widths.items() if every[key].slack > width > 0]:
         notes.append(f"Given to too few digits for a sharp test: {', '.join(coarse)}.")
     return notes

@@ -43,6 +43,8 @@ class Pool(NamedTuple):
             return [future.result() for future in submitted]
         except InputError:
             raise
+        except futures.CancelledError:
+            raise InputError("the cluster was lost halfway, so there is no result") from None
         except futures.BrokenExecutor:
             raise InputError(
                 "a worker process died (killed, or out of memory), so there is no result; "
@@ -86,7 +88,8 @@ def cluster(address: str) -> Iterator[Pool]:
         from distributed import Client
     except ImportError:
         raise missing_extra("--scheduler needs Dask", "cluster") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks
+    for name in ("distributed", "distributed.client"):  # they log tracebacks of a lost cluster
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -55,14 +55,14 @@ def link(
 def packets(exercise: Exercise, seed: int, engine: str, settle: bool, workers: Workers) -> Result:
     """Run a link. With `settle`, rerun it for 2T, 3T, ... until the results stop moving."""
     station, time = exercise.station, exercise.stop.time or 0.0
-    result = _compared(exercise, seed, engine, workers)
+    result = compare(exercise, seed, engine, workers)
     stable = result.analytical["L"] is not None
     if settle:
         result.settled = False
         for multiple in range(2, reruns(station) + 1):
             inputs = {**exercise.inputs, "time": multiple * time}
             longer = Exercise(station, Stop(time=multiple * time), inputs)
-            before, result = result, _compared(longer, seed, engine, workers)
+            before, result = result, compare(longer, seed, engine, workers)
             result.settled = stable and _alike(before.simulated, result.simulated)
             if result.settled:
                 break
@@ -102,12 +102,7 @@ def centre(
     return Exercise(station, stop, {"load": load, "gamma": gamma, "departures": departures})
 
 
-def factory(exercise: Exercise, seed: int, engine: str, workers: Workers) -> Result:
-    """Run the packing centre."""
-    return _compared(exercise, seed, engine, workers)
-
-
-def _compared(exercise: Exercise, seed: int, engine: str, workers: Workers) -> Result:
+def compare(exercise: Exercise, seed: int, engine: str, workers: Workers) -> Result:
     """Simulate an exercise and set theory beside it."""
     station = exercise.station
     result = described(station, theory_of(station))

@@ -19,6 +19,7 @@ from .workers import Workers
 SERVICE = "W-Wq"  # judged like a measure: it is the mean service time, and varies very little
 BUDGET = 1_000_000  # customers' work, or a tenth of the run if that is more
 FEWEST_RUNS, MOST_RUNS = 100, 400
+LEAST_FOR_THEORY = 2000  # arrivals
 STATE_COST = 120  # a state of the chain costs as much as this many customers
 
 
@@ -44,7 +45,7 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
     chain = _chain(station, budget) if theory.exact else None
     scatter = chain.scatter("Wq") if chain else None
     bands: dict[str, Band] = {}
-    if chain and not stop.warmup and n >= 2000:
+    if chain and not stop.warmup and n >= LEAST_FOR_THEORY:
         memory = chain.memory()
         if n >= (40 if affordable else 15) * memory:
             # Skew takes longest to reach its long-run form. The 18 is fitted to simulations
@@ -73,6 +74,12 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
         heavy = 2 * variability * (theory.measures["Wq"] / (1 - theory.measures["rho"])) ** 2
         scatter = max(scatter or 0.0, heavy / max(theory.measures["Pwait"], 1e-300))
     return Ranges(bands if "W" in bands else {}, scatter)
+
+
+def sure_work(stop: Stop) -> int:
+    """Give the customers that judging a run takes whatever the model."""
+    n = stop.arrivals or 0
+    return MOST_RUNS * n if n < LEAST_FOR_THEORY else 0
 
 
 def with_service(measures: dict[str, float]) -> dict[str, float]:

@@ -28,6 +28,8 @@ TARGETS = {
     "max_block": "Pblock",
 }
 REPLICATIONS = 10
+LEAST_LENGTH = 20_000  # customers measured in each
+USUAL_WORK = REPLICATIONS * LEAST_LENGTH
 CONFIRMING = 4_000_000  # the most customers spent on confirming an exact answer
 CLOSE_CALL = 10_000_000  # runs are lengthened up to this many while a target is in doubt
 
@@ -68,12 +70,13 @@ def staff(
         fewer = search.result(needed - 1)
         missed = [name for name in targets if not fewer.fits[TARGETS[name]]]
         result.decided_by = missed if needed > search.least else ["stability"]
-    if search.exact:
-        search.confirm(result)
-    else:
+    deciders = [near for near in neighbours if near.inputs["servers"] <= needed and near.interval]
+    if deciders:
         result.notes.append("No exact formula covers these targets, so simulation settled M.")
-        if any(search.in_doubt(near) for near in neighbours if near.inputs["servers"] <= needed):
-            result.notes.append("It is a close call: a target lies within a 95% interval.")
+    if any(map(search.in_doubt, deciders)):
+        result.notes.append("It is a close call: a target lies within a 95% interval.")
+    if not result.interval:
+        search.confirm(result)
     return result
 
 
@@ -150,7 +153,7 @@ class _Search:
     def confirm(self, result: Result) -> None:
         """Add a simulation of the answer, unless that would take far longer than the search."""
         station = self.sized(result.inputs["servers"])
-        if not self._simulate(result, station, 20_000, CONFIRMING):
+        if not self._simulate(result, station, LEAST_LENGTH, CONFIRMING):
             result.notes.append(
                 "Not confirmed by simulation: a station this large or this near load 1 needs "
                 "very long runs. The formulas are exact; `run --precision 5%` simulates it."
@@ -181,7 +184,7 @@ class _Search:
         stable = servers >= self.least
         exact = self._exact_values(result)
         if stable and not self.bounds.keys() <= exact.keys():
-            if not self._simulate(result, station, 20_000, OPEN_ENDED):
+            if not self._simulate(result, station, LEAST_LENGTH, OPEN_ENDED):
                 raise InputError(
                     f"settling M = {servers:,} by simulation would take over {OPEN_ENDED:,} "
                     "customers; with exponential times the formulas decide at once"

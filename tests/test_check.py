@@ -1,0 +1,133 @@
+"""`check`, fed by a simulator that shares no code with Waitline and can be told to go wrong."""
+
+import json
+import random
+
+import pytest
+
+from tests.support import words
+from waitline import Station, check
+
+CHECK = "check -n 5000 --lambda 2 --mu 3 -M 2"
+
+
+def student(rate, speed, servers, n, fault=None):
+    draw = random.Random(7)
+    if fault == "means":
+        rate, speed = 1 / rate, 1 / speed
+    free, lines = [0.0] * servers, [[] for _ in range(servers)]
+    now = waits = work = idle = waited = 0
+    for number in range(n):
+        now += draw.expovariate(rate)
+        idle += max(0, now - max(free))
+        lines = (
+            [[end for end in line if end > now] for line in lines] if fault == "shortest" else lines
+        )
+        channel = {
+            "random": draw.randrange(servers),
+            "turn": number % servers,
+            "shortest": min(range(servers), key=lambda c: len(lines[c])),
+        }.get(fault, free.index(min(free)))
+        wait, service = max(0, free[channel] - now), draw.expovariate(speed)
+        free[channel] = now + wait + service
+        lines[channel].append(free[channel])
+        waits, work, waited = waits + wait, work + service, waited + (wait > 0)
+    end = max(free)
+    out = {"Po": idle / end, "W": (waits + work) / n, "Wq": waits / n, "Pwait": waited / n}
+    out |= {"L": (waits + work) / end, "Lq": waits / end, "rho": work / end / servers}
+    out |= {
+        "waiters": {"Wq": waits / waited},
+        "waiters twice": {"Wq": waits / waited, "W": waits / waited + work / n},
+        "rho": {"rho": work / end},
+        "percent": {"Pwait": 100 * waited / n},
+        "times": {"W": out["Wq"], "Wq": out["W"]},
+        "numbers": {"L": out["Lq"], "Lq": out["L"]},
+    }.get(fault, {})
+    return {key: f"{value:.5g}" for key, value in out.items()}
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "fault", "mistake"),
+    [
+        ((2, 3, 2), 2000, None, None),
+        ((2, 3, 2), 2000, "waiters", "waiters_only"),
+        ((2, 3, 2), 2000, "waiters twice", "waiters_only"),
+        ((2, 3, 2), 2000, "rho", "rho_not_divided"),
+        ((2, 3, 2), 2000, "percent", "percentage"),
+        ((2, 3, 2), 2000, "times", "swapped"),
+        ((2, 3, 2), 2000, "numbers", "swapped"),
+        ((2, 3, 2), 2000, "means", "rates_as_means"),
+        ((5, 6, 1), 20_000, "means", "rates_as_means"),  # the mistaken model is overloaded
+        ((2, 3, 2), 2000, "random", "separate_lines"),
+        ((2, 3, 2), 2000, "turn", "separate_lines"),
+        ((5, 6, 4), 20_000, "shortest", "separate_lines"),
+    ],
+)
+def test_each_mistake_is_named_and_no_other(model, n, fault, mistake):
+    result = check(Station(*model), student(*model, n, fault), n)
+    assert result.verdict == ("inconsistent" if fault else "consistent")
+    assert result.mistakes == ([mistake] if fault else [])
+
+
+def test_slow_service_is_no_known_mistake_but_is_pointed_at():
+    result = check(Station(2, 3, 2), student(2, 3 / 1.15, 2, 3000), 3000)
+    assert (result.verdict, result.mistakes) == ("inconsistent", [])
+    assert "mean service time" in " ".join(result.notes)
+
+
+def test_the_table_and_exit_codes(cli):
+    good = cli(CHECK, "P0=0.503 w=0.371 W_q=0.040 Utilization=0.331 pwait=16.2%")
+    assert good.code == 0 and good.out.count(" yes") == 5
+    bad = cli(CHECK, "Wq=0.25 Po=0.503 --format json")
+    (entry,) = json.loads(bad.out)["results"]
+    assert (bad.code, entry["fits"]) == (1, {"Po": True, "Wq": False})
+    assert "waiters_only" in entry["mistakes"]
+
+
+def test_the_digits_given_are_allowed_for():
+    def fits(text):
+        return check(Station(5, 6, 4), {"Wq": text}, 10**9).verdict == "consistent"
+
+    assert fits("0.0006") and fits("6e-4") and not fits("0.000600")
+
+
+@pytest.mark.parametrize(
+    ("values", "reason"),
+    [("Pwait=1.01", "above 1"), ("W=0.3 Wq=0.5", "cannot be less"), ("Wq=-0.001", "negative")],
+)
+def test_impossible_values_fail_even_when_the_run_is_too_short_to_judge(values, reason, cli):
+    ran = cli("check -n 20000 --lambda 0.999 --mu 1 -M 1", values)
+    assert ran.code == 1 and reason in words(ran.out)
+
+
+@pytest.mark.parametrize(
+    ("values", "code", "text"),
+    [
+        ("Po=0.5 L=0.75 W=0.375 Lq=0.083 Wq=0.0417 rho=33% Pwait=1/6", 0, "consistent"),
+        ("W=0.38", 0, "consistent"),
+        ("Wq=0.0416", 1, "inconsistent"),
+        ("Wq=0.25", 1, "only those who waited"),
+        ("W=0.5 Wq=0.1667 L=1.000", 1, "separate line"),
+        ("Pwait=0.1667%", 1, "percentage"),
+    ],
+)
+def test_formulas(values, code, text, cli):
+    ran = cli("check --formulas --lambda 2 --mu 3 -M 2", values)
+    assert ran.code == code and text in words(ran.out)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ("", "nothing to check"),
+        ("X=1", "not a measure"),
+        ("W=abc", "not a number"),
+        ("W=1 w=2", "twice"),
+        ("W=5%", "percentage"),
+        ("Pblock=0.1", "--capacity"),
+        ("W=1 0.5", "not KEY=VALUE"),
+        ("W=1 --service constant", "no exact"),
+    ],
+)
+def test_refusals(values, cause, refusal):
+    assert cause in refusal(CHECK, values)

@@ -116,14 +116,14 @@ def simulate_network(case, seed):
         network.connect(servers[i].output, router.input)
         for output, target in zip(router.outputs, [*fifos, sink]):
             network.connect(output, target.input)
-    network.run(5000 / sum(case["lambda"]))
+    network.run(3000 / sum(case["lambda"]))
     return [sink.mean_delay, *(server.busy_time / network.now for server in servers)]
 
 
 @pytest.mark.parametrize("case", [case for case in PUBLISHED if case["model"] == "jackson"])
 def test_published_networks_simulate_as_they_solve(case):
     theory = solve_network(case["lambda"], case["mu"], case["extra"]["routing"])
-    runs = [simulate_network(case, seed) for seed in range(10)]
+    runs = [simulate_network(case, seed) for seed in range(20)]
     for exact, values in zip([theory.W, *map(float, case["expect"]["rho"])], zip(*runs)):
         mean, variance, _ = sample_moments(values)
         assert abs(mean - exact) < 4 * (variance / len(runs)) ** 0.5 < exact / 3

@@ -3,7 +3,7 @@ import pytest
 from analytical import solve
 from tests.support import PUBLISHED, published_station, words
 from waitline import Station, staff
-from waitline.studies.staff import _first
+from waitline.studies.search import _first
 
 NAMES = {
     "service_level_min": "service_level",

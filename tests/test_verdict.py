@@ -125,3 +125,8 @@ def test_precision_intervals_cover():
 def test_precision_says_why_it_stops_short(model, reason, cli):
     ran = cli(f"run --mu 1 {model} --precision 1%")
     assert ran.code == 0 and reason in words(ran.out)
+
+
+def test_a_station_that_turns_nearly_everyone_away_is_calibrated_too():
+    cell = calibrate(Station(100, 1, 1, capacity=3), 2000, 100)
+    assert min(cell.held.values()) >= 0.88 and cell.alarms <= 0.02

@@ -62,9 +62,9 @@ RELEASE = threading.Event()
 @pytest.mark.needs("distributed")
 @pytest.mark.parametrize("part", ["workers", "scheduler"])
 def test_losing_the_cluster_halfway_is_an_error_not_a_hang(part, monkeypatch):
-    monkeypatch.setattr(executors, "PATIENCE", 1)
-    import dask
+    from distributed.config import dask
 
+    monkeypatch.setattr(executors, "PATIENCE", 1)
     RELEASE.clear()
     with dask.config.set({"distributed.comm.timeouts.connect": "1s"}), local_cluster(1) as cluster:
         lost = cluster.scheduler if part == "scheduler" else cluster.workers[0]

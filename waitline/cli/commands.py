@@ -16,7 +16,8 @@ from ..outputs.report import Report
 from ..studies.check import check
 from ..studies.ranges import sure_work
 from ..studies.run import plan, run
-from ..studies.staff import TARGETS, USUAL_WORK, staff
+from ..studies.search import USUAL_WORK
+from ..studies.staff import TARGETS, staff
 from ..studies.theory import solve
 from ..studies.workers import Task
 from .parser import Arguments

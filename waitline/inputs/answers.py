@@ -34,7 +34,7 @@ Item = tuple[Optional[str], str]  # the name that a label gave, if any, and the 
 
 def content(line: str) -> str:
     """Give a line without its comment and stray spaces."""
-    return plain(plain(line).partition("#")[0])
+    return re.sub(r"\s{2,}", "\t", plain(line).partition("#")[0].strip())
 
 
 def read_order(text: str) -> tuple[str, ...]:

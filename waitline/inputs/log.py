@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from array import array
 from collections.abc import Sequence
@@ -12,9 +13,10 @@ from operator import gt
 
 from ..errors import InputError
 from ..limits import LOG_ROWS
+from .instants import CLOCK, read_instants
 from .sheet import ARRIVALS, UNIT_WORDS, UNITS, Sheet, name_and_unit, open_sheet
-from .text import plain
-from .times import CLOCK, Cells, Times, decimal_mark, read_durations, read_instants
+from .text import file_chunks, plain
+from .times import Cells, Times, decimal_mark, read_durations
 
 TOTALS = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
 DATE_COLUMNS = ("date", "day", "arrivaldate", "calldate")
@@ -47,6 +49,9 @@ def read_log(
 ) -> Log:
     """Read a CSV or TSV log. `unit` is that of its plain numbers, and of the report."""
     sheet = open_sheet(path, arrival_column, service_column)
+    if os.path.isfile(path):  # a pipe can be read only once, and is counted as it comes
+        ends = (sum(chunk.count(end) for chunk in file_chunks(path)) for end in (b"\n", b"\r"))
+        _check_rows(path, max(ends) - sheet.skipped)
     notes: list[str] = []
     arrival_cells, service_cells, units, rows = _gather(path, sheet, keep_rows, notes)
     marks = decimal_mark((arrival_cells, service_cells), sheet.delimiter)
@@ -75,6 +80,12 @@ def read_log(
     )
 
 
+def _check_rows(path: str, rows: int) -> None:
+    """Refuse a log with too many rows."""
+    if rows > LOG_ROWS:
+        raise InputError(f"{path} has more than the limit of {LOG_ROWS:,} rows")
+
+
 def _gather(
     path: str, sheet: Sheet, keep_rows: bool, notes: list[str]
 ) -> tuple[Cells, Cells, list[str | None], list[list[str]]]:
@@ -100,8 +111,7 @@ def _gather(
             if all(stated):  # a row of units under the header
                 units = stated
                 continue
-        if len(numbers) == LOG_ROWS:
-            raise InputError(f"{path} has more than the limit of {LOG_ROWS:,} rows")
+        _check_rows(path, len(numbers) + 1)
         if dated is not None and CLOCK.fullmatch(arrival):
             arrival = f"{plain(cells[dated])} {arrival}"
         if any("\n" in cell for cell in cells) and not joined:

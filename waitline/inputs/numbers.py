@@ -15,7 +15,7 @@ from typing import NamedTuple
 from .. import limits
 from .text import plain
 
-DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
+DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
 # Thousands in groups, then perhaps a decimal part behind a different mark.
 GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([,. _'])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?")
 EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # thousands, or three decimals

@@ -42,6 +42,7 @@ class Sheet(NamedTuple):
     arrival: int  # the two columns' places
     service: int
     delimiter: str
+    skipped: int  # lines above the data
     rows: Iterator[Row]  # those below the header that are not blank
 
 
@@ -64,8 +65,8 @@ def open_sheet(path: str, arrival: str | None, service: str | None) -> Sheet:
             found = _header(path, head, delimiter, arrival, service, bare)
             if found:
                 skipped, header, columns = found
-                below = chain(head[skipped:], source)
-                return Sheet(header, *columns, delimiter, _rows(path, below, delimiter, skipped))
+                rows = _rows(path, chain(head[skipped:], source), delimiter, skipped)
+                return Sheet(header, *columns, delimiter, skipped, rows)
     widest = max(head[:10], key=lambda line: len(re.findall("[,;\t]", line)))
     wanted = " and ".join(quoted(name) for name in (arrival or "arrival", service or "service"))
     raise InputError(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from ..result import Result
 from ..studies.staff import TARGETS
 from .report import INPUTS, Report, setting
 from .tables import difference, number, paragraph, span, table
+from .text_staff import decision, neighbours, target
+from .text_sweep import PACKET_COUNTS, packet_counts, sweep_tables
 
 VERDICTS = {
     "consistent": "consistent with theory",
@@ -15,7 +17,6 @@ VERDICTS = {
     "too_short": "too short to judge",
 }
 HIDDEN = {"pipeline": ("lambda", "mu", "servers", "capacity"), "staff": ("servers", "load")}
-PACKET_COUNTS = ("arrivals", "departures", "drops", "observations")
 
 
 def as_text(report: Report) -> str:
@@ -23,9 +24,9 @@ def as_text(report: Report) -> str:
     first = report.results[0]
     parts = [[f"Waitline: {report.title()}"], _header(report)]
     if report.swept:
-        parts += _sweep(report)
+        parts += sweep_tables(report)
     elif report.command == "staff":
-        parts += [_neighbours(first), _decision(first), _comparison(report)]
+        parts += [neighbours(first), decision(first), _comparison(report)]
     else:
         parts += [_comparison(report), _counts(report)]
     parts += [_notes(report), _closing(report)]
@@ -44,7 +45,7 @@ def _header(report: Report) -> list[str]:
     lines = []
     for symbol, value, meaning in rows:
         lines += paragraph(meaning, f"{symbol:<{left}} = {value:<{middle}}  ")
-    if targets := [_target(first, name) for name in TARGETS if name in first.inputs]:
+    if targets := [target(first, name) for name in TARGETS if name in first.inputs]:
         lines += paragraph(", ".join(targets), f"{'targets':<{left}} = ")
     return lines
 
@@ -77,7 +78,7 @@ def _counts(report: Report) -> list[str]:
     result = report.results[0]
     counts = result.counts
     if report.command == "packets":
-        counts = dict(zip(PACKET_COUNTS, _packet_counts(result)))
+        counts = dict(zip(PACKET_COUNTS, packet_counts(result)))
     elif report.command == "pipeline":
         counts = {"packets delivered": counts["served"], "dropped": counts["blocked"]}
     elif not counts or counts["served"] == counts["arrivals"]:
@@ -85,95 +86,6 @@ def _counts(report: Report) -> list[str]:
     else:
         counts = {key: count for key, count in counts.items() if count}
     return paragraph(", ".join(f"{count} {name}" for name, count in counts.items()), "Counts: ")
-
-
-def _packet_counts(result: Result) -> list[int]:
-    """Give the packet lab's four counts."""
-    counts = [result.counts[key] for key in ("arrivals", "served", "blocked")]
-    return [*counts, result.observations or 0]
-
-
-def _sweep(report: Report) -> list[list[str]]:
-    """Tabulate a sweep: theory and simulation side by side if they fit, else stacked."""
-    results, measures = report.results, report.measures()
-    heads = [INPUTS[key][0] for key in report.swept]
-    points = [[setting(result, key) for key in report.swept] for result in results]
-    if report.command == "staff":
-        heads.append("M needed")
-        points = [[*point, str(r.servers_needed)] for point, r in zip(points, results)]
-    symbols = [symbol.replace("service_level", "on time") for symbol, _ in measures.values()]
-    layers = [_layers(result, list(measures)) for result in results]
-
-    kinds = {name for layer in layers for name in layer}
-    if len(measures) <= 4 and kinds == {"theory", "sim."}:
-        top = [*("" for _ in heads), *(name for symbol in symbols for name in (symbol, symbol))]
-        head = [top, [*heads, *["theory", "sim."] * len(symbols)]]
-        body = [
-            [*point, *(cell for pair in zip(*layer.values()) for cell in pair)]
-            for point, layer in zip(points, layers)
-        ]
-        tables = [table(head, body, keys=len(heads))]
-    else:
-        body = [
-            [*(cell * (index == 0) for cell in point), name * (kinds != {"theory"}), *cells]
-            for point, layer in zip(points, layers)
-            for index, (name, cells) in enumerate(layer.items())
-        ]
-        tables = [table([[*heads, "", *symbols]], body, keys=len(heads) + 1)]
-    if report.command == "packets":
-        body = [[*point, *map(str, _packet_counts(r))] for point, r in zip(points, results)]
-        tables.append(table([[*heads, *PACKET_COUNTS]], body, keys=len(heads)))
-    legend = "; ".join(
-        f"{name}: {meaning}" for name, (_, meaning) in zip(symbols, measures.values())
-    )
-    return [*tables, paragraph(legend + ".") if measures else []]
-
-
-def _layers(result: Result, keys: Sequence[str]) -> dict[str, list[str]]:
-    """Give a sweep point's rows of cells: theory, simulation and the interval's half-width."""
-    name = "approx." if result.approximation else "theory"
-    rows = {name: [number(result.analytical.get(key), 5) for key in keys]}
-    halves = {
-        key: max(high - result.simulated[key], result.simulated[key] - low)
-        for key, (low, high) in result.interval.items()
-    }
-    if result.counts:
-        rows["sim."] = [number(result.simulated.get(key), 5) for key in keys]
-    if halves:
-        rows["95% +/-"] = [f"{halves[key]:.2g}" if key in halves else "-" for key in keys]
-    return rows
-
-
-def _neighbours(result: Result) -> list[str]:
-    """Tabulate the numbers of channels around a staffing answer."""
-    keys = [key for key in ("Pwait", "Wq", "rho") if key not in result.fits] + list(result.fits)
-    if result.inputs.get("capacity") == result.servers_needed and "Pblock" in result.fits:
-        keys = [key for key in keys if key in ("rho", *result.fits)]
-    body = []
-    for near in result.neighbours:
-        exact = {k: x for k, x in near.analytical.items() if k == "rho" or not near.approximation}
-        values = {**near.analytical, **near.simulated, **exact}
-        missed = [key for key, fits in near.fits.items() if not fits]
-        stable = None not in near.analytical.values()
-        status = "overloaded" if not stable else f"no: {', '.join(missed)}" if missed else "yes"
-        body.append([str(near.inputs["servers"]), *(number(values.get(k)) for k in keys), status])
-    return table([["M", *keys, "meets the targets"]], body)
-
-
-def _decision(result: Result) -> list[str]:
-    """State a staffing answer, and what ruled out one channel fewer."""
-    needed = result.servers_needed or 0
-    causes = [
-        _target(result, name) if name in TARGETS else "stability (a load below 1)"
-        for name in result.decided_by
-    ]
-    why = f"Decided by {' and '.join(causes)}." if causes else "One meets every target."
-    return paragraph(f"Channels needed: {needed}. {why}")
-
-
-def _target(result: Result, name: str) -> str:
-    """Write a target as an inequality."""
-    return f"{TARGETS[name]} {'>=' if name == 'service_level' else '<='} {setting(result, name)}"
 
 
 def _notes(report: Report) -> list[str]:

@@ -17,6 +17,7 @@ from .stats import Z95, sample_moments, student_95
 from .workers import Workers
 
 REPLICATIONS = 32  # of each stage of a precision study
+HOPELESS = 3_000_000  # customers without a single wait
 
 
 def summarise(result: Result, outcomes: Sequence[Outcome]) -> None:
@@ -115,6 +116,8 @@ def _shortfall(result: Result, key: str, precision: float) -> float:
     """Give how many times more customers a measure needs to reach the precision."""
     mean = result.simulated.get(key)
     if not mean:
+        if result.counts["arrivals"] > HOPELESS:
+            return math.inf
         # Nobody waited. Fewer than 3 were likely to, and it takes (z / precision)^2 who do.
         return max(2.0, (Z95 / precision) ** 2 / 3)
     return ((result.interval[key][1] - mean) / (precision * mean)) ** 2
@@ -122,11 +125,11 @@ def _shortfall(result: Result, key: str, precision: float) -> float:
 
 def _out_of_reach(result: Result, key: str, precision: float) -> str:
     """Say why a measure will not reach the precision."""
-    rare = key == "Wq" and result.simulated.get("Pwait", 0.0) < 0.001
-    return (
-        f"{key} did not reach {100 * precision:g}%: "
-        f"{'waits are too rare, so ' if rare else ''}that would take over {OPEN_ENDED:,} customers."
-    )
+    cause = f"that would take over {OPEN_ENDED:,} customers"
+    if key == "Wq" and (share := result.simulated.get("Pwait", 0.0)) < 0.001:
+        customers = result.counts["arrivals"]
+        cause = f"waits are too rare ({share * customers:,.0f} in {customers:,} customers)"
+    return f"{key} did not reach {100 * precision:g}%: {cause}."
 
 
 def _round_up(count: float) -> int:

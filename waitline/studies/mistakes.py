@@ -112,7 +112,7 @@ def _separate(station: Station, n: int) -> Iterator[Bands]:
     for choice in CHOICES:
         # Finding the shortest line costs M steps for each customer.
         length = min(n, SHORT * 20 // max(10, station.servers if choice == "shortest" else 0))
-        if length < min(n, 20 * station.servers):
+        if length < max(station.servers, min(n, 20 * station.servers)):
             continue
         samples = [
             with_service(simulate_separate(station, length, choice, -1 - number).measures)

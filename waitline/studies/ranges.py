@@ -27,7 +27,7 @@ class Ranges(NamedTuple):
     """The bands (none if the run is too short to judge), and how widely Wq scatters."""
 
     bands: dict[str, Band]
-    scatter: float | None  # n x the variance of Wq in a long run
+    scatter: float  # n x the variance of Wq in a long run
 
     def arrivals_needed(self, wait: float) -> int | None:
         """Give about how many arrivals bring Wq within 5% of `wait` in 95% of runs."""
@@ -40,40 +40,62 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
     """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed."""
     n = stop.arrivals or 0
     budget = max(BUDGET, n // 10)
+    repeatable = n * FEWEST_RUNS <= BUDGET
     keys = [*measures_of(station), SERVICE]
-    affordable = n * FEWEST_RUNS <= BUDGET
     chain = _chain(station, budget) if theory.exact else None
-    scatter = chain.scatter("Wq") if chain else None
-    bands: dict[str, Band] = {}
-    if chain and not stop.warmup and n >= LEAST_FOR_THEORY:
-        memory = chain.memory()
-        if n >= (40 if affordable else 15) * memory:
-            # Skew takes longest to reach its long-run form. The 18 is fitted to simulations
-            # of loads from 0.83 to 0.98.
-            damping = 1 + 18 * memory / n
-            for key in keys:
-                if key in chain.ratios:
-                    mean, variance, third = chain.moments(key, n)
-                    bands[key] = from_moments(key, Moments(mean, variance, third / damping))
+    bands = _predicted(chain, keys, n, theory, repeatable) if chain and not stop.warmup else {}
+    scatter = chain.scatter("Wq") if chain else _heavy_traffic_scatter(station, theory)
 
     missing = [key for key in keys if key not in bands]
-    if missing and (affordable or (theory.exact and (bands or stop.warmup or not chain))):
-        runs = min(MOST_RUNS, BUDGET // n) if affordable else 2 * FEWEST_RUNS
-        length = n if affordable else min(budget, 100 * BUDGET) // runs
-        samples = _reference(station, Stop(length, warmup=stop.warmup * length // n), runs, workers)
+    # If the run is too short for its chain's theory, shorter runs will not do either.
+    scalable = theory.exact and (bands or stop.warmup or not chain)
+    if missing and (repeatable or scalable):
+        runs = min(MOST_RUNS, BUDGET // n) if repeatable else 2 * FEWEST_RUNS
+        length = n if repeatable else min(budget, 100 * BUDGET) // runs
+        warmup = stop.warmup * length // n
+        samples = _reference(station, Stop(length, warmup=warmup), runs, workers)
         for key in missing:
-            if affordable and len(samples.get(key, ())) == runs:
+            if repeatable and len(samples.get(key, ())) == runs:
                 bands[key] = from_sample(key, samples[key])
             elif key in samples and (moments := _stretched(key, samples[key], length / n, theory)):
                 bands[key] = from_moments(key, moments)
-        if scatter is None and theory.exact and "Wq" in samples:
-            scatter = (length - stop.warmup * length // n) * sample_moments(samples["Wq"]).variance
-    if not chain and theory.exact and not (station.capacity or station.patience):
-        # Short runs understate the scatter near load 1, where heavy-traffic theory gives it.
-        variability = 1 + shape_of(station.service).cv ** 2
-        heavy = 2 * variability * (theory.measures["Wq"] / (1 - theory.measures["rho"])) ** 2
-        scatter = max(scatter or 0.0, heavy / max(theory.measures["Pwait"], 1e-300))
+        if not chain and "Wq" in samples:
+            scatter = max(scatter, (length - warmup) * sample_moments(samples["Wq"]).variance)
     return Ranges(bands if "W" in bands else {}, scatter)
+
+
+def _predicted(
+    chain: Chain, keys: list[str], n: int, theory: Theory, repeatable: bool
+) -> dict[str, Band]:
+    """Give the bands that the chain predicts, if the run is long enough for them to hold."""
+    if n < LEAST_FOR_THEORY:
+        return {}
+    memory = chain.memory()
+    served = n * (1 - theory.measures.get("Pblock", 0)) * (1 - theory.measures.get("Pabandon", 0))
+    if min(n / memory, served / 15) < (40 if repeatable else 15):
+        return {}
+    # Skew takes longest to reach its long-run form. The 18 is fitted to simulations of loads
+    # from 0.83 to 0.98.
+    damping = 1 + 18 * memory / n
+    moments = {key: chain.moments(key, n) for key in keys if key in chain.ratios}
+    return {
+        key: from_moments(key, m._replace(third=m.third / damping)) for key, m in moments.items()
+    }
+
+
+def _heavy_traffic_scatter(station: Station, theory: Theory) -> float:
+    """Give Wq's scatter near load 1, which short runs understate; 0 for a bounded line."""
+    measures = theory.measures
+    if (
+        not theory.exact
+        or station.capacity
+        or station.patience
+        or station.pauses
+        or not measures["Pwait"]
+    ):
+        return 0.0
+    variability = 1 + shape_of(station.service).cv ** 2
+    return 2 * variability * (measures["Wq"] / (1 - measures["rho"])) ** 2 / measures["Pwait"]
 
 
 def sure_work(stop: Stop) -> int:

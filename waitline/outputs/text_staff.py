@@ -1,0 +1,40 @@
+"""The parts of the text report that answer a staffing question."""
+
+from __future__ import annotations
+
+from ..result import Result
+from ..studies.staff import TARGETS
+from .report import setting
+from .tables import number, paragraph, table
+
+
+def neighbours(result: Result) -> list[str]:
+    """Tabulate the numbers of channels around a staffing answer."""
+    keys = [key for key in ("Pwait", "Wq", "rho") if key not in result.fits] + list(result.fits)
+    if result.inputs.get("capacity") == result.servers_needed and "Pblock" in result.fits:
+        keys = [key for key in keys if key in ("rho", *result.fits)]
+    body = []
+    for near in result.neighbours:
+        exact = {k: x for k, x in near.analytical.items() if k == "rho" or not near.approximation}
+        values = {**near.analytical, **near.simulated, **exact}
+        missed = [key for key, fits in near.fits.items() if not fits]
+        stable = None not in near.analytical.values()
+        status = "overloaded" if not stable else f"no: {', '.join(missed)}" if missed else "yes"
+        body.append([str(near.inputs["servers"]), *(number(values.get(k)) for k in keys), status])
+    return table([["M", *keys, "meets the targets"]], body)
+
+
+def decision(result: Result) -> list[str]:
+    """State a staffing answer, and what ruled out one channel fewer."""
+    needed = result.servers_needed or 0
+    causes = [
+        target(result, name) if name in TARGETS else "stability (a load below 1)"
+        for name in result.decided_by
+    ]
+    why = f"Decided by {' and '.join(causes)}." if causes else "One meets every target."
+    return paragraph(f"Channels needed: {needed}. {why}")
+
+
+def target(result: Result, name: str) -> str:
+    """Write a target as an inequality."""
+    return f"{TARGETS[name]} {'>=' if name == 'service_level' else '<='} {setting(result, name)}"

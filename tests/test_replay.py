@@ -21,7 +21,9 @@ def stamped(*stamps):
 FORMS = [
     CLEAN,
     ROWS,
-    "My log\n" + ROWS,
+    "Our arrival and service times\n" + ROWS,
+    CLEAN.replace(",", "  "),
+    ROWS.replace(",", " "),
     CLEAN.encode("utf-8-sig"),
     CLEAN.replace(",", "\t").encode("utf-16"),
     CLEAN.replace("\n", "\r"),

@@ -114,7 +114,7 @@ def _gather(
         _check_rows(path, len(numbers) + 1)
         if dated is not None and CLOCK.fullmatch(arrival):
             arrival = f"{plain(cells[dated])} {arrival}"
-        if any("\n" in cell for cell in cells) and not joined:
+        if not joined and "\n" in "".join(cells):
             joined.append(f"A quoted cell in row {number} runs over several lines: one customer.")
         arrivals.append(arrival)
         services.append(service)

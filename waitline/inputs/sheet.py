@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, product
 from typing import NamedTuple
 
 from ..errors import InputError, quoted
@@ -60,13 +60,13 @@ def open_sheet(path: str, arrival: str | None, service: str | None) -> Sheet:
     head = list(islice(source, SEARCHED))
     if not any(map(plain, head)):
         raise InputError(f"{path} is empty; a log needs an arrival and a service column")
-    for bare in (False, True):
-        for delimiter in "\t;,| ":
-            found = _header(path, head, delimiter, arrival, service, bare)
-            if found:
-                skipped, header, columns = found
-                rows = _rows(path, chain(head[skipped:], source), delimiter, skipped)
-                return Sheet(header, *columns, delimiter, skipped, rows)
+    # Spaces come last: split at those, any sentence about arrival and service is a header.
+    for bare, delimiter in (*product((False, True), "\t;,|"), (False, " "), (True, " ")):
+        found = _header(path, head, delimiter, arrival, service, bare)
+        if found:
+            skipped, header, columns = found
+            rows = _rows(path, chain(head[skipped:], source), delimiter, skipped)
+            return Sheet(header, *columns, delimiter, skipped, rows)
     widest = max(head[:10], key=lambda line: len(re.findall("[,;\t]", line)))
     wanted = " and ".join(quoted(name) for name in (arrival or "arrival", service or "service"))
     raise InputError(

@@ -37,7 +37,7 @@ def run_in(folder, command, shown=""):
     """Run a command, giving the answers that the shown output has after each question."""
     asked = "|".join(map(re.escape, QUESTIONS.values()))
     answers = "".join(re.findall(rf"(?:{asked})(.*\n)", shown))
-    env = {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}", "MAKEFLAGS": ""}
+    env = {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"}
     return program(
         command=[shutil.which("sh"), "-c", command], stdin=answers.encode(), env=env, cwd=folder
     )

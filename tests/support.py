@@ -25,12 +25,13 @@ class Ran(NamedTuple):
 
 
 def program(*words, stdin=b"", env=None, command=MAIN, cwd=ROOT):
-    """Run the real program through pipes."""
+    """Run the real program through pipes, as if not under `make test`."""
+    ours = {key: value for key, value in os.environ.items() if not key.startswith("MAKE")}
     done = subprocess.run(
         [*command, *map(str, words)],
         input=stdin,
         capture_output=True,
-        env={**os.environ, **(env or {})},
+        env={**ours, **(env or {})},
         cwd=cwd,
         timeout=200,
     )

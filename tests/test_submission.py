@@ -9,10 +9,7 @@ from tools import submission
 
 
 def make(folder, *words, stdin=b""):
-    env = {"MAKEFLAGS": "", "MAKELEVEL": ""}
-    return program(
-        *words, f"PYTHON={sys.executable}", command=["make"], cwd=folder, stdin=stdin, env=env
-    )
+    return program(*words, f"PYTHON={sys.executable}", command=["make"], cwd=folder, stdin=stdin)
 
 
 def test_make_run_prints_the_report_and_nothing_else():

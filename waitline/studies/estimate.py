@@ -73,8 +73,9 @@ def refine(
 ) -> None:
     """Lengthen the runs until W and Wq are known to a relative `precision`, or say why not.
 
-    Every stage has fresh streams and aims past the target, so the stage that ends the search
-    is seldom one that was merely lucky, and its intervals keep their coverage.
+    A stage that happens to see little congestion looks more precise than it is. So the first
+    is only a pilot, and each later one has fresh streams and aims past the target: the stage
+    that ends the search is then seldom merely lucky, and its intervals keep their coverage.
     """
     stop = steady_run(station, least)
     if REPLICATIONS * (stop.arrivals or 0) > OPEN_ENDED:
@@ -97,10 +98,11 @@ def refine(
                 goals.remove(key)
                 del factors[key]
         factor = max(factors.values(), default=0.0)
-        if factor <= 1:
+        if not goals or (stage and factor <= 1):
             break
         # A short stage's idea of the spread is rough, so a long way is gone in two steps.
-        longer = measured * (1.5 * factor if factor < 50 else min(100, factor / 10))
+        growth = 1.5 * factor if factor < 50 else min(100, factor / 10)
+        longer = measured * max(growth, 1 if stage else 4)
         stop = Stop(_round_up(stop.warmup + longer), warmup=stop.warmup)
         stage += 1
     result.inputs.update(n=stop.arrivals, warmup=stop.warmup, replications=REPLICATIONS)

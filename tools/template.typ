@@ -17,6 +17,10 @@
     { set par(leading: 0.45em); set text(size: 8pt); it },
   )
   show raw.where(block: false): it => if it.text.starts-with("-") { box(it) } else { it }
+  show figure: it => {  // in a table, a shade tells one example from the next
+    show raw.where(block: false): highlight.with(fill: luma(232), extent: 0.5pt)
+    it
+  }
   set table(
     inset: (x: 4pt, y: 3pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + ink } else { 0.3pt + luma(200) }),
@@ -24,7 +28,6 @@
   show table: set text(size: 9pt)
   show table.cell: set align(left)
   show table.cell.where(y: 0): strong
-  show figure: set block(breakable: true)
 
   page(numbering: none, {
     v(1cm)

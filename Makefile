@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 PACKAGES := analytical simulation waitline
 # A submission has the program alone, so it offers only the targets that work there.
-CHECKOUT := $(wildcard pyproject.toml)
+CHECKOUT := $(wildcard tests)
 MAKEFLAGS += --no-print-directory
 
 .PHONY: all run clean test lint docs bench submission
@@ -36,7 +36,7 @@ $(VENV)/ready: pyproject.toml
 	@touch $@
 
 test: $(VENV)/ready
-	$(VENV)/bin/python -m pytest -q
+	$(VENV)/bin/python -m pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/ready
 	$(VENV)/bin/python -m ruff check .

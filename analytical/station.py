@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum, inf
 
-from .bounded import bounded_station
 from .erlang_c import erlang_c
 from .load import fewest_stable_servers, offered_load
 
@@ -66,6 +65,8 @@ def solve(
     if levels or patience:
         if not exponential:
             return Theory({})
+        from .bounded import bounded_station
+
         return Theory(bounded_station(sources, service_rate, servers, capacity, patience, within))
     if exponential:
         return Theory(erlang_c(steady, service_rate, servers, within))

@@ -8,12 +8,12 @@ from statistics import fmean
 from typing import NamedTuple
 
 from simulation import Station, Stop, simulate
-from simulation.engines import prepare
+from simulation.general import prepare
 from waitline import Result, Workers, run
 from waitline.inputs.measures import read_printed
-from waitline.studies.claims import Claim, judge
-from waitline.studies.ranges import ranges_for
-from waitline.studies.theory import theory_of
+from waitline.judging.usual_ranges import ranges_for
+from waitline.judging.verdict import Claim, judge
+from waitline.theory import theory_of
 
 from .measure import goal
 

@@ -8,10 +8,10 @@ from functools import cache, partial
 from statistics import fmean
 from typing import Any
 
-from simulation import Station, Stop
-from simulation.backend import PLAIN
+from simulation import Station, Stop, simulate
 from simulation.customers import Feed
-from simulation.engines import load_compiled, run_feed
+from simulation.fast.backend import PLAIN
+from simulation.general import load_compiled, run_feed
 
 Model = tuple[float, float, int]  # lambda, mu, M
 compiled_backend = cache(partial(load_compiled, cache=True))
@@ -19,6 +19,8 @@ compiled_backend = cache(partial(load_compiled, cache=True))
 
 def on_waitline(engine: str, compiled: bool, model: Model, n: int) -> float:
     """Run one of Waitline's engines."""
+    if engine == "events":
+        return simulate(Station(*model), Stop(n)).measures["W"]
     backend = compiled_backend() if compiled else PLAIN
     if backend is None:
         raise SystemExit("the benchmark needs a working numba")

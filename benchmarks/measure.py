@@ -5,11 +5,16 @@ from __future__ import annotations
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TypeVar
 
 Key = TypeVar("Key")
+ROOT = Path(__file__).parent.parent
+RELEASE = "f558202"
 
 
 def best_times(jobs: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
@@ -44,3 +49,12 @@ def goal(name: str, value: float, least: float = 0.0, most: float = float("inf")
     bound = f">= {least:g}" if least else f"<= {most:g}"
     print(f"{name:<56}{value:9.2f}  {bound:<8}{'' if met else 'MISSED'}", flush=True)
     return met
+
+
+@contextmanager
+def release() -> Iterator[Path]:
+    """Unpack the released program from git history, to measure beside this one."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)

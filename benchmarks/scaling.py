@@ -1,8 +1,9 @@
-"""How time and memory grow with workers, customers, channels and the rows of a log."""
+"""Start-up, and how time and memory grow with workers, customers, channels and a log's rows."""
 
 from __future__ import annotations
 
 import random
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -10,9 +11,26 @@ from functools import partial
 from pathlib import Path
 
 from .contenders import CONTENDERS
-from .measure import best_times, command, goal
+from .measure import ROOT, best_times, command, goal, release
 
 SWEEP = "packets --buffer 10 25 50"
+
+
+def prompts() -> Iterator[bool]:
+    """Time the assignment's run, from start to exit, beside the release's."""
+
+    def answer(folder: Path) -> None:
+        words = [sys.executable, "-X", f"pycache_prefix={released}/cache", folder / "main.py"]
+        subprocess.run(
+            list(map(str, words)), input=b"5000 2 3 2", capture_output=True, check=True, env={}
+        )
+
+    with release() as released:
+        now, then = best_times(
+            {each: partial(answer, each) for each in (ROOT, released)}, 30
+        ).values()
+    print(f"the four prompts take {now:.3f} s")
+    yield goal("time, the four prompts / the release's", now / then, most=0.85)
 
 
 def sweeps() -> Iterator[bool]:
@@ -74,5 +92,5 @@ def staffing() -> Iterator[bool]:
 
 if __name__ == "__main__":
     print()
-    met = [each for part in (sweeps, memory, channels, logs, staffing) for each in part()]
+    met = [each for part in (prompts, sweeps, memory, channels, logs, staffing) for each in part()]
     sys.exit(not all(met))

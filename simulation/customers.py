@@ -1,16 +1,16 @@
-"""The customers of a run, drawn ahead in blocks. Both engines are fed from here."""
+"""The customers of a run, drawn ahead in blocks. The general loop and `fast` are fed from here."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import chain, count, islice, repeat
 from math import inf
 from typing import NamedTuple
 
-from .backend import Backend
+from .fast.backend import Backend
+from .randomness import stream
 from .station import Station, Stop, expected_work
-from .streams import Times, stream
+from .variates import Times
 
 Log = tuple[Sequence[float], Sequence[float]]  # arrival times in order, and service times
 
@@ -109,4 +109,4 @@ def one_by_one(blocks: Iterator[Block]) -> Iterator[Customer]:
         zip(islice(numbers, len(times)), times, services, patiences or never, pauses or never)
         for times, services, patiences, pauses in blocks
     )
-    return map(partial(tuple.__new__, Customer), rows)  # Customer._make, at half the cost
+    return map(Customer._make, rows)

@@ -1,22 +1,12 @@
-"""Runs a station on the engine asked for, compiled where that pays."""
+"""Chooses the loop that runs a station."""
 
 from __future__ import annotations
 
-import os
-import warnings
-from array import array
-from collections.abc import Callable, Iterator, MutableSequence
-from math import nan
+from collections.abc import Callable
 
-from .backend import PLAIN, Backend
-from .customers import Block, Feed, Log, one_by_one
-from .events import Step, run_events
-from .fast import FastRun
-from .outcome import Outcome
-from .rules import tally_for
-from .station import Station, Stop, expected_length, expected_work
-
-WORTH_COMPILING = 1_500_000  # customers: numba takes as long to load as these take without it
+from .classic import Simulation
+from .outcome import Outcome, Step
+from .station import Station, Stop, expected_work
 
 
 def simulate(
@@ -33,75 +23,10 @@ def simulate(
 
     `trace` is given each step of the `events` engine, `progress` the share done so far.
     """
-    backend = _backend(engine, expected_work(station, stop))
-    feed = Feed(station, stop, seed, replication, backend)
+    if engine == "events" and station.is_classic and stop.arrivals and not stop.warmup:
+        return Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
+    from .customers import Feed  # the assignment's run starts sooner without these
+    from .general import backend_for, run_feed
+
+    feed = Feed(station, stop, seed, replication, backend_for(engine, expected_work(station, stop)))
     return run_feed(feed, engine, trace=trace, progress=progress)
-
-
-def simulate_log(station: Station, log: Log, engine: str) -> tuple[Outcome, array[float]]:
-    """Run logged customers, and give each one's start of service too (NaN if it had none)."""
-    stop = Stop(arrivals=len(log[0]))
-    starts = array("d", [nan]) * len(log[0])
-    feed = Feed(station, stop, 1, 0, _backend(engine, len(starts)), log)
-    return run_feed(feed, engine, starts=starts), starts
-
-
-def run_feed(
-    feed: Feed,
-    engine: str,
-    *,
-    trace: Callable[[Step], None] | None = None,
-    progress: Callable[[float], None] | None = None,
-    starts: MutableSequence[float] | None = None,
-) -> Outcome:
-    """Put a feed's customers through an engine."""
-    blocks = _reporting(feed, progress) if progress else feed.blocks()
-    if engine == "events":
-        tally = tally_for(feed, starts)
-        run_events(feed.station, one_by_one(blocks), tally, trace)
-        return tally.close().outcome(feed.station)
-    if trace:
-        raise ValueError("only the events engine has events to trace")
-    return FastRun(feed, blocks, starts).run().outcome(feed.station)
-
-
-def _reporting(feed: Feed, progress: Callable[[float], None]) -> Iterator[Block]:
-    """Pass a feed's blocks on, reporting the share of the run that they have covered."""
-    length = expected_length(feed.station, feed.stop)
-    for block in feed.blocks():
-        progress(min(1.0, float(block.times[0]) / length))
-        yield block
-
-
-def _backend(engine: str, work: float) -> Backend:
-    """Choose lists or arrays for an engine."""
-    if engine not in ("events", "fast"):
-        raise ValueError(f"the engine is {engine!r}; it must be events or fast")
-    return prepare(work) if engine == "fast" else PLAIN
-
-
-_loaded: list[Backend] = []  # once tried, numba is not tried again, nor given up for small runs
-
-
-def prepare(work: float) -> Backend:
-    """Load the compiled kernel if `work` customers repay that, and give the backend to use."""
-    if not _loaded and work >= WORTH_COMPILING and not os.environ.get("WAITLINE_NO_NUMBA"):
-        _loaded.append(load_compiled(cache=True) or load_compiled(cache=False) or PLAIN)
-    return _loaded[0] if _loaded else PLAIN
-
-
-def load_compiled(cache: bool) -> Backend | None:
-    """Compile the kernel and try it out. Whatever goes wrong, the plain one can do the job."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            from .compiled import Compiled
-
-            backend = Compiled(cache)
-            for service in ("gamma:2", "lognormal:2"):
-                trial = Station(1, 1, 2, 3, patience=1, service=service), Stop(arrivals=50), 1, 0
-                if run_feed(Feed(*trial, backend), "fast") != run_feed(Feed(*trial, PLAIN), "fast"):
-                    return None
-            return backend
-    except Exception:
-        return None

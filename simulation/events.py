@@ -1,4 +1,4 @@
-"""The event loop: a priority queue of coming events and a FIFO of waiting customers."""
+"""The general event loop: classic.py's, for every model. Its tally decides who is let in."""
 
 from __future__ import annotations
 
@@ -6,27 +6,18 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from itertools import islice
-from typing import NamedTuple
 
+from .classic import QUEUE_BOUND
 from .customers import Customer
-from .impatience import ImpatientLine
+from .lines import ImpatientLine
+from .outcome import Step
 from .station import Station
 from .tally import Tally
 
-QUEUE_BOUND = 200
+__all__ = ["Step", "run_events"]
+
 DEPARTURE, ARRIVAL, ABANDON = range(3)  # at equal times, a departure sorts before an arrival
 NAMES = ("departure", "arrival", "abandon")
-
-
-class Step(NamedTuple):
-    """A line of the trace: what happened, and the state just after it."""
-
-    time: float
-    event: str  # refill, arrival, departure, abandon, or refused (no room, paused or shut)
-    customer: int | None
-    busy: int
-    waiting: int
-    queued: int  # events in the priority queue
 
 
 def run_events(

@@ -1,4 +1,4 @@
-"""What a run adds up, and the measures that follow from the sums."""
+"""What a run reports: the steps of its trace, its sums, and the measures from those."""
 
 from __future__ import annotations
 
@@ -6,6 +6,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .station import Station
+
+
+class Step(NamedTuple):
+    """A line of the trace: what happened, and the state just after it."""
+
+    time: float
+    event: str  # refill, arrival, departure, abandon, or refused (no room, paused or shut)
+    customer: int | None
+    busy: int
+    waiting: int
+    queued: int  # events in the priority queue
 
 
 class Outcome(NamedTuple):
@@ -17,7 +28,7 @@ class Outcome(NamedTuple):
     observations: int
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Totals:
     """The sums of one run.
 

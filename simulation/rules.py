@@ -1,4 +1,4 @@
-"""The event loop's bookkeeping beyond the classic run.
+"""The general loop's rules: who is let in, and what is measured.
 
 That is a capacity, pausing sources, observers, a service level, a warm-up, and runs that are
 cut off at a time or after so many departures.
@@ -19,8 +19,8 @@ def tally_for(feed: Feed, starts: MutableSequence[float] | None) -> Tally:
     """Give the simplest tally that will do. `starts` receives each start of service."""
     station = feed.station
     ruled = station.capacity or station.pauses or station.observer_rate
-    classic = not ruled and station.within is None and feed.stop.includes_drain and starts is None
-    return Tally() if classic else RuledTally(feed, starts)
+    simple = not ruled and station.within is None and feed.stop.includes_drain and starts is None
+    return Tally() if simple else RuledTally(feed, starts)
 
 
 class RuledTally(Tally):

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import deque
 
-from .backend import PLAIN
 from .customers import Feed, one_by_one
+from .fast.backend import PLAIN
 from .outcome import Outcome, Totals
+from .randomness import stream
 from .station import Station, Stop
-from .streams import stream
 
 CHOICES = ("shortest", "random", "in turn")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import fsum, inf
 
-from .distributions import shape_of
+from .randomness import shape_of
 
 MOST_LOOKS_PER_ARRIVAL = 100_000  # the looks between two arrivals are held in memory together
 
@@ -66,6 +66,11 @@ class Station:
     def pauses(self) -> bool:
         """Say whether any source ever pauses."""
         return any(level for _, level in self.sources)
+
+    @property
+    def is_classic(self) -> bool:
+        """Say whether this is the assignment's M/M/c queue, with nothing added."""
+        return self == Station(self.arrival_rate, self.service_rate, self.servers)
 
 
 @dataclass(frozen=True)

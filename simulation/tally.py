@@ -1,4 +1,4 @@
-"""The event loop's bookkeeping for the classic run: n arrivals, all of them served."""
+"""The general loop's bookkeeping for a run of n arrivals who are all let in."""
 
 from __future__ import annotations
 

@@ -20,7 +20,6 @@ class Function(NamedTuple):
     purpose: str
     inputs: str
     output: str
-    source: str
 
 
 class Branch(NamedTuple):
@@ -37,23 +36,20 @@ def modules() -> dict[str, tuple[str, list[Function]]]:
     for path in source_files():
         file, text = path.relative_to(ROOT).as_posix(), path.read_text(encoding="utf-8")
         tree = ast.parse(text)
-        found[file] = _purpose(tree), list(_functions(file, text.splitlines(), tree.body, ""))
+        found[file] = _purpose(tree), list(_functions(file, tree.body, ""))
     return found
 
 
-def _functions(file: str, lines: list[str], body: list[ast.stmt], owner: str) -> Iterator[Function]:
+def _functions(file: str, body: list[ast.stmt], owner: str) -> Iterator[Function]:
     """Describe the functions of a module or a class."""
     for node in body:
         if isinstance(node, ast.ClassDef):
-            yield from _functions(file, lines, node.body, f"{node.name}.")
-        elif isinstance(node, ast.FunctionDef):
+            yield from _functions(file, node.body, f"{node.name}.")
+        elif isinstance(node, ast.FunctionDef) and ast.get_docstring(node):  # not an overload
             arguments = [*node.args.args, *node.args.kwonlyargs]
             inputs = [f"{a.arg}: {ast.unparse(a.annotation)}" for a in arguments if a.annotation]
             output = ast.unparse(node.returns) if node.returns else "None"
-            source = "\n".join(lines[node.lineno - 1 : node.end_lineno])
-            yield Function(
-                file, owner + node.name, _purpose(node), ", ".join(inputs), output, source
-            )
+            yield Function(file, owner + node.name, _purpose(node), ", ".join(inputs), output)
 
 
 def _purpose(node: ast.Module | ast.FunctionDef) -> str:
@@ -98,11 +94,16 @@ def drawn(branch: Branch) -> str:
 
 
 def listed(functions: Iterable[Function]) -> str:
-    """Write functions, module by module, as calls of the template's `listing`."""
-    files: dict[str, list[str]] = {}
-    for each in functions:
-        files.setdefault(each.file, []).append(f"({', '.join(map(json.dumps, each[1:5]))})")
-    return "\n".join(
-        f"#listing({json.dumps(file)}, {json.dumps(modules()[file][0])}, {', '.join(rows)})"
-        for file, rows in files.items()
-    )
+    """Write functions as a call of the template's `listing`."""
+    rows = (f"({', '.join(map(json.dumps, each[1:5]))})" for each in functions)
+    return f"#listing({', '.join(rows)})"
+
+
+def one_line_each(folder: str) -> str:
+    """Write the purposes of the modules below a folder as a call of the template's `modules`."""
+    rows = [
+        f"({json.dumps(file.removeprefix(folder))}, {json.dumps(purpose)})"
+        for file, (purpose, _) in modules().items()
+        if file.startswith(folder)
+    ]
+    return f"#modules({', '.join(rows)})"

@@ -77,15 +77,14 @@ def _filled(markdown: str) -> str:
 
     def listing(match: re.Match[str]) -> str:
         if match[1] == "source":
-            return f"```python\n{listings.function(match[2]).source}\n```"
-        if match[2] == "first-tree":
-            keys = dict.fromkeys(listings.keys_of(trees(markdown)[0]))
-            return typst(listings.listed(map(listings.function, keys)))
-        files = [each for file, each in listings.modules().items() if file.startswith(match[2])]
-        return typst(listings.listed(function for _, functions in files for function in functions))
+            return f"```python\n{(ROOT / match[2]).read_text('utf-8')}```"
+        if match[1] == "modules":
+            return typst(listings.one_line_each(match[2]))
+        keys = dict.fromkeys(listings.keys_of(trees(markdown)[0]))
+        return typst(listings.listed(map(listings.function, keys)))
 
     drawn = re.sub(r"(?s)```(tree|flow)\n(.*?)```", block, markdown)
-    return re.sub(r"<!-- (source|functions) (\S+) -->", listing, drawn)
+    return re.sub(r"<!-- (source|functions|modules) (\S+) -->", listing, drawn)
 
 
 def build(document: Document) -> bytes:

@@ -6,10 +6,10 @@ import re
 import sys
 import zipfile
 
-from . import ROOT, source_files
+from . import PACKAGES, ROOT, source_files
 
-TOP = ("Makefile", "UsersManual.pdf", "FunctionalDecomposition.pdf")
-SAMPLES = ("answers.txt", "labelled.txt", "rates-first.txt", "log.csv")
+TOP = ("Makefile", "pyproject.toml", "UsersManual.pdf", "FunctionalDecomposition.pdf")
+SAMPLES = ("answers.txt", "labelled.txt", "rates-first.txt", "log.csv")  # also beside main.py
 
 
 def main(name: str) -> None:
@@ -18,8 +18,12 @@ def main(name: str) -> None:
         sys.exit("Name the folder to hand in, as in: make submission NAME=lastname-f-p2")
     files = {path.relative_to(ROOT).as_posix(): path for path in source_files()}
     files.update({each: ROOT / each for each in TOP})
+    files.update({f"{each}/py.typed": ROOT / each / "py.typed" for each in PACKAGES})
+    files.update({f"examples/{path.name}": path for path in (ROOT / "examples").glob("*.*")})
     files.update({each: ROOT / "examples" / each for each in SAMPLES})
     contents = {inside: path.read_bytes() for inside, path in sorted(files.items())}
+    # The README is about a checkout, so it stays behind.
+    contents["pyproject.toml"] = re.sub(rb"readme = .*\n", b"", contents["pyproject.toml"])
     with zipfile.ZipFile(f"{name}.zip", "w") as archive:
         for inside, data in contents.items():
             entry = zipfile.ZipInfo(f"{name}/{inside}")

@@ -79,10 +79,9 @@
   }).intersperse(text(fill: ink, sym.arrow.b)),
 )))
 
-// One module's functions: rows of (name, purpose, inputs, output).
-#let listing(file, purpose, ..rows) = {
+// Functions: rows of (name, purpose, inputs, output).
+#let listing(..rows) = {
   let code(source) = text(size: 8pt, raw(source.replace(".", ".\u{200b}").replace("[", "[\u{200b}")))
-  block(sticky: true, above: 1.1em, below: 0.4em, [#text(fill: ink, strong(raw(file))) #h(4pt) #purpose])
   table(
     columns: (20fr, 34fr, 30fr, 16fr),
     table.header[Function][Purpose][Inputs][Output],
@@ -91,3 +90,11 @@
     )).flatten(),
   )
 }
+
+// Modules: rows of (file, purpose).
+#let modules(..rows) = table(
+  columns: (27fr, 73fr),
+  inset: (x: 4pt, y: 2.4pt),
+  table.header[Module][Job],
+  ..rows.pos().map(((file, what)) => (text(size: 8.5pt, raw(file)), text(size: 8.5pt, what))).flatten(),
+)

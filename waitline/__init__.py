@@ -1,14 +1,54 @@
 """Waitline: simulates a queue and sets the result beside what queueing theory predicts."""
 
-from simulation import Station
-
-from .errors import InputError
-from .result import Result
-from .studies.check import check
-from .studies.run import run
-from .studies.staff import staff
-from .studies.theory import solve
-from .studies.workers import Workers
+import os
+import sys
+from importlib import import_module
+from importlib.machinery import PathFinder
+from typing import TYPE_CHECKING
 
 __version__ = "1.0.0"
 __all__ = ["InputError", "Result", "Station", "Workers", "check", "run", "solve", "staff"]
+
+ROOT = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+_HOMES = {
+    "InputError": ".errors",
+    "Result": ".result",
+    "Station": "simulation",
+    "Workers": ".parallel.workers",
+}
+
+if TYPE_CHECKING:
+    from simulation import Station
+
+    from .errors import InputError
+    from .parallel.workers import Workers
+    from .result import Result
+    from .studies.check import check
+    from .studies.run import run
+    from .studies.solve import solve
+    from .studies.staff import staff
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load a name on first use, so that a command loads only what it needs."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_HOMES.get(name, f".studies.{name}"), __name__), name)
+
+
+def refuse_namesakes() -> None:
+    """Stop, without running it, if a user's own file would be imported in place of ours."""
+    for name in ("analytical", "simulation"):
+        found = PathFinder.find_spec(name)
+        ours = os.path.realpath(os.path.join(ROOT, name, "__init__.py"))
+        if found and found.origin and os.path.realpath(found.origin) != ours:
+            print(
+                f"Error: {found.origin} hides Waitline's own {name} package; rename it, or "
+                "use the waitline command or python -m waitline",
+                file=sys.stderr,
+            )
+            raise SystemExit(2)
+
+
+if sys.argv[:1] != ["-m"]:  # __main__.py gets round them
+    refuse_namesakes()

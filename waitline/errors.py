@@ -21,7 +21,10 @@ def refusing(where: str = "") -> Iterator[None]:
 
 def missing_extra(what: str, extra: str) -> InputError:
     """Make the error for an optional package that is not installed."""
-    return InputError(f'{what}; in the Waitline folder, run: pip install ".[{extra}]"')
+    return InputError(
+        f'{what}; in the Waitline folder and a virtual environment, run: pip install ".[{extra}]" '
+        "(the manual's Installing shows how)"
+    )
 
 
 def quoted(text: str) -> str:

@@ -2,36 +2,25 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
 from ..errors import InputError
-from ..outputs.data import as_csv, as_json
-from ..outputs.files import check_writable
-from ..outputs.plot import check_plot, write_plot
 from ..outputs.report import Report
 from ..outputs.text import as_text
-from . import commands, exercises
-from .parser import parse
+from .command import Command, Options
+from .commands import load
 
 DONE, INCONSISTENT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-ADAPTERS = {
-    "": commands.prompts_command,
-    "run": commands.run_command,
-    "solve": commands.solve_command,
-    "check": commands.check_command,
-    "staff": commands.staff_command,
-    "replay": commands.replay_command,
-    "packets": exercises.packets_command,
-    "factory": exercises.factory_command,
-    "pipeline": exercises.pipeline_command,
-}
 
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run Waitline and give its exit code."""
+    if words is None:  # the process is ours, so what is loaded by now will never be garbage
+        gc.freeze()
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:  # started with it closed
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
@@ -55,29 +44,39 @@ def main(words: Sequence[str] | None = None) -> int:
 
 def execute(words: Sequence[str]) -> int:
     """Run a command line. Text is printed report by report, JSON and CSV once at the end."""
-    args = parse(words)
-    if args.plot:
-        check_plot(args.plot)
-        check_writable(args.plot, args.positionals)
-    if args.customers:
-        check_writable(args.customers, [*args.positionals, *filter(None, [args.plot])])
+    command, options = _understand(words)
+    if options.plot:
+        from ..outputs import files, plot
+
+        plot.check_plot(options.plot)
+        files.check_writable(options.plot, options.positionals)
     reports: list[Report] = []
     try:
-        for report in ADAPTERS[args.command](args):
-            if args.format == "text":
-                print(
-                    "\n" * bool(reports and args.positionals) + as_text(report), end="", flush=True
-                )
+        for report in command.adapter(options):
+            if options.format == "text":
+                if reports and options.positionals:
+                    print()
+                print(as_text(report), end="", flush=True)
             reports.append(report)
     finally:  # scenarios that were finished before a bad one are not lost
         results = [result for report in reports for result in report.results]
-        if reports and args.format != "text":
+        if reports and options.format != "text":
+            from ..outputs.data import as_csv, as_json
+
             whole = reports[0]._replace(results=results)
-            sys.stdout.write(as_json(whole) if args.format == "json" else as_csv(whole))
-    if args.plot:
-        write_plot(args.plot, reports[0]._replace(results=results))
-    failed = args.command == "check" and results[0].verdict == "inconsistent"
-    return INCONSISTENT if failed else DONE
+            sys.stdout.write(as_json(whole) if options.format == "json" else as_csv(whole))
+    if options.plot:
+        plot.write_plot(options.plot, reports[0]._replace(results=results))
+    return INCONSISTENT if any(report.failed for report in reports) else DONE
+
+
+def _understand(words: Sequence[str]) -> tuple[Command, Options]:
+    """Give the command and its options. With no words there is nothing to parse."""
+    if not words:
+        return load(""), load("").options()
+    from .parser import parse
+
+    return parse(words)
 
 
 def _fail(message: str) -> int:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import itertools
-import math
 import os
 import re
 from collections.abc import Sequence
@@ -13,38 +11,12 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..errors import InputError, quoted, refusing
 from ..inputs.numbers import Kind
-from ..limits import SWEEP_POINTS
 from ..outputs.tables import paragraph
-from .options import COMMANDS, OPTIONS
+from .command import Command, Options, Spec
+from .commands import NAMES, load
 
-DEFAULTS = {"seed": 1, "format": "text"}
-PIPELINE_HELP = """STOP_TIME defaults to 1e6. INFO_LEVEL: 0 errors only, 1 warnings too,
-2 normal (the default), 3 every event. The result prints at all levels."""
 SWEEP_HELP = """A model option takes several values (-M 2 3 4) or a range (-M 1:10,
 --load 0.25:0.95:0.1). Numbers may be written 1e6, 100/30 or 80%."""
-
-
-class Arguments(argparse.Namespace):
-    """A command's values: an attribute for every option, None where it was not given."""
-
-    command: str
-    positionals: list[str]
-    given: set[str]
-    sweeps: dict[str, list[Any]]  # the options with several values, the slowest first
-
-    def points(self) -> list[Arguments]:
-        """Give a copy of the arguments for every combination of the swept values."""
-        count = math.prod(map(len, self.sweeps.values()))
-        if count > SWEEP_POINTS:
-            raise InputError(f"this sweep has {count:,} points; the most is {SWEEP_POINTS:,}")
-        return [
-            Arguments(**{**vars(self), **dict(zip(self.sweeps, values))})
-            for values in itertools.product(*self.sweeps.values())
-        ]
-
-    def swept(self) -> list[str]:
-        """Name the inputs that vary."""
-        return [OPTIONS[name].input for name in self.sweeps]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -55,31 +27,42 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-def parse(words: Sequence[str]) -> Arguments:
+def parse(words: Sequence[str]) -> tuple[Command, Options]:
     """Read a command line."""
     name, words = _command(list(words))
-    command = COMMANDS[name]
-    texts, loose = _build(name).parse_known_args(words)
+    command = load(name)
+    texts, loose = _build(name, command, words).parse_known_args(words)
     loose = [word for word in loose if word != "--"]
     for word in loose:
         if re.match(r"--?[^\d.]", word) and "--" not in words:
             raise InputError(_unknown_option(word.partition("=")[0], name))
-    arguments = Arguments(**{**dict.fromkeys(OPTIONS), **DEFAULTS, **dict(command.defaults)})
-    arguments.command, arguments.given, arguments.sweeps = name, set(), {}
-    for group in command.options.split():
-        options = group.lstrip("!").split("|")
-        present = [option for option in options if getattr(texts, option)]
-        flags = [OPTIONS[option].flags.split()[0] for option in present or options]
-        if len(present) > 1:
-            raise InputError(f"{' and '.join(flags)} contradict each other; give one")
-        if not present and group.startswith("!"):
-            raise InputError(f"{name} needs {' or '.join(flags)}, as in: {command.example}")
-        for option in present:
-            _store(arguments, option, getattr(texts, option), loose)
+    specs = command.specs()
+    given = {field: getattr(texts, field) for field in specs if getattr(texts, field)}
+    _check_together(name, command, list(given))
+    values = {field: _read(command, specs[field], text, loose) for field, text in given.items()}
     if loose and not command.positionals:
         raise InputError(f"{quoted(loose[0])} belongs to no option; try: {command.example}")
-    arguments.positionals = loose
-    return arguments
+    sweeps = {
+        field: several
+        for swept in command.sweeps
+        for field, several in values.items()
+        if specs[field].sets == swept and len(several) > 1
+    }
+    firsts = {field: several[0] for field, several in values.items()}
+    return command, command.options(positionals=loose, given=set(given), sweeps=sweeps, **firsts)
+
+
+def _check_together(name: str, command: Command, given: list[str]) -> None:
+    """Refuse two options that set the same input, or none where one is required."""
+    specs = command.specs()
+    for spec in specs.values():
+        rivals = [field for field, other in specs.items() if spec.sets and other.sets == spec.sets]
+        present = [field for field in rivals if field in given]
+        flags = [specs[field].flags[0] for field in present or rivals]
+        if len(present) > 1:
+            raise InputError(f"{' and '.join(flags)} contradict each other; give one")
+        if spec.required and not present:
+            raise InputError(f"{name} needs {' or '.join(flags)}, as in: {command.example}")
 
 
 def _command(words: list[str]) -> tuple[str, list[str]]:
@@ -87,48 +70,45 @@ def _command(words: list[str]) -> tuple[str, list[str]]:
     if words[:1] == ["help"] and not os.path.exists("help"):
         words = [*words[1:], "--help"]
     for index, word in enumerate(words):
-        if word and word in COMMANDS and (index == 0 or words[0].startswith("-")):
+        if word in NAMES and (index == 0 or words[0].startswith("-")):
             return word, words[:index] + words[index + 1 :]
     if words and words[0].isalpha() and not os.path.exists(words[0]):
-        names = [name for name in COMMANDS if name]
-        hint = _closest(words[0], names) or f"the commands are {', '.join(names)}"
+        hint = _closest(words[0], NAMES) or f"the commands are {', '.join(NAMES)}"
         raise InputError(f"{quoted(words[0])} is neither a command nor a file; {hint}")
     return "", words
 
 
-def _names(command: str) -> list[str]:
-    """List a command's options."""
-    return re.findall(r"\w+", COMMANDS[command].options)
-
-
-def _build(name: str) -> _Parser:
+def _build(name: str, command: Command, words: Sequence[str]) -> _Parser:
     """Make the parser that sorts a command's words by option, and prints its help."""
-    command = COMMANDS[name]
     program = f"waitline {name}".strip()
+    usage = f"{program} [OPTIONS] {command.positionals}".strip()
     sections = ["example:\n" + " \\\n".join(_wrapped(command.example))]
-    if not name:
-        listed = [f"  {each:<9} {about.summary}" for each, about in COMMANDS.items() if each]
+    if not name and {"-h", "--help"} & set(words):  # only the help needs every command loaded
+        usage += "\n       waitline COMMAND [OPTIONS]"
+        listed = [f"  {each:<9} {load(each).summary}" for each in NAMES]
         sections.insert(0, "\n".join(["commands (each has its own --help):", *listed]))
-    sections += [PIPELINE_HELP] * (name == "pipeline") + [SWEEP_HELP] * command.sweeps
+    if command.remarks:
+        sections.append("\n".join(paragraph(command.remarks)))
+    if command.sweeps:
+        sections.append(SWEEP_HELP)
     parser = _Parser(
         prog=program,
-        usage=f"{program} [OPTIONS] {command.positionals}".strip()
-        + ("" if name else "\n       waitline COMMAND [OPTIONS]"),
+        usage=usage,
         description="\n".join(paragraph(command.summary[0].upper() + command.summary[1:])),
         epilog="\n\n".join(sections),
         formatter_class=lambda prog: _Help(prog, max_help_position=28, width=80),
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"waitline {__version__}")
-    defaults = {**DEFAULTS, **dict(command.defaults)}
-    for option in sorted(_names(name), key=list(OPTIONS).index):
-        flags, value, read, text, sweepable = OPTIONS[option]
-        text += f" (default {defaults[option]})".replace(".0)", ")") if option in defaults else ""
+    for field, spec in command.specs().items():
+        text, default = spec.help, spec.default
+        if default:
+            text += f" (default {default})".replace(".0)", ")")
         how: dict[str, Any] = {"action": "store_true"}
-        if read:
-            several = sweepable and command.sweeps
-            how = {"action": "extend", "nargs": "+" if several else 1, "metavar": value}
-        parser.add_argument(*flags.split(), dest=option, help=text.replace("%", "%%"), **how)
+        if spec.read:
+            several = spec.sets in command.sweeps
+            how = {"action": "extend", "nargs": "+" if several else 1, "metavar": spec.value}
+        parser.add_argument(*spec.flags, dest=field, help=text.replace("%", "%%"), **how)
     return parser
 
 
@@ -146,44 +126,38 @@ def _wrapped(example: str) -> list[str]:
     return [f"  {example}"] if len(example) <= 78 else [f"  {head}", f"    --{tail}"]
 
 
-def _store(arguments: Arguments, name: str, texts: list[str] | bool, loose: list[str]) -> None:
-    """Read an option's words. A log's name among them goes back to the `loose` ones."""
-    option, command = OPTIONS[name], COMMANDS[arguments.command]
-    flag = option.flags.split()[0]
-    arguments.given.add(name)
-    if isinstance(texts, bool) or option.read is None:
-        setattr(arguments, name, True)
-        return
+def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str]) -> list[Any]:
+    """Read an option's words. A file's name among them goes back to the `loose` ones."""
+    if isinstance(texts, bool):
+        return [True]
+    flag, several = spec.flags[0], spec.sets in command.sweeps
     values: list[Any] = []
     for index, text in enumerate(texts):
-        if index and arguments.command == "replay" and re.search(r"[^\d.,:/eE+-]", text):
+        if index and command.positionals == "FILE" and re.search(r"[^\d.,:/eE+-]", text):
             loose.append(text)
             continue
         with refusing(f"{flag} {quoted(text)}"):
             if not text:
                 raise ValueError("is empty; give a value")
-            if not isinstance(option.read, Kind):
-                values.append(option.read(text))
+            if not isinstance(spec.read, Kind):
+                values.append(spec.read(text))
             else:
-                values += option.read.read_range(text) if option.input else [option.read.read(text)]
-    if len(values) > 1 and not (option.input and command.sweeps):
+                values += spec.read.read_range(text) if spec.sets else [spec.read.read(text)]
+    if len(values) > 1 and not several:
         raise InputError(f"{flag} takes one value here, and was given {len(values)}")
-    setattr(arguments, name, values[0])
-    if len(values) > 1:
-        arguments.sweeps[name] = values
+    return values
 
 
 def _unknown_option(flag: str, command: str) -> str:
     """Word the error for an option that a command does not have."""
-    owners = [
-        name or "the prompts"
-        for name in COMMANDS
-        if any(flag in OPTIONS[option].flags.split() for option in _names(name))
-    ]
+    flags = {
+        name: [each for spec in load(name).specs().values() for each in spec.flags]
+        for name in ("", *NAMES)
+    }
+    owners = [name or "the prompts" for name in flags if flag in flags[name]]
     if owners:
         return f"{flag} does not go with {command or 'the prompts'}; it is for {', '.join(owners)}"
-    flags = [each for option in _names(command) for each in OPTIONS[option].flags.split()]
-    hint = _closest(flag, flags) or f"see {f'waitline {command}'.strip()} --help"
+    hint = _closest(flag, flags[command]) or f"see {f'waitline {command}'.strip()} --help"
     return f"there is no option {quoted(flag)}; {hint}"
 
 

@@ -4,23 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..errors import InputError, refusing
 from ..limits import ANSWER_BYTES
 from . import answers
-from .answers import ORDER, RATES_FIRST, Item
+from .answers import ORDER, RATES_FIRST, Item, Scenario
 from .numbers import exact, succeeds
 from .text import at_most, file_chunks, lines
 
 Group = dict[str, tuple[str, Item]]  # each answer's name, where it stood, and what stood there
-
-
-class Scenario(NamedTuple):
-    """One set of answers, with anything that the reader should be told about it."""
-
-    values: dict[str, float]
-    notes: list[str]
 
 
 def read_answers(path: str, order: Sequence[str] | None = None) -> list[Scenario]:
@@ -61,7 +53,8 @@ def _scenarios(
     group: Group = {}
     for index, (where, text) in enumerate(rows):
         last = index == len(rows) - 1
-        if scenarios and not group and text.casefold() in answers.AGAIN + answers.DONE * last:
+        fillers = answers.AGAIN + answers.DONE if last else answers.AGAIN
+        if scenarios and not group and text.casefold() in fillers:
             continue
         with refusing(where):
             items = answers.split_line(text)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Optional
+from typing import NamedTuple, Optional
 
 from ..errors import InputError, quoted, refusing
-from .numbers import CHANNELS, COUNT, GROUPED, RATE, succeeds
+from .numbers import CHANNELS, COUNT, GROUPED, RATE, Kind, succeeds
 from .text import plain
 
-KINDS = {"n": COUNT, "lambda": RATE, "mu": RATE, "M": CHANNELS}
+KINDS: dict[str, Kind[int] | Kind[float]] = {"n": COUNT, "lambda": RATE, "mu": RATE, "M": CHANNELS}
 ORDER = tuple(KINDS)
 RATES_FIRST = ("lambda", "mu", "M", "n")
 AGAIN, DONE = ("y", "yes"), ("n", "no", "q", "quit", "exit")
@@ -30,6 +30,13 @@ LABEL = re.compile(
     r"(?:[=:]|(?<=\s)(?=[0-9.+-]))"
 )
 Item = tuple[Optional[str], str]  # the name that a label gave, if any, and the value's text
+
+
+class Scenario(NamedTuple):
+    """One set of answers, with anything that the reader should be told about it."""
+
+    values: dict[str, float]
+    notes: list[str]
 
 
 def content(line: str) -> str:

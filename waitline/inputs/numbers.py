@@ -10,11 +10,12 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Generic, TypeVar
 
 from .. import limits
 from .text import plain
 
+Number = TypeVar("Number", int, float)
 DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
 # Thousands in groups, then perhaps a decimal part behind a different mark.
 GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([,. _'])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?")
@@ -60,30 +61,32 @@ def exact(text: str, whole: bool = False, percent: bool = False) -> Fraction:
     return value / divisor
 
 
-class Kind(NamedTuple):
-    """What an input may be."""
+class Kind(Generic[Number]):
+    """What an input may be: an int or a float within bounds."""
 
-    least: float
-    most: float
-    accepted: str
-    whole: bool = False
-    percent: bool = False
+    def __init__(
+        self, make: type[Number], least: float, most: float, accepted: str, percent: bool = False
+    ) -> None:
+        """Describe the kind. `accepted` ends the sentence "must be ..."."""
+        self.make: type[Number] = make
+        self.least, self.most, self.accepted = least, most, accepted
+        self.whole, self.percent = make is int, percent
 
-    def checked(self, value: Fraction) -> float:
+    def checked(self, value: Fraction) -> Number:
         """Give a value as an int or a float, if it is of this kind."""
         # The bounds as written: the float 1e-12 is not quite 1e-12.
         inside = Fraction(str(self.least)) <= value <= Fraction(str(self.most))
         if not inside or (self.whole and value.denominator != 1):
             raise ValueError(f"must be {self.accepted}")
-        return int(value) if self.whole else float(value)
+        return self.make(value)
 
-    def read(self, text: str) -> float:
+    def read(self, text: str) -> Number:
         """Read one value."""
         return self.checked(exact(text, self.whole, self.percent))
 
-    def read_range(self, text: str) -> list[float]:
+    def read_range(self, text: str) -> list[Number]:
         """Read one value, or an inclusive range FIRST:LAST or FIRST:LAST:STEP."""
-        parts = [exact(part, self.whole, self.percent) for part in text.split(":")]
+        parts: list[Fraction] = [exact(part, self.whole, self.percent) for part in text.split(":")]
         if len(parts) == 1:
             return [self.checked(parts[0])]
         first, last, step = (*parts, Fraction(1))[:3]
@@ -97,18 +100,18 @@ class Kind(NamedTuple):
         return [self.checked(first + i * step) for i in range(points)]
 
 
-COUNT = Kind(1, limits.CUSTOMERS, "a whole number from 1 to 1e12", whole=True)
-COUNT_OR_ZERO = Kind(0, limits.CUSTOMERS, "a whole number from 0 to 1e12", whole=True)
-CHANNELS = Kind(1, limits.SERVERS, "a whole number from 1 to 1,000,000", whole=True)
-PLACES = Kind(0, limits.SERVERS - 1, "a whole number from 0 to 999,999", whole=True)
-RATE = Kind(limits.LEAST_RATE, limits.MOST_RATE, "above 0: a number from 1e-12 to 1e12")
-TIME = Kind(0, limits.MOST_RATE, "a number from 0 to 1e12")
-LOAD = RATE._replace(percent=True)
-SHARE = Kind(0, 1, "from 0 to 1, or a percentage such as 80%", percent=True)
-REPLICATIONS = Kind(2, limits.REPLICATIONS, "a whole number from 2 to 10,000", whole=True)
-JOBS = Kind(1, 1024, "a whole number from 1 to 1024", whole=True)
-SEED = Kind(-1e30, 1e30, "a whole number, or random", whole=True)
-INFO_LEVEL = Kind(0, 3, "0, 1, 2 or 3", whole=True)
+COUNT = Kind(int, 1, limits.CUSTOMERS, "a whole number from 1 to 1e12")
+COUNT_OR_ZERO = Kind(int, 0, limits.CUSTOMERS, "a whole number from 0 to 1e12")
+CHANNELS = Kind(int, 1, limits.SERVERS, "a whole number from 1 to 1,000,000")
+PLACES = Kind(int, 0, limits.SERVERS - 1, "a whole number from 0 to 999,999")
+RATE = Kind(float, limits.LEAST_RATE, limits.MOST_RATE, "above 0: a number from 1e-12 to 1e12")
+TIME = Kind(float, 0, limits.MOST_RATE, "a number from 0 to 1e12")
+LOAD = Kind(float, RATE.least, RATE.most, RATE.accepted, percent=True)
+SHARE = Kind(float, 0, 1, "from 0 to 1, or a percentage such as 80%", percent=True)
+REPLICATIONS = Kind(int, 2, limits.REPLICATIONS, "a whole number from 2 to 10,000")
+JOBS = Kind(int, 1, 1024, "a whole number from 1 to 1024")
+SEED = Kind(int, -1e30, 1e30, "a whole number, or random")
+INFO_LEVEL = Kind(int, 0, 3, "0, 1, 2 or 3")
 
 
 def succeeds(read: Callable[[str], object], text: str) -> bool:

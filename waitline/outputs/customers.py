@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Mapping, Sequence
 
-from ..inputs.log import Log
+from ..inputs.tables.log import Log
 from ..studies.replay import channels
 from .files import replacing
 
@@ -20,7 +20,8 @@ def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) 
     prefix = "logged_"  # for the log's columns that are named like ours
     while any(prefix + name in taken for name in COLUMNS):
         prefix += "_"
-    header = [prefix * (name.strip().lower() in COLUMNS) + name.strip() for name in log.header]
+    names = [name.strip() for name in log.header]
+    header = [prefix + name if name.lower() in COLUMNS else name for name in names]
     # Bytes of a legacy code page go out as they came in. Other text beyond ASCII needs a
     # byte-order mark, or Excel would misread it.
     wide = {

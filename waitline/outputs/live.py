@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO, TypeVar
 
-from simulation.events import Step
+from simulation.outcome import Step
 
 Item = TypeVar("Item")
 DELAY, PAUSE = 0.7, 0.1  # seconds before progress first shows, and between updates

@@ -45,7 +45,7 @@ def write_plot(path: str, report: Report) -> None:
         near = [
             answer if r.inputs["servers"] == answer.servers_needed else r for r in answer.neighbours
         ]
-        report = Report("staff", near, ["servers"])
+        report = report._replace(results=near, swept=["servers"])
     measures = report.measures()
     if not measures:
         raise InputError("there is nothing to plot: this model has no formula; use run")
@@ -104,7 +104,7 @@ def _curves(axes: Any, report: Report, key: str) -> None:
         if not isinstance(points[0][0], str):
             points.sort(key=lambda point: point[0])
         xs, results = zip(*points)
-        _series(axes, xs, results, key, f"C{index}", label * (len(groups) <= MOST_IN_LEGEND))
+        _series(axes, xs, results, key, f"C{index}", label if len(groups) <= MOST_IN_LEGEND else "")
     first = report.results[0]
     if any(result.analytical for result in report.results):
         approximate = any(result.approximation for result in report.results)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..result import MEANINGS, Result
 
+Parts = list[list[str]]  # a text report: blocks of lines
 # Each input's symbol and meaning. {0} is the reciprocal, since people mix up rates and means.
 INPUTS = {
     "n": ("n", "arrivals"),
@@ -48,14 +49,6 @@ EXERCISES = {
         "Pblock": ("Pblock", "share dropped"),
     },
 }
-TITLES = {
-    "packets": "packets on a link",
-    "factory": "two machines and a packing centre",
-    "pipeline": "Source -> Fifo -> Server -> Sink",
-    "replay": "a log replayed, beside M/M/c at the log's rates",
-    "staff": "how many channels are needed",
-    "check": "another program's numbers",
-}
 
 
 class Report(NamedTuple):
@@ -64,11 +57,14 @@ class Report(NamedTuple):
     command: str
     results: Sequence[Result]
     swept: Sequence[str] = ()
+    heading: str = ""  # the title, unless it is the model's name
+    write: Callable[[Report], Parts] | None = None  # the text, unless it is the usual one
+    failed: bool = False  # something was judged and found wrong, so the exit code is 1
 
     def title(self) -> str:
         """Name the system, in Kendall's notation where it has no other name."""
-        if self.command in TITLES:
-            return TITLES[self.command]
+        if self.heading:
+            return self.heading
         inputs = self.results[0].inputs
         letters = {"exponential": "M", "constant": "D"}
         parts = [
@@ -76,7 +72,8 @@ class Report(NamedTuple):
             for key in ("arrivals", "service")
         ]
         for key, letter in (("servers", "c"), ("capacity", "K")):
-            parts += [letter if key in self.swept else str(inputs[key])] if key in inputs else []
+            if key in inputs:
+                parts.append(letter if key in self.swept else str(inputs[key]))
         return "/".join(parts) + ("+M" if "patience" in inputs else "") + " queue"
 
     def measures(self) -> dict[str, tuple[str, str]]:

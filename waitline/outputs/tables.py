@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Sequence
 
 WIDTH = 80
@@ -82,6 +81,10 @@ def table(
 
 def paragraph(text: str, lead: str = "") -> list[str]:
     """Wrap text, hanging it from `lead`."""
+    if text and len(lead + text) <= WIDTH and text.isprintable():
+        return [(lead + text).rstrip()]
+    import textwrap  # the four prompts seldom need it
+
     indent = " " * len(lead)
     return textwrap.wrap(
         text, WIDTH, initial_indent=lead, subsequent_indent=indent, break_on_hyphens=False

@@ -5,11 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..result import Result
-from ..studies.staff import TARGETS
-from .report import INPUTS, Report, setting
+from .report import INPUTS, Parts, Report, setting
 from .tables import difference, number, paragraph, span, table
-from .text_staff import decision, neighbours, target
-from .text_sweep import PACKET_COUNTS, packet_counts, sweep_tables
 
 VERDICTS = {
     "consistent": "consistent with theory",
@@ -21,19 +18,22 @@ HIDDEN = {"pipeline": ("lambda", "mu", "servers", "capacity"), "staff": ("server
 
 def as_text(report: Report) -> str:
     """Write a report."""
-    first = report.results[0]
-    parts = [[f"Waitline: {report.title()}"], _header(report)]
-    if report.swept:
-        parts += sweep_tables(report)
-    elif report.command == "staff":
-        parts += [neighbours(first), decision(first), _comparison(report)]
-    else:
-        parts += [_comparison(report), _counts(report)]
-    parts += [_notes(report), _closing(report)]
+    parts = [[f"Waitline: {report.title()}"], *(report.write or usual_parts)(report)]
     return "\n\n".join("\n".join(part) for part in parts if part) + "\n"
 
 
-def _header(report: Report) -> list[str]:
+def usual_parts(report: Report) -> Parts:
+    """Give the parts that most reports have."""
+    if report.swept:
+        from .text_sweep import sweep_tables
+
+        body = sweep_tables(report)
+    else:
+        body = [comparison(report), _counts(report)]
+    return [header(report), *body, notes(report), closing(report)]
+
+
+def header(report: Report) -> list[str]:
     """Repeat the inputs that all the results share."""
     first, rows = report.results[0], []
     for key, (symbol, meaning) in INPUTS.items():
@@ -45,12 +45,10 @@ def _header(report: Report) -> list[str]:
     lines = []
     for symbol, value, meaning in rows:
         lines += paragraph(meaning, f"{symbol:<{left}} = {value:<{middle}}  ")
-    if targets := [target(first, name) for name in TARGETS if name in first.inputs]:
-        lines += paragraph(", ".join(targets), f"{'targets':<{left}} = ")
     return lines
 
 
-def _comparison(report: Report) -> list[str]:
+def comparison(report: Report) -> list[str]:
     """Set one result's values side by side, a row to a measure."""
     result, measures = report.results[0], report.measures()
     theory, simulated = result.analytical, result.simulated
@@ -78,6 +76,8 @@ def _counts(report: Report) -> list[str]:
     result = report.results[0]
     counts = result.counts
     if report.command == "packets":
+        from .text_sweep import PACKET_COUNTS, packet_counts
+
         counts = dict(zip(PACKET_COUNTS, packet_counts(result)))
     elif report.command == "pipeline":
         counts = {"packets delivered": counts["served"], "dropped": counts["blocked"]}
@@ -88,7 +88,7 @@ def _counts(report: Report) -> list[str]:
     return paragraph(", ".join(f"{count} {name}" for name, count in counts.items()), "Counts: ")
 
 
-def _notes(report: Report) -> list[str]:
+def notes(report: Report) -> list[str]:
     """Write each note once; in a sweep, with the points it is about unless that is all."""
     about: dict[str, list[Result]] = {}
     for result in report.results:
@@ -103,7 +103,7 @@ def _notes(report: Report) -> list[str]:
     return lines
 
 
-def _closing(report: Report) -> list[str]:
+def closing(report: Report) -> list[str]:
     """Give the verdict, and for one run how many arrivals would bring Wq within 5%."""
     result = report.results[0]
     if report.swept:
@@ -124,7 +124,7 @@ def _closing(report: Report) -> list[str]:
         )
         line += f" Wq within 5% takes about {about} arrivals."
     legend = "Usual range: where 95% of correct runs of this length, started empty, land."
-    return [legend] * bool(result.usual_range) + paragraph(line)
+    return [legend, *paragraph(line)] if result.usual_range else paragraph(line)
 
 
 def _yes(answer: bool | None) -> str:

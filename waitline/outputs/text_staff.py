@@ -4,8 +4,21 @@ from __future__ import annotations
 
 from ..result import Result
 from ..studies.staff import TARGETS
-from .report import setting
+from .report import Parts, Report, setting
 from .tables import number, paragraph, table
+from .text import comparison, header, notes
+from .text_sweep import sweep_tables
+
+
+def staff_parts(report: Report) -> Parts:
+    """Give the inputs and targets, the answer among its neighbours, and its confirmation."""
+    first, inputs = report.results[0], header(report)
+    if targets := [target(first, name) for name in TARGETS if name in first.inputs]:
+        width = inputs[0].index(" = ") if inputs else 0
+        inputs += paragraph(", ".join(targets), f"{'targets':<{width}} = ")
+    if report.swept:
+        return [inputs, *sweep_tables(report), notes(report)]
+    return [inputs, neighbours(first), decision(first), comparison(report), notes(report)]
 
 
 def neighbours(result: Result) -> list[str]:

@@ -38,11 +38,11 @@ def sweep_tables(report: Report) -> list[list[str]]:
         ]
         tables = [table(head, body, keys=len(heads))]
     else:
-        body = [
-            [*(cell * (index == 0) for cell in point), name * (kinds != {"theory"}), *cells]
-            for point, layer in zip(points, layers)
-            for index, (name, cells) in enumerate(layer.items())
-        ]
+        body = []
+        for point, layer in zip(points, layers):
+            for index, (name, cells) in enumerate(layer.items()):
+                labels = [""] * len(point) if index else point
+                body.append([*labels, "" if kinds == {"theory"} else name, *cells])
         tables = [table([[*heads, "", *symbols]], body, keys=len(heads) + 1)]
     if report.command == "packets":
         body = [[*point, *map(str, packet_counts(r))] for point, r in zip(points, results)]

@@ -8,14 +8,14 @@ from simulation import Station, Stop
 
 from ..errors import InputError, quoted, refusing
 from ..inputs.measures import measure_named, read_printed
+from ..judging.mistakes import MISTAKES, diagnose
+from ..judging.tolerance import Band
+from ..judging.usual_ranges import SERVICE, ranges_for
+from ..judging.verdict import Claim, Claims, impossible, judge, misfits, with_service_claim
 from ..limits import check_run
+from ..parallel.workers import Workers
 from ..result import Result
-from .bands import Band
-from .claims import Claim, Claims, impossible, judge, misfits, with_service_claim
-from .mistakes import MISTAKES, diagnose
-from .ranges import SERVICE, ranges_for
-from .theory import described, measures_of, theory_of
-from .workers import Workers
+from ..theory import described, measures_of, theory_of
 
 
 def check(station: Station, values: Mapping[str, str | float], n: int | None = None) -> Result:
@@ -30,8 +30,8 @@ def check(station: Station, values: Mapping[str, str | float], n: int | None = N
         raise InputError("there is no exact steady-state theory for this model to check against")
     if n is None:
         bands = _bands(station, None)
-        for key in claims.keys() - bands.keys():
-            raise InputError(f"there is no formula for {key} in this model")
+        if unknown := [key for key in claims if key not in bands]:
+            raise InputError(f"there is no formula for {unknown[0]} in this model")
         far = misfits(claims, bands)
         result.verdict = "consistent"
     else:

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from simulation import Component, Fifo, Network, Server, Sink, Source, Station, Stop, Timer
 
+from ..exercise import Exercise
 from ..limits import check_run
+from ..parallel.workers import Workers
 from ..result import Result
-from .exercises import Exercise
-from .theory import described, theory_of
-from .workers import Workers
+from ..theory import described, theory_of
 
 MEASURES = ("W", "rho", "Pblock", "throughput")
 

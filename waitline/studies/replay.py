@@ -10,14 +10,14 @@ from heapq import heappop, heappush
 from operator import sub
 
 from simulation import Station
-from simulation.engines import simulate_log
+from simulation.general import simulate_log
 
 from ..errors import refusing
-from ..inputs.log import Log
+from ..inputs.tables.log import Log
+from ..judging.stats import sample_moments
 from ..limits import LEAST_RATE, MOST_RATE, check_station
 from ..result import Result
-from .stats import sample_moments
-from .theory import described, inputs_of, theory_of
+from ..theory import described, inputs_of, theory_of
 
 
 def replay(

@@ -6,17 +6,15 @@ from collections.abc import Callable
 
 from analytical import Theory
 from simulation import Station, Stop, simulate
-from simulation.events import Step
+from simulation.outcome import Step
 
 from ..errors import InputError, refusing
+from ..judging.usual_ranges import ranges_for
+from ..judging.verdict import Claim, judge
 from ..limits import check_run
+from ..parallel.workers import Workers, replicate
 from ..result import Result
-from .claims import Claim, judge
-from .estimate import refine, summarise
-from .ranges import ranges_for
-from .runs import replicate
-from .theory import described, theory_of
-from .workers import Workers
+from ..theory import described, theory_of
 
 FIRST_LENGTH = 2000  # of a precision study's runs, unless n says otherwise
 
@@ -38,7 +36,7 @@ def run(
     `precision` (0.01 for 1%) chooses the warm-up, the length and the replications itself,
     starting from runs of n. The engine defaults to `events` for one run, else to `fast`.
     """
-    stop = plan(station, n, warmup, replications, precision)
+    stop = checked_stop(station, n, warmup, replications, precision)
     workers = workers or Workers()
     theory = theory_of(station)
     result = described(station, theory)
@@ -48,8 +46,12 @@ def run(
     if trace and (replications or precision):
         raise InputError("a trace follows one run, so it cannot go with replications")
     if precision and theory.stable:
+        from ..judging.intervals import refine
+
         refine(result, station, precision, n or FIRST_LENGTH, seed, engine or "fast", workers)
     elif replications:
+        from ..judging.intervals import summarise
+
         numbers = range(replications)
         summarise(result, replicate(station, stop, seed, numbers, engine or "fast", workers))
     else:
@@ -75,7 +77,7 @@ def run(
     return result
 
 
-def plan(
+def checked_stop(
     station: Station, n: int | None, warmup: int, replications: int | None, precision: float | None
 ) -> Stop:
     """Check a run against itself and the limits, and give its stopping rule."""

@@ -8,9 +8,9 @@ from dataclasses import replace
 from simulation import Station
 
 from ..errors import InputError
+from ..parallel.workers import Workers
 from ..result import Result
-from .search import Search
-from .workers import Workers
+from ..sizing.search import Search
 
 # Each target's name, and the measure it bounds. Only the service level is a lower bound.
 TARGETS = {

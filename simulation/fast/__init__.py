@@ -1,0 +1,1 @@
+"""The `fast` engine: the recursion, its kernel and its two back ends."""

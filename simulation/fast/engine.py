@@ -1,0 +1,119 @@
+"""The `fast` engine: feeds blocks of customers to the kernel and collects its sums."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator, MutableSequence
+from itertools import chain, repeat
+from math import fsum, inf, nan
+
+from ..customers import Block, Feed
+from ..outcome import Totals
+from . import kernel
+
+
+class FastRun:
+    """The state that one run carries from block to block."""
+
+    def __init__(
+        self, feed: Feed, blocks: Iterator[Block], starts: MutableSequence[float] | None
+    ) -> None:
+        """Begin a run. `starts`, if given, receives each customer's start of service."""
+        station, stop, backend = feed.station, feed.stop, feed.backend
+        self.station, self.stop, self.backend = station, stop, backend
+        self.blocks, self.observers, self.starts = blocks, feed.observers(), starts
+        self.counting = bool(
+            station.capacity or station.pauses or self.observers or not stop.includes_drain
+        )
+        self.free = backend.heap(min(station.servers, stop.arrivals or station.servers), 0.0)
+        self.leaving, self.quitting = backend.heap(1, inf), backend.heap(1, inf)
+        self.state = backend.filled(kernel.SHUTS + 1, 0.0)
+        self.state[kernel.SHUTS] = stop.time or inf
+        self.place = 0, 0  # the next customer and the next look in the block
+        self.passed = 0  # customers in the blocks before this one
+        self._next_block()
+
+    def run(self) -> Totals:
+        """Simulate to the end.
+
+        The kernel adds each customer's whole wait and service as it arrives. The time
+        averages therefore gain the backlog at their beginning and lose that at their end.
+        """
+        stop, state = self.stop, self.state
+        opens = line_before = busy_before = line_after = busy_after = 0.0
+        if stop.warmup:
+            opens = self._advance(stop.warmup)
+            line_before, busy_before = self._backlog(opens)
+            state[: kernel.PRESENT] = [0.0] * kernel.PRESENT
+        ends = self._advance(stop.arrivals - stop.warmup if stop.arrivals else inf)
+        arrivals, blocked, quit, waited, late = map(int, state[: kernel.WAIT])
+        wait, service, idle = map(float, state[kernel.WAIT : kernel.LOOKS])
+        observations, seen, seen_empty = map(int, state[kernel.LOOKS : kernel.PRESENT])
+        busy_until = float(state[kernel.BUSY_UNTIL])
+        if stop.includes_drain:
+            ends = busy_until
+        else:
+            line_after, busy_after = self._backlog(ends)
+        to_serve = arrivals - blocked - quit
+        yet_to_quit = 0 if stop.arrivals else len(self.backend.items(self.quitting)) - 1
+        return Totals(
+            arrivals=arrivals,
+            blocked=blocked,
+            served=to_serve if stop.arrivals else int(state[kernel.DEPARTED]),
+            abandoned=quit - yet_to_quit,
+            waited=waited,
+            on_time=to_serve - late,
+            wait=wait,
+            service=service,
+            length=ends - opens,
+            idle=idle + max(0.0, ends - busy_until),
+            line_area=max(0.0, wait + line_before - line_after),
+            busy_area=max(0.0, service + busy_before - busy_after),
+            observations=observations,
+            seen=seen,
+            seen_empty=seen_empty,
+        )
+
+    def _advance(self, arrivals: float) -> float:
+        """Go on until so many arrivals are counted or the station shuts, and give that time."""
+        station = self.station
+        rules = (
+            float(station.capacity or inf),
+            float(inf if station.within is None else station.within),
+            float(arrivals),
+            float(self.stop.departures or inf),
+        )
+        while True:
+            size = len(self.block[0])
+            if self.counting:
+                self.leaving = self.backend.with_room(self.leaving, size)
+                self.quitting = self.backend.with_room(self.quitting, size)
+            heaps = self.free, self.leaving, self.quitting
+            starts = self.backend.filled(0 if self.starts is None else size, nan)
+            self.place = self.backend.kernel.serve(
+                self.block, self.place, heaps, rules, self.counting, self.state, starts
+            )
+            if self.starts is not None:
+                self.starts[self.passed : self.passed + size] = array("d", starts)
+            if self.place[0] < 0:
+                return float(self.state[kernel.SHUTS])
+            if self.state[kernel.ARRIVALS] == arrivals:
+                return float(self.block[0][self.place[0] - 1])
+            self.passed += size
+            self._next_block()
+
+    def _next_block(self) -> None:
+        """Fetch the next customers, and the looks up to the last of them."""
+        block, looks = next(self.blocks), self.backend.filled(1, inf)
+        if self.observers:
+            looks = self.backend.join(self.observers.until(block.times[-1]), looks)
+        self.block, self.place = (*block, looks), (0, 0)
+
+    def _backlog(self, time: float) -> tuple[float, float]:
+        """Give the waiting and the service that those present at `time` still have ahead."""
+        busy = [free for free in self.backend.items(self.free) if free > time]
+        leaving = [leave for leave in self.backend.items(self.leaving) if time < leave < inf]
+        # One exact sum, so that the line comes to exactly 0 when nobody is in it.
+        waiting = repeat(-time, len(leaving) - len(busy))
+        line = fsum(chain(leaving, (-free for free in busy), waiting))
+        return line, fsum(free - time for free in busy)

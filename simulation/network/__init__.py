@@ -1,0 +1,1 @@
+"""Networks of components: the kernel that runs them, and the standard parts."""

@@ -1,0 +1,86 @@
+import pytest
+
+from analytical import solve
+from tests.support import PUBLISHED, published_station, words
+from waitline import Station, staff
+from waitline.sizing.search import _first
+
+NAMES = {
+    "service_level_min": "service_level",
+    "rho_max": "max_utilization",
+    "Pblock_max": "max_block",
+    "Pabandon_max": "max_abandon",
+    "Wq_max": "max_wait",
+}
+
+
+@pytest.mark.parametrize("case", [case for case in PUBLISHED if "target" in case["extra"]])
+def test_published_answers(case):
+    targets = {NAMES[name]: value for name, value in case["extra"]["target"].items()}
+    result = staff(published_station(case), no_queue=case["model"] == "M/M/c/c", **targets)
+    assert result.servers_needed == int(case["expect"]["servers_needed"])
+
+
+@pytest.mark.parametrize(
+    ("options", "needed", "decided"),
+    [
+        ("--lambda 36/60 --mean-service 1 --service-level 80% --within 3", 1, None),
+        ("--lambda 10 --mu 1 --no-queue --max-block 1%", 18, ["max_block"]),
+        ("--lambda 8 --mu 1 --max-utilization 80% --max-wait 9", 10, ["max_utilization"]),
+        ("--lambda 2.5 --mu 1 --max-wait 100", 3, ["stability"]),
+        ("--lambda 0.8 --mu 1 --max-wait 2.1 --service constant", 1, None),
+    ],
+)
+def test_answers_and_what_decided(options, needed, decided, entries):
+    (entry,) = entries("staff", options)
+    assert (entry["servers_needed"], entry.get("decided_by")) == (needed, decided)
+    assert entry["interval"]["rho"][0] < entry["simulated"]["rho"] < entry["interval"]["rho"][1]
+
+
+def test_a_near_miss_does_not_round_up_to_a_pass(cli):
+    out = words(
+        cli("staff --lambda 100/30 --mean-service 3 --service-level 80% --within 20/60").out
+    )
+    assert "0.795595 no: service_level" in out and "0.888350 yes" in out
+    assert "Channels needed: 14. Decided by service_level >= 0.8." in out and "95% interval" in out
+
+
+def test_the_largest_load_is_answered_by_formula_and_says_it_is_not_simulated():
+    result = staff(Station(990_000, 1), max_pwait=0.01)
+    before, at = (solve(990_000, 1, result.servers_needed - k).measures["Pwait"] for k in (1, 0))
+    assert before > 0.01 >= at and "Not confirmed by simulation" in result.notes[0]
+
+
+def test_simulation_overrules_the_approximation():
+    # Allen-Cunneen gives Wq = 0.212 on 14 channels; long runs give about 0.17.
+    station = Station(100 / 30, 1 / 3, service="lognormal:1.5")
+    result = staff(station, max_wait=0.205)
+    assert result.servers_needed == 14 and result.analytical["Wq"] > 0.205 > result.simulated["Wq"]
+    assert result.approximation and result.verdict is None
+
+
+def test_the_search_finds_the_first_good_number_from_any_guess():
+    for answer in range(1, 23):
+        for guess in range(25):
+            expected = max(3, answer) if answer <= 20 else None
+            assert _first(answer.__le__, guess, 2, 3, 20) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("", "no target"),
+        ("--max-wait 0", "cannot be met"),
+        ("--service-level 100% --within 1", "cannot be met"),
+        ("--service-level 80 --within 1", "percentage such as 80%"),
+        ("--service-level 80%", "--within"),
+        ("--max-abandon 1%", "--patience"),
+        ("--max-block 1%", "--no-queue"),
+        ("--no-queue --max-wait 1", "nobody waits"),
+        ("--capacity 12 --max-block 1%", "even with 12 channels"),
+        ("--max-utilization 1e-6", "even with 1,000,000 channels"),
+        ("--max-wait 1 -M 3", "does not go with staff"),
+    ],
+)
+def test_refusals(options, cause, refusal):
+    assert cause in refusal("staff --lambda 10 --mu 1", options)

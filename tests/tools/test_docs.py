@@ -1,0 +1,137 @@
+import ast
+import doctest
+import re
+import sys
+
+import pytest
+
+from tests.documents import PAGES, blocks, run_in, sandbox, transcript
+from tests.support import ANSWERS, ROOT, program
+from tools import listings, pdfs, source_files
+
+CONSOLES = [
+    pytest.param(
+        block,
+        id=f"{page.stem}-{index}",
+        marks=[pytest.mark.needs("matplotlib")] if "--plot" in block else [],
+    )
+    for page in PAGES
+    for index, block in enumerate(blocks(page, "console"))
+]
+
+
+@pytest.mark.parametrize("block", CONSOLES)
+def test_commands_print_what_is_shown(block, tmp_path):
+    sandbox(tmp_path)
+    assert transcript(block)
+    for command, shown in transcript(block):
+        ran = run_in(tmp_path, command, shown)
+        pattern = "".join(
+            "(?:.*\n)*" if x == "...\n" else re.escape(x) for x in shown.splitlines(True)
+        )
+        assert re.fullmatch(pattern, ran.out.replace("\r", "")), ran.out
+        assert ran.code == ("Verdict: inconsistent" in shown)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.stem)
+def test_python_examples(page):
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted and not failed
+
+
+def test_no_example_escapes_these_tests():
+    for page in PAGES:
+        assert set(re.findall(r"(?m)^```(\w+)", page.read_text("utf-8"))) <= {
+            "console",
+            "pycon",
+            "sh",
+            "tree",
+            "flow",
+            "text",
+        }
+        for line in "".join(blocks(page, "sh")).splitlines():  # these would run this very suite
+            assert program(command=["make", "--dry-run", line.split()[1]]).code == 0
+
+
+def test_no_link_is_dead():
+    for page in PAGES:
+        for file, place in re.findall(r"\]\(([^)#]+)(?:#([^)]*))?\)", page.read_text("utf-8")):
+            assert (page.parent / file).exists(), (page, file)
+            if place:
+                headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text("utf-8"))
+                assert place in map(pdfs.anchor, headings), (page, place)
+
+
+@pytest.mark.parametrize("index", [0, 1])
+def test_the_pdfs_match_their_sources(index):
+    document = pdfs.documents()[index]
+    assert document.digest().encode() in (ROOT / document.file).read_bytes(), "run make docs"
+
+
+@pytest.mark.needs("typst", "pypandoc")
+def test_the_manual_builds_repeatably_and_stays_short():
+    manual = pdfs.documents()[0]
+    built = pdfs.build(manual)
+    assert built == pdfs.build(manual)
+    assert 10 <= pages(built) <= 24
+
+
+def pages(pdf):
+    return len(re.findall(rb"/Type\s*/Page\b", pdf))
+
+
+def test_the_decomposition_stays_short_and_its_rules_name_real_functions():
+    assert 5 <= pages((ROOT / "FunctionalDecomposition.pdf").read_bytes()) <= 12
+    page = (ROOT / "docs/decomposition.md").read_text("utf-8")
+    rules = re.findall(r"(?m)^\|.*\| `([\w.]+)`(?: in `(.*?)`)?", page)
+    assert len(rules) == 10
+    for name, file in rules:
+        assert listings.function(f"{file or 'simulation/classic.py'}:{name}")
+
+
+# Prints, for each call, the functions that it runs beneath.
+CALLS = """
+import os, sys
+from waitline.cli.main import main
+seen = set()
+def name(code):
+    return os.path.relpath(code.co_filename).replace(os.sep, "/") + ":" + code.co_name
+def watch(frame, event, _):
+    stack = []
+    while event == "call" and frame:
+        stack.append(frame.f_code)
+        frame = frame.f_back
+    seen.update((caller, stack[0]) for caller in stack[1:])
+sys.setprofile(watch)
+main([])
+sys.setprofile(None)
+for caller, callee in seen:
+    print(name(caller), name(callee), file=sys.stderr)
+"""
+
+
+def test_the_four_prompt_tree_is_what_really_runs():
+    calls = set(program(command=[sys.executable, "-c", CALLS], stdin=ANSWERS).err.splitlines())
+    tree = pdfs.trees((ROOT / "docs/decomposition.md").read_text("utf-8"))[0]
+    branches = list(tree.children)
+    for branch in branches:
+        for child in branch.children:
+            assert re.sub(r":\w+\.", ":", f"{branch.key} {child.key}") in calls
+            branches.append(child)
+    assert len(branches) == len(list(listings.keys_of(tree))) > 20
+
+
+def test_formulas_and_simulation_are_independent_and_silent():
+    for path in source_files():
+        package = path.relative_to(ROOT).parts[0]
+        if package in ("analytical", "simulation"):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                if isinstance(node, (ast.Import, ast.ImportFrom)):
+                    names = re.findall(
+                        r"(?:from|import) (\w+)", ast.unparse(node).partition(" import ")[0]
+                    )
+                    assert not {"analytical", "simulation", "waitline"} & set(names), path
+                assert not (isinstance(node, ast.Name) and node.id == "print"), path

@@ -1,0 +1,130 @@
+"""What a command is made of: options as typed fields, and an adapter that calls a study."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple, TextIO, TypeVar, cast, overload
+
+from ..errors import InputError
+from ..inputs.numbers import Kind, Number
+from ..limits import SWEEP_POINTS
+from ..outputs.report import Report
+
+Value = TypeVar("Value")
+Self = TypeVar("Self", bound="Options")
+
+
+class Spec(NamedTuple):
+    """How an option is written and read."""
+
+    flags: list[str]
+    value: str  # its placeholder in the help
+    read: Any  # a Kind or a function of the text; None for a switch
+    help: str
+    sets: str = (
+        ""  # the input that it sets; of options that set the same one, only one may be given
+    )
+    required: bool = False  # it, or another that sets the same input, must be given
+    default: Any = None
+
+
+@overload
+def option(
+    usage: str, read: Kind[Number], help: str, sets: str = "", required: bool = False
+) -> Number | None: ...
+@overload
+def option(
+    usage: str, read: Callable[[str], Value], help: str, sets: str = "", required: bool = False
+) -> Value | None: ...
+def option(usage: str, read: Any, help: str, sets: str = "", required: bool = False) -> Any:
+    """Declare a field that is None unless given. `usage` is the flags and a placeholder."""
+    *flags, value = usage.split()
+    return Spec(flags, value, read, help, sets, required)
+
+
+def preset(default: Value, declared: Value | None) -> Value:
+    """Give an `option` a default."""
+    return cast(Value, cast(Spec, declared)._replace(default=default))
+
+
+def switch(flag: str, help: str) -> bool:
+    """Declare a field that is True if its flag is given."""
+    return cast(bool, Spec([flag], "", None, help, default=False))
+
+
+def choice(*choices: str) -> Callable[[str], str]:
+    """Make a reader of one of a few words."""
+
+    def read(text: str) -> str:
+        if text.lower() not in choices:
+            raise ValueError(f"must be {', '.join(choices[:-1])} or {choices[-1]}")
+        return text.lower()
+
+    return read
+
+
+class Options:
+    """What every command line has. Each command adds fields of its own.
+
+    On the class a field is its Spec, and on an instance its value, as in a dataclass. Real
+    dataclasses would take a tenth of the four prompts' time to set up.
+    """
+
+    format: str = preset(
+        "text", option("--format text|json|csv", choice("text", "json", "csv"), "of the report")
+    )
+    plot: str | None = option("--plot FILE", str, "draw the results: .png, .svg or .pdf")
+
+    def __init__(self, **values: Any) -> None:
+        """Take the defaults, and then the values given."""
+        self.positionals: list[str] = []
+        self.given: set[str] = set()  # the fields that were on the command line
+        self.sweeps: dict[str, list[Any]] = {}  # fields with several values, the slowest first
+        vars(self).update({name: spec.default for name, spec in self.specs().items()}, **values)
+
+    @classmethod
+    @cache
+    def specs(cls) -> dict[str, Spec]:
+        """Give each option's Spec by the name of its field, those of base classes first."""
+        members = (each for base in reversed(cls.__mro__) for each in vars(base).items())
+        return {name: spec for name, spec in members if isinstance(spec, Spec)}
+
+    def points(self: Self) -> list[Self]:
+        """Give a copy of the options for every combination of the swept values."""
+        count = math.prod(map(len, self.sweeps.values()))
+        if count > SWEEP_POINTS:
+            raise InputError(f"this sweep has {count:,} points; the most is {SWEEP_POINTS:,}")
+        return [
+            type(self)(**{**vars(self), **dict(zip(self.sweeps, values))})
+            for values in itertools.product(*self.sweeps.values())
+        ]
+
+    def swept(self) -> list[str]:
+        """Name the inputs that vary."""
+        specs = self.specs()  # a load stands in for lambda, but is shown as itself
+        return [name if name == "load" else specs[name].sets for name in self.sweeps]
+
+    def commentary(self) -> TextIO:
+        """Give the stream for prompts and traces: beside a text report, but never inside data."""
+        return sys.stdout if self.format == "text" else sys.stderr
+
+
+class Command(NamedTuple):
+    """A command. Its file in commands/ calls it COMMAND."""
+
+    summary: str
+    example: str
+    options: type[Options]
+    adapter: Callable[[Any], Iterator[Report]]  # takes an instance of `options`
+    sweeps: tuple[str, ...] = ()  # the inputs that may have several values, the slowest first
+    positionals: str = ""  # as the usage line shows them
+    remarks: str = ""  # for the end of the help
+
+    def specs(self) -> Mapping[str, Spec]:
+        """Give the options in the order of the help: those that all commands have come last."""
+        specs, common = self.options.specs(), Options.specs()
+        return {name: specs[name] for name in sorted(specs, key=common.__contains__)}

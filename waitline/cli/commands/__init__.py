@@ -1,0 +1,13 @@
+"""One file for each command. To add one, write its file and list it here."""
+
+from importlib import import_module
+
+from ..command import Command
+
+NAMES = ("run", "solve", "check", "staff", "replay", "packets", "factory", "pipeline")
+
+
+def load(name: str) -> Command:
+    """Load a command, and no other. With no name it is the four prompts."""
+    command: Command = import_module(f".{name or 'prompts'}", __name__).COMMAND
+    return command

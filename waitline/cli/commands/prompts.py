@@ -1,0 +1,77 @@
+"""`waitline` with no command: the four questions, or files of answers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from simulation import Station
+
+from ...inputs.answers import Scenario, read_order
+from ...outputs.report import Report
+from ...studies.run import checked_stop, run
+from ..command import Command, option
+from ..dialogue import Dialogue
+from ..options import Estimate, Variant
+
+
+class PromptOptions(Estimate, Variant):
+    """The options that may stand beside the four answers."""
+
+    order: tuple[str, ...] | None = option(
+        "--order NAMES", read_order, "the answers' order, as in lambda,mu,M,n"
+    )
+
+
+def prompts(options: PromptOptions) -> Iterator[Report]:
+    """Simulate each set of four answers, from the files or else from standard input."""
+    engine = options.chosen_engine()  # a contradiction is refused before any question
+    for scenario in _scenarios(options):
+        if not options.positionals and options.format == "text":
+            print()
+        station, n = _checked(options, scenario)
+        with options.tracer() as trace:
+            study = partial(
+                run,
+                station,
+                n,
+                seed=options.seed,
+                engine=engine,
+                warmup=options.warmup or 0,
+                replications=options.replications,
+                precision=options.precision,
+                trace=trace,
+            )
+            (result,) = options.spread([study], n, engine, options.repeats(), options.trace)
+        result.notes = scenario.notes + result.notes
+        yield Report("run", [result])
+
+
+def _scenarios(options: PromptOptions) -> Iterable[Scenario]:
+    """Ask for the answers, or read and check every file's before any work starts."""
+    if not options.positionals:
+        return Dialogue(options.order, options.commentary()).scenarios()
+    from ...inputs.answer_file import read_answers
+
+    scenarios = [each for path in options.positionals for each in read_answers(path, options.order)]
+    for scenario in scenarios:
+        _checked(options, scenario)
+    return scenarios
+
+
+def _checked(options: PromptOptions, scenario: Scenario) -> tuple[Station, int]:
+    """Give the station and the n of a set of answers, if they are within the limits."""
+    values = scenario.values
+    station = options.station_with(values["lambda"], values["mu"], int(values["M"]))
+    n = int(values["n"])
+    checked_stop(station, n, options.warmup or 0, options.replications, options.precision)
+    return station, n
+
+
+COMMAND = Command(
+    "ask for n, lambda, mu and M, or read them from files; print theory beside simulation.",
+    "waitline answers.txt --seed 7",
+    PromptOptions,
+    prompts,
+    positionals="[FILE ...]",
+)

@@ -1,0 +1,130 @@
+"""The four questions, at a terminal or from a pipe."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import TextIO
+
+from ..errors import InputError
+from ..inputs import answers
+from ..inputs.answers import ORDER, Item, Scenario
+from ..inputs.text import at_most, lines
+from ..limits import ANSWER_BYTES, LINE_CHARACTERS
+from ..outputs.live import warn
+
+QUESTIONS = {
+    "n": "Number of arrivals to simulate (n): ",
+    "lambda": "Average arrivals per period (lambda): ",
+    "mu": "Average number one channel serves per period (mu): ",
+    "M": "Number of service channels (M): ",
+}
+CURE = "if the answers are in the order lambda, mu, M, n, add --order lambda,mu,M,n"
+
+
+class Dialogue:
+    """Asks for one scenario at a terminal, and for as many as a pipe holds."""
+
+    def __init__(self, order: Sequence[str] | None, screen: TextIO) -> None:
+        """Ask in `order`, or the usual one, and show the questions on `screen`."""
+        self.order, self.order_is_known, self.screen = order or ORDER, bool(order), screen
+        self.typed = sys.stdin.isatty()
+        chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")
+        self.piped = lines(at_most(chunks, ANSWER_BYTES, "standard input"), "standard input")
+        self.next_line: str | None = None  # read ahead to see whether another scenario follows
+        self.spare: list[Item] = []  # values on a line beyond the scenario that it completed
+        self.heard: list[str] = []  # this scenario's unlabelled values, refused ones too
+        if self.typed:
+            with suppress(ImportError):
+                import readline  # noqa: F401  (importing it gives input() line editing)
+
+    def scenarios(self) -> Iterator[Scenario]:
+        """Yield each set of answers as soon as it is complete."""
+        while True:
+            values: dict[str, float] = {}
+            self.heard = []
+            for name in self.order:
+                self._ask(name, values)
+            if self._rates_came_first():
+                warn(f"M = {values['M']} channels for n = {values['n']} arrivals; {CURE}")
+            yield Scenario(values, [])
+            if self.typed or not self._another():
+                return
+            print(file=self.screen)
+
+    def _ask(self, name: str, values: dict[str, float]) -> None:
+        """Ask until `values` has an answer for `name`. A line may answer other questions too."""
+        question, showing = QUESTIONS[name], False
+        while True:
+            if not self.typed and not showing:
+                print(question, end="", file=self.screen, flush=True)
+                showing = True
+            if name in values:
+                break
+            text = "" if self.spare else self._read(question)
+            if text is None or text.casefold() in ("q", "quit", "exit"):
+                print(file=self.screen, flush=True)
+                hint = f"; {CURE}" if self._rates_came_first() else ""
+                raise InputError(
+                    f"the input ended early: {answers.missing(values, self.order)} missing{hint}"
+                )
+            try:
+                self._take(text, values)
+            except InputError as error:
+                if showing:
+                    print(ascii(text)[1:-1][: 80 - len(question)], file=self.screen, flush=True)
+                print(error, file=sys.stderr, flush=True)
+                showing = False
+        if not self.typed:  # echoed in one spelling, so that equal answers give equal output
+            print(f"{values[name]:.15g}", file=self.screen, flush=True)
+
+    def _take(self, text: str, values: dict[str, float]) -> None:
+        """Add a line's answers to `values`: all of them, or none if one is bad."""
+        items, self.spare = self.spare or answers.split_line(text), []
+        if self.typed and len(values) + len(items) > len(ORDER):
+            raise InputError(f"too many values; {answers.missing(values, self.order)} missing")
+        self.heard += [value for label, value in items if not label]
+        trial = dict(values)
+        for index, item in enumerate(items):
+            if len(trial) == len(ORDER):
+                self.spare = items[index:]
+                break
+            name = answers.place(item, trial, self.order)
+            trial[name] = answers.value_of(name, item[1])
+        values.update(trial)
+
+    def _read(self, question: str) -> str | None:
+        """Give the next line's content, or None at the end of the input."""
+        if not self.typed:
+            line, self.next_line = self.next_line or next(self.piped, None), None
+            return None if line is None else answers.content(line)
+        if self.screen is not sys.stdout:
+            print(question, end="", file=self.screen, flush=True)
+        try:
+            line = input(question if self.screen is sys.stdout else "")
+        except EOFError:
+            return None
+        if len(line) > LINE_CHARACTERS:
+            raise InputError(f"the line is longer than the limit of {LINE_CHARACTERS:,} characters")
+        return answers.content(line)
+
+    def _another(self) -> bool:
+        """Look ahead in the pipe for a further scenario."""
+        while not self.spare:
+            text = self._read("")
+            if text is None or text.casefold() in answers.DONE:
+                return False
+            if text and text.casefold() not in answers.AGAIN:
+                self.next_line = text
+                break
+        return True
+
+    def _rates_came_first(self) -> bool:
+        """Say whether the answers heard look like a file in the order lambda, mu, M, n."""
+        return (
+            not self.order_is_known
+            and len(self.heard) >= 4
+            and answers.looks_rates_first(self.heard[:4])
+        )

@@ -1,0 +1,1 @@
+"""Readers of tables: a centre's logs."""

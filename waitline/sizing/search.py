@@ -1,0 +1,155 @@
+"""The search over numbers of channels, by formula where that is exact and else by simulation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+from analytical.load import fewest_stable_servers
+from simulation import Station
+
+from ..errors import InputError
+from ..judging.intervals import steady_run, summarise
+from ..limits import OPEN_ENDED, SERVERS, check_station
+from ..parallel.workers import Workers, replicate
+from ..result import Result
+from ..theory import described, theory_of
+
+REPLICATIONS = 10
+LEAST_LENGTH = 20_000  # customers measured in each
+USUAL_WORK = REPLICATIONS * LEAST_LENGTH
+CONFIRMING = 4_000_000  # the most customers spent on confirming an exact answer
+CLOSE_CALL = 10_000_000  # runs are lengthened up to this many while a target is in doubt
+
+
+class Search:
+    """One staffing question, and the values of M tried for it."""
+
+    def __init__(
+        self,
+        station: Station,
+        bounds: dict[str, float],
+        no_queue: bool,
+        seed: int,
+        engine: str,
+        workers: Workers,
+    ) -> None:
+        """Find the range of M to search, and whether theory can decide."""
+        check_station(station)
+        self.station, self.no_queue = station, no_queue
+        self.seed, self.engine, self.workers = seed, engine, workers
+        self.bounds = bounds  # on measures: upper ones, but for the service level
+        self.stable = fewest_stable_servers(station.total_rate, station.service_rate)
+        bounded = station.capacity or station.patience or no_queue
+        self.least, self.most = 1 if bounded else self.stable, station.capacity or SERVERS
+        if self.least > self.most:
+            raise InputError(f"the load needs {self.least:,} channels; the most is {SERVERS:,}")
+        self.result = cache(self._evaluate)
+        theory = theory_of(self.sized(min(self.most, self.stable + 1)))
+        # rho is the load, exactly, even where the waits are only approximate.
+        known = theory.measures.keys() if theory.exact else theory.measures.keys() & {"rho"}
+        self.exact = self.bounds.keys() <= known
+
+    def sized(self, servers: int) -> Station:
+        """Give the station with so many channels."""
+        capacity = servers if self.no_queue else self.station.capacity
+        return replace(self.station, servers=servers, capacity=capacity)
+
+    def answer(self) -> int:
+        """Give the fewest channels that meet the targets."""
+        guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
+        needed = _first(self._meets, guess, math.isqrt(self.stable), self.least, self.most)
+        if needed is None:
+            limit = "the capacity" if self.station.capacity else "the most that Waitline takes"
+            raise InputError(f"the targets cannot be met even with {self.most:,} channels, {limit}")
+        return needed
+
+    def confirm(self, result: Result) -> None:
+        """Add a simulation of the answer, unless that would take far longer than the search."""
+        station = self.sized(result.inputs["servers"])
+        if not self._simulate(result, station, LEAST_LENGTH, CONFIRMING):
+            result.notes.append(
+                "Not confirmed by simulation: a station this large or this near load 1 needs "
+                "very long runs. The formulas are exact; `run --precision 5%` simulates it."
+            )
+        elif not all(self._within(key, end) for key in self.bounds for end in result.interval[key]):
+            result.notes.append(
+                "The margin is thin: the simulation's 95% interval reaches past a target. "
+                "The exact formulas decided."
+            )
+
+    def in_doubt(self, result: Result) -> bool:
+        """Say whether the intervals leave it open that an M meets every target."""
+        ends = [
+            [self._within(key, end) for end in result.interval[key]]
+            for key in self.bounds
+            if key in result.interval and key not in self._exact_values(result)
+        ]
+        return all(map(any, ends)) and not all(map(all, ends))
+
+    def _meets(self, servers: int) -> bool:
+        """Say whether an M meets every target."""
+        return all(self.result(servers).fits.values())
+
+    def _evaluate(self, servers: int) -> Result:
+        """Work out the measures for one M, and which targets they meet."""
+        station = self.sized(servers)
+        result = described(station, theory_of(station))
+        stable = servers >= self.least
+        exact = self._exact_values(result)
+        if stable and not self.bounds.keys() <= exact.keys():
+            if not self._simulate(result, station, LEAST_LENGTH, OPEN_ENDED):
+                raise InputError(
+                    f"settling M = {servers:,} by simulation would take over {OPEN_ENDED:,} "
+                    "customers; with exponential times the formulas decide at once"
+                )
+            while self.in_doubt(result) and self._simulate(
+                result, station, 4 * result.inputs["n"], CLOSE_CALL
+            ):
+                pass
+        values = {**result.simulated, **exact}
+        result.fits = {
+            k: stable and k in values and self._within(k, values[k]) for k in self.bounds
+        }
+        return result
+
+    def _simulate(self, result: Result, station: Station, least: int, budget: int) -> bool:
+        """Put replications of `least` customers or more into a result, if they are affordable."""
+        stop = steady_run(station, least)
+        if REPLICATIONS * (stop.arrivals or 0) > budget:
+            return False
+        numbers = range(REPLICATIONS)  # the same customers for every M
+        summarise(result, replicate(station, stop, self.seed, numbers, self.engine, self.workers))
+        result.inputs.update(n=stop.arrivals, warmup=stop.warmup, replications=REPLICATIONS)
+        return True
+
+    def _exact_values(self, result: Result) -> dict[str, float]:
+        """Give those of a result's analytical values that are exact."""
+        return {
+            key: value
+            for key, value in result.analytical.items()
+            if value is not None and (key == "rho" or not result.approximation)
+        }
+
+    def _within(self, key: str, value: float) -> bool:
+        """Say whether a value meets its target. Only a float's rounding is forgiven."""
+        if key == "service_level":
+            return value >= self.bounds[key] * (1 - 1e-13)
+        return value <= self.bounds[key] * (1 + 1e-13)
+
+
+def _first(good: Callable[[int], bool], guess: int, step: int, least: int, most: int) -> int | None:
+    """Find the first good number in least..most, given that all above it are good too."""
+    low, high = least - 1, most + 1  # known to be bad and to be good
+    trial = min(max(guess, least), most)
+    while high - low > 1:
+        if good(trial):
+            high, trial = trial, trial - step
+        else:
+            low, trial = trial, trial + step
+        step *= 2
+        if not low < trial < high:
+            trial = (low + high) // 2
+    return high if high <= most else None

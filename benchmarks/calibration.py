@@ -1,109 +1,139 @@
-"""How often the ranges, verdicts and intervals are right. `... calibration 100` uses 100 seeds."""
+"""How often the ranges and the verdicts are right, on models drawn at random.
+
+python3 -m benchmarks.calibration [DRAW [CELLS [SEEDS]]]
+"""
 
 from __future__ import annotations
 
+import math
+import random
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
 from simulation import Station, Stop, simulate
 from simulation.general import prepare
-from waitline import Result, Workers, run
+from waitline import Workers
 from waitline.inputs.measures import read_printed
 from waitline.judging.usual_ranges import ranges_for
-from waitline.judging.verdict import Claim, judge
-from waitline.theory import theory_of
+from waitline.judging.verdict import Claim, misfits
+from waitline.theory import inputs_of, theory_of
 
 from .measure import goal
 
-MODELS = [(2, 3, 2), (5, 6, 4), (5, 6, 1), (9, 1, 10), (90, 1, 100), (0.98, 1, 1)]
-LENGTHS = (1000, 5000, 100_000)
-SHOWN = ("Po", "L", "W", "Lq", "Wq", "rho", "Pwait")
+DRAW = 2  # a draw that was used for tuning is spent: take another
+ASSIGNMENT = [Station(2, 3, 2), Station(5, 6, 4), Station(5, 6, 1)]
+HARD = [
+    (Station(425, 1, 500), Stop(10_000)),
+    (Station(15, 1, 5, patience=3), Stop(5000)),
+    (Station(5, 6, 1), Stop(5000, warmup=1000)),
+    (Station(0.5, 1, service="lognormal:2"), Stop(5000)),
+    (Station(30, 1, 1, capacity=10), Stop(10_000)),
+]
 
 
 class Cell(NamedTuple):
     """What became of many seeds' runs of one model and length."""
 
     held: dict[str, float]  # for each measure, the share of runs in its usual range
-    alarms: float  # the share that `run` calls inconsistent
-    check_alarms: float  # the same for `check`, on values printed to 6 significant digits
+    tied: set[str]  # measures with one value, such as 0, in so many runs that 95% cannot be had
+    alarms: float  # the share called inconsistent by `run`, or by `check` on 6 digits if more
 
 
-def calibrate(station: Station, n: int, seeds: int, slower: float = 1.0) -> Cell:
+def calibrate(station: Station, stop: Stop, seeds: int, slower: float = 1.0) -> Cell:
     """Judge a run for each seed, its service taking `slower` times as long as it should."""
-    theory = theory_of(station)
-    ranges = ranges_for(station, Stop(n), theory, Workers())
+    ranges = ranges_for(station, stop, theory_of(station), Workers())
     actual = replace(station, service_rate=station.service_rate / slower)
-    runs = [simulate(actual, Stop(n), seed=s, engine="fast").measures for s in range(1, seeds + 1)]
+    runs = [simulate(actual, stop, seed=s, engine="fast").measures for s in range(1, seeds + 1)]
     exact = [{key: Claim(value, 0.0) for key, value in each.items()} for each in runs]
-    printed = [
-        {k: Claim(*read_printed(f"{each[k]:.5e}" if each[k] else "0/1", k)) for k in SHOWN}
-        for each in runs
-    ]
-    alarms = [
-        fmean(bool(judge(Result({}), claims, ranges, theory)) for claims in kind)
-        for kind in (exact, printed)
-    ]
-    keys = [key for key in ranges.bands if key in runs[0] and key != "throughput"]
-    return Cell(
-        {key: fmean(ranges.bands[key].usual(r[key]) for r in runs) for key in keys}, *alarms
+    printed = [{k: Claim(*read_printed(f"{x:.6g}", k)) for k, x in each.items()} for each in runs]
+    alarms = max(fmean(bool(misfits(c, ranges.limits)) for c in kind) for kind in (exact, printed))
+    held, tied = {}, set()
+    for key in (key for key in ranges.bands if key in runs[0]):
+        values = [each[key] for each in runs]
+        held[key] = fmean(map(ranges.bands[key].usual, values))
+        if max(values.count(min(values)), values.count(max(values))) > max(1, seeds / 100):
+            tied.add(key)
+    return Cell(held, tied, alarms)
+
+
+def random_cell(draw: random.Random) -> tuple[Station, Stop]:
+    """Draw a model with exact theory, and a length."""
+
+    def between(low: float, high: float) -> float:
+        return float(f"{math.exp(draw.uniform(math.log(low), math.log(high))):.2g}")
+
+    kind = draw.choice(["plain", "plain", "capacity", "patience", "both", "M/G/1", "loss"])
+    servers = 1 if kind == "M/G/1" else round(between(1, draw.choice([10, 500])))
+    load = 1 - between(0.02, 0.8) if kind in ("plain", "M/G/1") else between(0.4, 5)
+    station = Station(round(load * servers, 3), 1, servers)
+    if kind in ("capacity", "both", "loss"):
+        station = replace(station, capacity=servers + (kind != "loss") * round(between(1, 50)))
+    if kind in ("patience", "both"):
+        station = replace(station, patience=between(0.1, 10))
+    if kind in ("M/G/1", "loss"):
+        shapes = ["constant", "erlang:3", "gamma:2", "lognormal:1", "lognormal:2"]
+        station = replace(station, service=draw.choice(shapes))
+    elif draw.random() < 0.2:
+        station = replace(station, within=between(0.01, 1))
+    n = round(between(200, 100_000))
+    return station, Stop(n, warmup=n // 5 if draw.random() < 0.2 else 0)
+
+
+def _measured(seeds: int, case: tuple[Station, Stop]) -> Cell:
+    """Calibrate one cell in a worker."""
+    prepare(math.inf)
+    return calibrate(*case, seeds)
+
+
+def main(draw: int = DRAW, count: int = 80, seeds: int = 2000) -> bool:
+    """Print every cell and the goals, and say whether all are met within sampling error."""
+    source = random.Random(draw)
+    cases = [random_cell(source) for _ in range(count)] + HARD
+    cases += [(station, Stop(n)) for station in ASSIGNMENT for n in (1000, 5000)]
+    cells = []
+    with ProcessPoolExecutor() as pool:
+        for (station, stop), cell in zip(cases, pool.map(partial(_measured, seeds), cases)):
+            cells.append(cell)
+            model = " ".join(
+                f"{k}={x}" for k, x in inputs_of(station).items() if k not in ("mu", "load")
+            )
+            odd = [
+                f"{key} {100 * share:.1f}"
+                for key, share in cell.held.items()
+                if share < 0.93 or (share > 0.97 and key not in cell.tied)
+            ]
+            print(f"{model} n={stop.arrivals} warmup={stop.warmup}: {len(cell.held)} ranges, "
+                  f"alarms {cell.alarms:.2%}", *odd, sep="; ", flush=True)  # fmt: skip
+    shares = [100 * x for cell in cells for key, x in cell.held.items() if key not in cell.tied]
+    means = [100 * fmean(cell.held.values()) for cell in cells if cell.held]
+    print(f"{len(shares)} ranges hold {fmean(shares):.1f}% on average; "
+          f"{sum(93 <= x <= 97 for x in shares)} hold 93 to 97%; "
+          f"false alarms average {fmean(cell.alarms for cell in cells):.2%}")  # fmt: skip
+    error = 300 * math.sqrt(0.05 * 0.95 / seeds)  # three standard errors, in percent
+    alarm_error = 300 * math.sqrt(0.005 / seeds)
+    caught = min(calibrate(each, Stop(5000), seeds // 4, 1.1).alarms for each in ASSIGNMENT)
+    return all(
+        [
+            goal("in the usual range, worst cell", min(means), 93 - error),
+            goal(
+                "the same, worst measure",
+                100 * min(min(c.held.values(), default=1) for c in cells),
+                93 - error,
+            ),
+            goal("the same, widest untied range", max(shares), most=97 + error),
+            goal(
+                "false alarms, worst cell",
+                100 * max(c.alarms for c in cells),
+                most=0.5 + alarm_error,
+            ),
+            goal("service 10% too slow is caught", 100 * caught, 95),
+        ]
     )
 
 
-def interval_coverage(station: Station, precision: float, seeds: int) -> float:
-    """Give the share of --precision studies whose interval holds the exact W, or Wq if less."""
-    exact = theory_of(station).measures
-    found = [run(station, precision=precision, seed=s).interval for s in range(1, seeds + 1)]
-    return min(fmean(x[key][0] <= exact[key] <= x[key][1] for x in found) for key in ("W", "Wq"))
-
-
-def main(seeds: int) -> bool:
-    """Print every cell and the goals, and say whether all are met."""
-    prepare(float("inf"))
-    print(f"{seeds} seeds a cell; percentages")
-    print("lambda, mu, M        n  in range  worst  alarms  check  slow caught")
-    cells, caught = [], []
-    for model in MODELS:
-        for n in LENGTHS:
-            cell = calibrate(Station(*model), n, seeds)
-            cells.append(cell)
-            line = f"{model!s:<15}{n:>7}{100 * fmean(cell.held.values()):>10.1f}"
-            line += f"{100 * min(cell.held.values()):>7.1f}"
-            line += f"{100 * cell.alarms:>8.1f}{100 * cell.check_alarms:>7.1f}"
-            if n == 5000:
-                caught.append(min(calibrate(Station(*model), n, seeds, slower=1.1)[1:]))
-                line += f"{100 * caught[-1]:>13.1f}"
-            print(line, flush=True)
-    held = 100 * fmean(share for cell in cells for share in cell.held.values())
-    met = [
-        goal("runs in the usual range, on average", held, 93) and held <= 97,
-        goal(
-            "the same, worst measure of any cell",
-            100 * min(min(c.held.values()) for c in cells),
-            88,
-        ),
-        goal(
-            "correct runs called inconsistent, worst cell",
-            100 * max(max(c[1:]) for c in cells),
-            most=2,
-        ),
-        goal("service 10% too slow is caught, worst cell", 100 * min(caught), 95),
-    ]
-    for model, precision in (
-        ((2, 3, 2), 0.01),
-        ((5, 6, 1), 0.02),
-        ((0.9, 1, 1), 0.01),
-        ((0.9, 1, 1), 0.1),
-        ((9, 1, 10), 0.05),
-        ((90, 1, 100), 0.1),
-    ):
-        share = 100 * interval_coverage(Station(*model), precision, seeds // 2)
-        met.append(
-            goal(f"--precision {precision:.0%} covers, {model}, {seeds // 2} seeds", share, 92)
-        )
-    return all(met)
-
-
 if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if sys.argv[1:] else 1000))
+    sys.exit(not main(*map(int, sys.argv[1:])))

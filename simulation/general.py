@@ -80,10 +80,19 @@ def load_compiled(cache: bool) -> Backend | None:
             from .fast.compiled import Compiled
 
             backend = Compiled(cache)
-            for service in ("gamma:2", "lognormal:2"):
-                trial = Station(1, 1, 2, 3, patience=1, service=service), Stop(arrivals=50), 1, 0
-                if run_feed(Feed(*trial, backend), "fast") != run_feed(Feed(*trial, PLAIN), "fast"):
-                    return None
-            return backend
+            try:
+                return backend if _agrees(backend) else None
+            except Exception:  # most likely a damaged cache
+                backend.clear_cache()
+                return backend if _agrees(backend) else None
     except Exception:
         return None
+
+
+def _agrees(backend: Backend) -> bool:
+    """Say whether a back end gives what the plain one does."""
+    for service in ("gamma:2", "lognormal:2"):
+        trial = Station(1, 1, 2, 3, patience=1, service=service), Stop(arrivals=50), 1, 0
+        if run_feed(Feed(*trial, backend), "fast") != run_feed(Feed(*trial, PLAIN), "fast"):
+            return False
+    return True

@@ -20,6 +20,9 @@ else:
     settings.load_profile("seeded")
 
 
+os.environ["WAITLINE_DEBUG"] = "1"  # a crash must fail a test, and not pass as a refusal
+
+
 def pytest_runtest_setup(item):
     for mark in item.iter_markers("needs"):
         for module in mark.args:

@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.machinery import PathFinder
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["InputError", "Result", "Station", "Workers", "check", "run", "solve", "staff"]
 
 ROOT = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))

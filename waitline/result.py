@@ -43,6 +43,7 @@ class Result:
     decided_by: list[str] = field(default_factory=list)
     neighbours: list[Result] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    few_events: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         """Give the JSON entry. Sections that do not apply are left out."""

@@ -2,38 +2,20 @@
 
 from __future__ import annotations
 
-import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from random import Random
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import overload
 
 from . import kernel
 from .backend import Backend
 
-
-def _for_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Make the chooser by which numba uses `function` for a heap that is an array."""
-
-    def choose(heap: Any, *rest: Any) -> Any:
-        return function if isinstance(heap, numba.types.Array) else None
-
-    return choose
-
-
 # The kernel allocates nothing, so it can do without reference counting (_nrt).
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
-
-for _operation, _twin in (
-    (heapq.heappush, kernel.array_push),
-    (heapq.heappop, kernel.array_pop),
-    (heapq.heapreplace, kernel.array_replace),
-):
-    overload(_operation, strict=False, jit_options=OPTIONS)(_for_arrays(_twin))
+HEAP_TWINS = {"heapreplace": "array_replace", "heappush": "array_push", "heappop": "array_pop"}
 
 
 class Compiled(Backend):
@@ -43,9 +25,22 @@ class Compiled(Backend):
 
     def __init__(self, cache: bool) -> None:
         """Wrap the kernel; with `cache`, numba raises if it has no folder to write to."""
-        compiled = numba.njit(cache=cache, **OPTIONS)
+        # The kernel's code is given a namespace of its own, in which heapq's names mean their
+        # array twins. Teaching numba that instead would change heapq for everyone's code.
+        namespace = dict(vars(kernel))
+
+        def compiled(name: str, cache: bool) -> Any:
+            function = FunctionType(getattr(kernel, name).__code__, namespace)
+            return numba.njit(cache=cache, **OPTIONS)(function)
+
+        namespace.update({name: compiled(twin, False) for name, twin in HEAP_TWINS.items()})
         names = ("serve", *kernel.UNIFORMS_PER_DRAW)
-        self.kernel = SimpleNamespace(**{name: compiled(getattr(kernel, name)) for name in names})
+        self.kernel = SimpleNamespace(**{name: compiled(name, cache) for name in names})
+
+    def clear_cache(self) -> None:
+        """Forget what is on disk, so that it is compiled and saved afresh."""
+        for function in vars(self.kernel).values():
+            function.recompile()
 
     def uniforms(self, stream: Random) -> Any:
         """Hand the stream's state to NumPy's Mersenne Twister, which goes on as it would."""

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -290,3 +291,39 @@ def test_a_command_is_one_file_and_a_name_in_the_list(tmp_path):
     listing.write_text(listing.read_text().replace('"solve",', '"solve", "again",'))
     module, model = [sys.executable, "-m", "waitline"], ["--lambda=2", "--mu=3", "-M2"]
     assert program("again", *model, command=module, cwd=tmp_path) == program("solve", *model)
+
+
+def test_two_runs_that_agree_by_chance_are_not_called_settled(entries):
+    (entry,) = entries("packets --load 0.99 --time 20 --settle --seed 8")
+    # E[N] has the relative variance 2 (1 + rho) / (rho (1 - rho)^2) per arrival.
+    needed = 2 * 1.99 / (0.99 * 0.01**2) * (1.96 / 0.05) ** 2 / 495
+    assert entry["settled"] and "still too short" in entry["notes"][-1]
+    assert f"about T = {round(needed, -4):,.0f} s" in entry["notes"][-1]
+
+
+def test_the_pipelines_theory_counts_the_packet_in_service(entries):
+    (entry,) = entries("pipeline 100 1 0 --queue-length 1")
+    assert entry["analytical"]["Pblock"] == pytest.approx(0.25 / (1 + 0.5 + 0.25))  # M/M/1/2
+
+
+def test_a_name_cannot_steer_the_terminal(refusal):
+    assert "\\x1b[2J" in refusal("\x1b[2J.txt")
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "text"),
+    [(MemoryError(), 2, "--engine fast"), (KeyError("x"), 2, "KeyError")],
+)
+def test_exit_code_1_is_never_a_crash(error, code, text, cli, monkeypatch):
+    monkeypatch.setenv("WAITLINE_DEBUG", "")
+    monkeypatch.setattr("waitline.cli.main.execute", Mock(side_effect=error))
+    ran = cli(RUN)
+    assert ran.code == code and text in ran.err
+
+
+@pytest.mark.needs("matplotlib")
+def test_a_plot_ignores_the_users_settings(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\n")
+    env = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", "MATPLOTLIBRC": str(tmp_path)}
+    ran = program(*RUN.split(), "--plot", tmp_path / "a.png", env=env)
+    assert (ran.code, ran.err) == (0, "") and (tmp_path / "a.png").exists()

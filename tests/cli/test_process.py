@@ -24,7 +24,7 @@ def read_until(descriptor, text):
         more = os.read(descriptor, 4096)
         assert more, seen
         seen += more
-    return seen.decode()
+    return seen.decode(errors="replace")
 
 
 @contextmanager
@@ -157,3 +157,20 @@ def test_a_students_file_of_the_same_name_is_never_run(name, tmp_path):
     ran = program(command=[sys.executable, "-c", "import waitline"], **there)
     assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1)
     assert name in ran.err and "rename" in ran.err
+
+
+def test_a_byte_that_is_not_utf_8_is_a_bad_answer_like_another(monkeypatch):
+    monkeypatch.setitem(PLAIN, "PYTHONIOENCODING", "utf-8:strict")
+    with terminal() as (_, screen):
+        read_until(screen, "(n): ")
+        os.write(screen, b"\xff\n")
+        assert "not a number" in read_until(screen, "6/3")
+
+
+def test_a_closed_pipe_on_windows_is_no_error():
+    script = (
+        "import errno, sys, unittest.mock as mock, waitline.cli.main as cli\n"
+        "sys.platform = 'win32'\n"
+        "cli.execute = mock.Mock(side_effect=OSError(errno.EINVAL, 'bad')); sys.exit(cli.main([]))"
+    )
+    assert program(command=[sys.executable, "-c", script]) == (0, "", "")

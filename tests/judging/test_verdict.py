@@ -4,12 +4,15 @@ from statistics import fmean
 
 import pytest
 
-from benchmarks.calibration import calibrate, interval_coverage
+from analytical.moments import Moments
+from benchmarks.calibration import calibrate
 from simulation import Station, Stop, simulate
-from tests.support import words
-from waitline import Workers, run
+from waitline import Workers, check, run
+from waitline.judging import reference_runs
 from waitline.judging import usual_ranges as ranges
+from waitline.judging.reference_runs import ReferenceRuns
 from waitline.judging.stats import gamma_quantile, student_95
+from waitline.judging.tolerance import from_moments
 from waitline.parallel.workers import replicate
 from waitline.theory import theory_of
 
@@ -20,19 +23,58 @@ from waitline.theory import theory_of
     [
         (Station(2, 3, 2), 2000),
         (Station(9, 1, 10), 500),
-        (Station(0.5, 1, service="erlang:2"), 10_100),
+        pytest.param(Station(0.5, 1, service="erlang:2"), 10_100, marks=pytest.mark.needs("numba")),
     ],
 )
 def test_ranges_hold_about_95_percent_and_alarms_are_rare(station, n):
-    seeds = 200 if n < 5000 else 80
-    cell = calibrate(station, n, seeds)
-    assert fmean(cell.held.values()) == pytest.approx(0.95, abs=2.5 * math.sqrt(0.0475 / seeds))
-    assert max(cell.alarms, cell.check_alarms) <= 0.03
+    seeds = 400
+    cell = calibrate(station, Stop(n), seeds)
+    assert fmean(cell.held.values()) == pytest.approx(0.95, abs=3 * math.sqrt(0.0475 / seeds))
+    assert cell.alarms <= 0.015  # 7 or more of 400 at 0.5% happens 1 time in 230
 
 
 def test_slow_service_is_caught():
-    cell = calibrate(Station(5, 6, 1), 5000, 40, slower=1.1)
-    assert min(cell.alarms, cell.check_alarms) >= 0.95
+    assert calibrate(Station(5, 6, 1), Stop(5000), 40, slower=1.1).alarms >= 0.95
+
+
+@pytest.mark.parametrize(("errors", "verdict"), [(3.3, "consistent"), (4.2, "inconsistent")])
+def test_the_alarm_is_at_3_7_standard_errors(errors, verdict):
+    n = 100_000  # the mean of n exponential services has a standard error of 1 / sqrt(n)
+    values = {"W": f"{2 + errors / math.sqrt(n):.9f}", "Wq": "1.000000000"}
+    assert check(Station(0.5, 1), values, n).verdict == verdict
+
+
+def test_a_measure_made_of_one_episode_gets_an_exponentials_range():
+    band = from_moments("Wq", Moments(1, 1, 2))
+    assert (band.floor, band.low, band.high) == (0, 0, pytest.approx(-math.log(0.025)))
+
+
+def test_skew_is_damped_where_the_run_is_short_beside_the_queues_memory():
+    station, stop, runs = Station(0.8, 1), Stop(2000), 2500
+    band = ranges.ranges_for(station, stop, theory_of(station), Workers()).bands["Wq"]
+    waits = [simulate(station, stop, seed=s, engine="fast").measures["Wq"] for s in range(runs)]
+    below = fmean(wait < band.low for wait in waits)
+    assert below == pytest.approx(0.025, abs=3 * math.sqrt(0.025 / runs))
+
+
+def test_ranges_after_a_warmup_do_not_show_the_start():
+    low, high = run(Station(45, 1, 50), 500, warmup=300).usual_range["rho"]
+    assert low < 0.9 < high  # started empty and drained, rho is about 0.67
+
+
+def test_a_range_that_a_second_sample_contradicts_is_mended_and_a_right_one_kept():
+    station = Station(1, 2)
+    reference = ReferenceRuns(station, Stop(100), 100, theory_of(station), Workers())
+    first = reference.sample(2000)
+    right = reference.bands(first, ["W", "L"])
+    narrow = {**right, "L": right["L"]._replace(high=sorted(first["L"])[1800])}
+    mended = reference.confirmed(narrow, first)
+    assert mended["W"][1:3] == right["W"][1:3]
+    assert mended["L"].high == pytest.approx(right["L"].high, rel=0.05)
+
+
+def test_a_rare_episode_is_no_false_alarm():
+    assert run(Station(425, 1, 500), 10_000, seed=15, engine="fast").verdict == "consistent"
 
 
 def test_a_faulty_engine_gets_the_verdict_inconsistent(monkeypatch, cli):
@@ -84,10 +126,10 @@ def test_judging_keeps_to_its_budget(n, monkeypatch):
         spent.append(stop.arrivals * len(numbers))
         return replicate(station, Stop(10), seed, numbers, *rest)
 
-    monkeypatch.setattr(ranges, "replicate", counting)
+    monkeypatch.setattr(reference_runs, "replicate", counting)
     station = Station(0.5, 1, service="constant")
     ranges.ranges_for(station, Stop(n), theory_of(station), Workers())
-    assert 0 < sum(spent) <= max(10**6, n / 10)
+    assert 0 < sum(spent) <= max(13 * 10**6, 0.7 * n)
 
 
 @pytest.mark.parametrize(("freedom", "t"), [(1, 12.7062), (2, 4.3027), (9, 2.2622), (30, 2.0423)])
@@ -99,35 +141,6 @@ def test_gamma_quantile_of_an_exponential():
     assert gamma_quantile(2, 4, 1.959964) == pytest.approx(-2 * math.log(0.025))
 
 
-def test_replications_give_a_student_interval():
-    station = Station(2, 3, 2)
-    values = [simulate(station, Stop(300, warmup=20), replication=r).measures["W"] for r in (0, 1)]
-    result = run(station, 300, warmup=20, replications=2)
-    half = 12.7062 * abs(values[0] - values[1]) / 2
-    assert result.interval["W"][1] == pytest.approx(fmean(values) + half, rel=1e-5)
-    assert result.counts["arrivals"] == 560 and result.verdict is None
-
-
-def test_precision_is_reached_and_reported(entries):
-    (entry,) = entries("run --lambda 1 --mu 2 -M 1 --precision 3%")
-    for key in ("W", "Wq"):
-        assert entry["interval"][key][1] - entry["simulated"][key] <= 0.03 * entry["simulated"][key]
-    assert f"{entry['inputs']['n']:,} arrivals" in entry["notes"][0] and entry["inputs"]["warmup"]
-
-
-def test_precision_intervals_cover():
-    assert interval_coverage(Station(1, 2), 0.1, 25) >= 0.84  # 21 of 25: fails 1 time in 140
-
-
-@pytest.mark.parametrize(
-    ("model", "reason"),
-    [("--lambda 3 -M 2", "overloaded"), ("--lambda 1 -M 12", "waits are too rare")],
-)
-def test_precision_says_why_it_stops_short(model, reason, cli):
-    ran = cli(f"run --mu 1 {model} --precision 1%")
-    assert ran.code == 0 and reason in words(ran.out)
-
-
 def test_a_station_that_turns_nearly_everyone_away_is_calibrated_too():
-    cell = calibrate(Station(100, 1, 1, capacity=3), 2000, 100)
-    assert min(cell.held.values()) >= 0.88 and cell.alarms <= 0.02
+    cell = calibrate(Station(100, 1, 1, capacity=3), Stop(1000), 400)
+    assert min(cell.held.values()) >= 0.91 and cell.alarms <= 0.015

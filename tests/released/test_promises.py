@@ -10,6 +10,13 @@ from tests.released.record import digest, flags, named, signatures
 from tests.support import ROOT, program
 
 RELEASE = json.loads(Path(__file__).with_name("f558202.json").read_text())
+# Wrong results that have been put right. Po's interval rests on some ten events, so it is a bound.
+CORRECTED = {
+    "staff --lambda 100/30 --mean-service 3 --service-level 80% --within 20/60": [
+        ".results.0.interval.Po.1"
+    ],
+    "staff --lambda 10 --mu 1 --no-queue --max-block 1%": [".results.0.interval.Po.1"],
+}
 
 
 def test_the_listed_names():
@@ -49,7 +56,8 @@ def test_exit_codes_numbers_keys_and_columns(words, cli, monkeypatch):
     monkeypatch.chdir(ROOT)
     released, ran = RELEASE["data"][words], cli(words, "--format json")
     assert ran.code == released["code"]
-    assert changes(released["json"], json.loads(ran.out)) == []
+    changed = changes(released["json"], json.loads(ran.out))
+    assert [path for path, *_ in changed] == CORRECTED.get(words, []), changed
     columns = cli(words, "--format csv").out.partition("\n")[0].split(",")
     promised = released["columns"].split(",")
     assert [column for column in columns if column in promised] == promised

@@ -33,7 +33,9 @@ def test_it_fits_a_page():
     assert len((ROOT / "simulation/classic.py").read_text().splitlines()) <= 150
 
 
-LOADED = "import sys; from waitline.cli.main import main; main([]); print(*sys.modules)"
+LOADED = """import sys, waitline.cli.main as cli
+cli.main([])
+print(*{module.__name__ for module in sys.modules.values()})"""
 
 
 def loaded(answers):
@@ -45,4 +47,4 @@ def test_the_prompts_load_little():
     modules = loaded(b"5000 2 3 2")
     assert "simulation.classic" in modules and len(modules) <= 50
     assert sum(name.startswith("simulation") for name in modules) <= 6
-    assert len(loaded(b"100 2 3 2")) <= 50  # judged by repetition, on the fast engine
+    assert len(loaded(b"1000 2 3 2")) <= 50  # judged by repetition, on the fast engine

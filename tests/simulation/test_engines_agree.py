@@ -164,3 +164,26 @@ def test_it_still_compiles_with_nowhere_to_keep_a_cache(tmp_path):
     blocked.touch()  # a file in the folder's place stops even root
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked / "home"))
     assert probe(cwd=tmp_path, env=homes) == "Compiled"
+
+
+@pytest.mark.needs("numba")
+def test_a_damaged_cache_is_repaired(tmp_path):
+    env = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    probe(env=env)
+    files = list(tmp_path.rglob("*serve*.nb[ci]"))
+    for path in files:
+        path.write_bytes(path.read_bytes()[:40])
+    assert probe(env=env) == "Compiled"
+    assert len(files) == 2 and all(path.stat().st_size > 40 for path in files)
+
+
+@pytest.mark.needs("numba")
+def test_compiling_does_not_change_heapq_for_other_code():
+    import heapq
+
+    import numba
+    import numpy as np
+
+    compiled()
+    with pytest.raises(numba.TypingError):  # as it is without Waitline: heapq takes lists
+        numba.njit(lambda values: heapq.heappush(values, 1.0))(np.zeros(9))

@@ -131,3 +131,32 @@ def test_formulas(values, code, text, cli):
 )
 def test_refusals(values, cause, refusal):
     assert cause in refusal(CHECK, values)
+
+
+@pytest.mark.parametrize(
+    ("values", "code"),
+    [
+        ("W=50 Wq=3 rho=0.2", 1),
+        ("W=1.200 Wq=0.0001", 1),
+        ("rho=0.2", 1),
+        ("Wq=3", 1),
+        ("W=1.001 Wq=0.0002 rho=0.78", 0),
+    ],
+)
+def test_a_run_too_short_for_ranges_is_still_held_to_what_is_certain(values, code, cli):
+    ran = cli("check -n 20000 --lambda 450 --mu 1 -M 500", values)
+    assert ran.code == code and ("too short" in ran.out) == (code == 0)
+
+
+@pytest.mark.parametrize("n", [5000, None])
+@pytest.mark.parametrize(
+    ("key", "text", "verdict"),
+    [("Po", "0", "inconsistent"), ("Po", "1", "inconsistent"), ("Wq", "0", "inconsistent"),
+     ("L", "1", "too_short"), ("Wq", "0.0", "too_short"), ("Po", "0.5", "consistent")],
+)  # fmt: skip
+def test_a_coarse_value_is_never_evidence(key, text, verdict, n):
+    result = check(Station(2, 3, 2), {key: text}, n)
+    assert (result.verdict, result.fits.get(key)) == (
+        verdict,
+        {"consistent": True, "inconsistent": False}.get(verdict),
+    )

@@ -1,9 +1,14 @@
+import random
+from dataclasses import replace
+
 import pytest
 
 from analytical import solve
 from tests.support import PUBLISHED, published_station, words
-from waitline import Station, staff
+from waitline import InputError, Station, Workers, staff
 from waitline.sizing.search import _first
+from waitline.studies.staff import TARGETS, search_for
+from waitline.theory import theory_of
 
 NAMES = {
     "service_level_min": "service_level",
@@ -34,7 +39,8 @@ def test_published_answers(case):
 def test_answers_and_what_decided(options, needed, decided, entries):
     (entry,) = entries("staff", options)
     assert (entry["servers_needed"], entry.get("decided_by")) == (needed, decided)
-    assert entry["interval"]["rho"][0] < entry["simulated"]["rho"] < entry["interval"]["rho"][1]
+    # 200,000 customers give rho to about 0.3%.
+    assert entry["simulated"]["rho"] == pytest.approx(entry["analytical"]["rho"], rel=0.012)
 
 
 def test_a_near_miss_does_not_round_up_to_a_pass(cli):
@@ -84,3 +90,67 @@ def test_the_search_finds_the_first_good_number_from_any_guess():
 )
 def test_refusals(options, cause, refusal):
     assert cause in refusal("staff --lambda 10 --mu 1", options)
+
+
+def test_a_measure_that_rises_with_m_does_not_hide_the_answer():
+    station = Station(10, 1, capacity=16, patience=0.2)
+    assert staff(station, max_block=0.01, max_abandon=0.2).servers_needed == 10
+
+
+def test_the_search_agrees_with_trying_every_m():
+    draw, answered = random.Random(1), 0
+    for _ in range(600):
+        capacity, patience = draw.randint(1, 30), draw.choice([0.05, 0.2, 0.9, 1, 4])
+        station = Station(
+            draw.uniform(0.2, 25), 1, 1, capacity, patience, within=draw.choice([0, 0.1, 1])
+        )
+        table = [theory_of(replace(station, servers=m)).measures for m in range(1, capacity + 1)]
+        near = draw.choice(table)  # targets near some M's values are the hard ones
+        targets = {
+            name: min(0.999, max(1e-9, near[TARGETS[name]] * draw.uniform(0.8, 1.3)))
+            for name in draw.sample(sorted(TARGETS), draw.randint(1, 3))
+        }
+        good = [
+            m
+            for m, measures in enumerate(table, 1)
+            if all(
+                (measures[TARGETS[k]] <= x) != (k == "service_level") for k, x in targets.items()
+            )
+        ]
+        search = search_for(station, targets, False, 1, "fast", Workers())
+        if good:
+            assert search.answer() == good[0], (station, targets)
+            answered += 1
+        else:
+            with pytest.raises(InputError, match="cannot be met"):
+                search.answer()
+    assert 300 < answered < 590
+
+
+def test_seeing_no_event_is_not_proof(monkeypatch):
+    monkeypatch.setattr("waitline.sizing.search.CLOSE_CALL", 300_000)
+    station = Station(10, 1, service="constant")
+    with pytest.raises(InputError, match="cannot resolve the target on Pwait"):
+        staff(station, max_pwait=1e-6)
+    assert staff(station, max_pwait=0.01, max_utilization=0.25).servers_needed == 40
+
+
+def test_a_target_inside_an_interval_gets_longer_runs_and_a_note(monkeypatch):
+    monkeypatch.setattr("waitline.sizing.search.CLOSE_CALL", 1_000_000)
+    station = Station(0.5, 1, service="erlang:2", within=0)  # on one channel, half are on time
+    result = staff(station, service_level=0.5)
+    (one,) = (near for near in result.neighbours if near.inputs["servers"] == 1)
+    assert one.inputs["n"] > 80_000 and "close call" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(("bound", "thin"), [(0.5, True), (0.6, False)])
+def test_a_thin_margin_is_noted(bound, thin):
+    result = staff(Station(0.5, 1), max_pwait=bound)
+    assert result.servers_needed == 1 and ("margin is thin" in " ".join(result.notes)) == thin
+
+
+def test_a_long_search_says_how_long_before_it_starts(cli, monkeypatch):
+    monkeypatch.setattr("waitline.sizing.search.replicate", lambda *_: Station(0, 0))
+    monkeypatch.setenv("WAITLINE_DEBUG", "")
+    ran = cli("staff --lambda 100000 --mu 1 --service lognormal:2 --max-wait 0.001")
+    assert "roughly" in ran.err and " on one core" in ran.err

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -37,6 +38,8 @@ class Dialogue:
         self.spare: list[Item] = []  # values on a line beyond the scenario that it completed
         self.heard: list[str] = []  # this scenario's unlabelled values, refused ones too
         if self.typed:
+            if isinstance(sys.stdin, io.TextIOWrapper):  # a stray byte is a bad answer like another
+                sys.stdin.reconfigure(errors="surrogateescape")
             with suppress(ImportError):
                 import readline  # noqa: F401  (importing it gives input() line editing)
 

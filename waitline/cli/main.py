@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..errors import InputError
+from ..errors import InputError, printable
 from ..outputs.report import Report
 from ..outputs.text import as_text
 from .command import Command, Options
@@ -35,11 +36,19 @@ def main(words: Sequence[str] | None = None) -> int:
         print("\nInterrupted.", file=sys.stderr)
         return INTERRUPTED
     except MemoryError:
-        return _fail("out of memory; try a shorter run, a lower load or a smaller log")
+        return _fail(
+            "out of memory; for a long line use --engine fast, which does not hold it, or else "
+            "try a shorter run or a smaller log"
+        )
     except OSError as error:
         # Python flushes once more as it exits, and would complain again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return DONE if isinstance(error, BrokenPipeError) else _fail(error.strerror or str(error))
+        closed = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
+        return DONE if error.errno in (closed, errno.EPIPE) else _fail(error.strerror or str(error))
+    except Exception as error:  # Python's own exit code, 1, would read as "inconsistent"
+        if os.environ.get("WAITLINE_DEBUG"):
+            raise
+        return _fail(f"Waitline failed with {error!r}; WAITLINE_DEBUG=1 shows where")
 
 
 def execute(words: Sequence[str]) -> int:
@@ -82,5 +91,7 @@ def _understand(words: Sequence[str]) -> tuple[Command, Options]:
 def _fail(message: str) -> int:
     """Print an error on one line."""
     with suppress(OSError):
-        print("Error:", " ".join(message.splitlines()), file=sys.stderr)
+        print(
+            "Error:", printable(" ".join(message.splitlines()), keep_letters=True), file=sys.stderr
+        )
     return BAD_INPUT

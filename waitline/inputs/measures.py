@@ -44,5 +44,7 @@ def read_printed(text: str, key: str) -> tuple[float, float]:
         raise ValueError("too large a number")
     if "/" in text:
         return float(value), 0.0
+    if text.lstrip("+-") == "0" or (text == "1" and key in SHARES):
+        return float(value), 5e-7  # C++ prints these bare only if they are exact to six digits
     last_digit = int(decimal(text.removesuffix("%").strip()).as_tuple().exponent)
     return float(value), float(Decimal(5).scaleb(last_digit - (3 if "%" in text else 1)))

@@ -1,139 +1,109 @@
-"""Estimates with confidence intervals, from independent replications."""
+"""95% intervals from independent replications, widened where Student's would be too narrow."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from statistics import NormalDist
 
-from simulation import Station, Stop
+from simulation import Station
 from simulation.outcome import Outcome
 from simulation.randomness import shape_of
 
-from ..errors import InputError
-from ..limits import OPEN_ENDED, check_run
-from ..parallel.workers import Workers, replicate
 from ..result import SHARES, Result
-from .stats import Z95, sample_moments, student_95
+from .stats import sample_moments, student_95
+from .warmup import settling
 
-REPLICATIONS = 32  # of each stage of a precision study
-HOPELESS = 3_000_000  # customers without a single wait
+FEW_EVENTS = 20
+FEW_ERRORS = 3  # a mean within so many standard errors of 0 is made of a few episodes
+RARE_SHARE = 0.05
+WAITS = ("Pwait", "Wq", "Lq")
 
 
-def summarise(result: Result, outcomes: Sequence[Outcome]) -> None:
-    """Put replications into a result: means, Student-t 95% intervals and summed counts."""
+def summarise(result: Result, station: Station, outcomes: Sequence[Outcome]) -> None:
+    """Put replications into a result: means, intervals and summed counts."""
     result.counts = {key: sum(run.counts[key] for run in outcomes) for key in outcomes[0].counts}
-    result.simulated, result.interval = {}, {}
+    result.simulated, result.interval, errors = {}, {}, {}
     for key in outcomes[0].measures:
         if all(key in run.measures for run in outcomes):
             mean, variance, _ = sample_moments([run.measures[key] for run in outcomes])
-            half = student_95(len(outcomes) - 1) * math.sqrt(variance / len(outcomes))
+            errors[key] = math.sqrt(variance / len(outcomes))
+            half = student_95(len(outcomes) - 1) * errors[key]
             result.simulated[key] = mean
             top = 1.0 if key in SHARES else math.inf
             result.interval[key] = max(0.0, mean - half), min(top, mean + half)
+    _allow_for_long_services(result, station)
+    bounds = _rare_bounds(result, station, errors)
+    result.few_events = [key for key in result.interval if key in bounds]
+    for key in result.few_events:
+        (low, high), (least, most) = result.interval[key], bounds[key]
+        result.interval[key] = min(low, least), max(high, most)
 
 
-def settling(station: Station) -> float:
-    """Estimate, from the rates alone, in how many arrivals a station forgets its start.
+def few_events_note(result: Result) -> list[str]:
+    """Say which intervals are only bounds."""
+    if not result.few_events:
+        return []
+    keys = ", ".join(result.few_events)
+    return [f"Few events or none lie behind {keys}: the interval is a cautious bound."]
 
-    The channels take a few service times to fill. The line relaxes like a random walk,
-    unless its capacity or its customers' patience ends that sooner.
+
+def unseen_share(station: Station, customers: float, of_waits: bool = True) -> float:
+    """Give the share of Wq, or of the service time, due to services too rare to turn up.
+
+    On one channel the wait grows with the second moment of the service time, and a lognormal
+    owes much of that to its far tail. With k channels to spare it takes k + 1 long services at
+    once to hold up the line, so the order of the moment falls towards 1.
     """
-    rate = station.total_rate
-    offered = rate / station.service_rate
-    load = offered / station.servers
-    arrivals, service = (shape_of(name).cv ** 2 for name in (station.arrivals, station.service))
-    roughness = max(0.25, (arrivals + service) / 2)
-    line = roughness * load / (1 - math.sqrt(load)) ** 2 if math.sqrt(load) != 1 else math.inf
-    if station.capacity:
-        places = station.capacity - station.servers
-        filling = places * load / (load - 1) if load > 1 else 0.0
-        line = min(line + filling, roughness * places**2 * max(1.0, load))
-    elif load >= 1:
-        line = math.inf
-    if station.patience:
-        line = min(line, rate * station.patience)
-    return line + min(offered, station.servers * max(1.0, load)) * (1 + service) + arrivals + 1
+    family, cv = shape_of(station.service)
+    if family != "lognormal":
+        return 0.0
+    spare = math.floor(station.servers - station.total_rate / station.service_rate)
+    unbounded = of_waits and spare >= 0 and not (station.capacity or station.patience)
+    order = 1 + 1 / (spare + 1) if unbounded else 1
+    rarest = -NormalDist().inv_cdf(1 / max(2.0, customers))
+    return NormalDist().cdf(order * math.sqrt(math.log1p(cv * cv)) - rarest)
 
 
-def steady_run(station: Station, least: int) -> Stop:
-    """Choose a run that measures the steady state: a warm-up, then `least` customers or more."""
-    warmup = _round_up(min(4 * settling(station), 1e15))
-    return Stop(_round_up(warmup + max(least, 3 * warmup)), warmup=warmup)
+def _allow_for_long_services(result: Result, station: Station) -> None:
+    """Raise the upper ends by what the unseen services would add, where that is not slight."""
+    customers, means = result.counts["arrivals"], result.simulated
+    waits, work = (unseen_share(station, customers, each) for each in (True, False))
+    for whole, part in (("W", "Wq"), ("L", "Lq")):
+        if whole in means and part in means:
+            more = {part: means[part] * waits / (1 - waits)}
+            more[whole] = more[part] + (means[whole] - means[part]) * work / (1 - work)
+            for key, extra in more.items():
+                low, high = result.interval[key]
+                if extra > (high - means[key]) / 6:
+                    result.interval[key] = low, high + 1.5 * extra
 
 
-def refine(
-    result: Result,
-    station: Station,
-    precision: float,
-    least: int,
-    seed: int,
-    engine: str,
-    workers: Workers,
-) -> None:
-    """Lengthen the runs until W and Wq are known to a relative `precision`, or say why not.
-
-    A stage that happens to see little congestion looks more precise than it is. So the first
-    is only a pilot, and each later one has fresh streams and aims past the target: the stage
-    that ends the search is then seldom merely lucky, and its intervals keep their coverage.
-    """
-    stop = steady_run(station, least)
-    if REPLICATIONS * (stop.arrivals or 0) > OPEN_ENDED:
-        raise InputError(
-            f"--precision would need over {OPEN_ENDED:,} customers just to begin: runs of "
-            f"{stop.arrivals:,} with a warm-up of {stop.warmup:,}; use --replications instead"
-        )
-    goals = ["W"] if station.capacity == station.servers else ["W", "Wq"]
-    missed: list[str] = []
-    stage = 0
-    while True:
-        check_run(station, stop, REPLICATIONS)
-        numbers = range(stage * REPLICATIONS, (stage + 1) * REPLICATIONS)
-        summarise(result, replicate(station, stop, seed, numbers, engine, workers))
-        measured = (stop.arrivals or 0) - stop.warmup
-        factors = {key: _shortfall(result, key, precision) for key in goals}
-        for key, factor in list(factors.items()):
-            if factor * measured * REPLICATIONS > OPEN_ENDED:
-                missed.append(_out_of_reach(result, key, precision))
-                goals.remove(key)
-                del factors[key]
-        factor = max(factors.values(), default=0.0)
-        if not goals or (stage and factor <= 1):
-            break
-        # A short stage's idea of the spread is rough, so a long way is gone in two steps.
-        growth = 1.5 * factor if factor < 50 else min(100, factor / 10)
-        longer = measured * max(growth, 1 if stage else 4)
-        stop = Stop(_round_up(stop.warmup + longer), warmup=stop.warmup)
-        stage += 1
-    result.inputs.update(n=stop.arrivals, warmup=stop.warmup, replications=REPLICATIONS)
-    reached = f"{' and '.join(goals)} reached {100 * precision:g}% with" if goals else "Ran"
-    result.notes += [
-        *missed,
-        f"{reached} {REPLICATIONS} replications of {stop.arrivals:,} arrivals, the first "
-        f"{stop.warmup:,} of each discarded.",
-    ]
-
-
-def _shortfall(result: Result, key: str, precision: float) -> float:
-    """Give how many times more customers a measure needs to reach the precision."""
-    mean = result.simulated.get(key)
-    if not mean:
-        if result.counts["arrivals"] > HOPELESS:
-            return math.inf
-        # Nobody waited. Fewer than 3 were likely to, and it takes (z / precision)^2 who do.
-        return max(2.0, (Z95 / precision) ** 2 / 3)
-    return ((result.interval[key][1] - mean) / (precision * mean)) ** 2
-
-
-def _out_of_reach(result: Result, key: str, precision: float) -> str:
-    """Say why a measure will not reach the precision."""
-    cause = f"that would take over {OPEN_ENDED:,} customers"
-    if key == "Wq" and (share := result.simulated.get("Pwait", 0.0)) < 0.001:
-        customers = result.counts["arrivals"]
-        cause = f"waits are too rare ({share * customers:,.0f} in {customers:,} customers)"
-    return f"{key} did not reach {100 * precision:g}%: {cause}."
-
-
-def _round_up(count: float) -> int:
-    """Round up to two significant digits."""
-    step: int = 10 ** max(0, len(str(math.ceil(count))) - 2)
-    return math.ceil(count / step) * step
+def _rare_bounds(
+    result: Result, station: Station, errors: dict[str, float]
+) -> dict[str, tuple[float, float]]:
+    """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
+    means, customers = result.simulated, result.counts["arrivals"]
+    if station.arrivals == station.service == "constant" and not station.patience:
+        return {}  # nothing is left to chance
+    never = (*WAITS, "Pabandon") if station.capacity == station.servers else ()
+    spare = abs(1 - station.total_rate / (station.servers * station.service_rate)) or 1e-9
+    variability = max(1.0, sum(shape_of(x).cv ** 2 for x in (station.arrivals, station.service)))
+    bounds = {}
+    for key in (key for key in SHARES if key in means and key not in never):
+        share = min(means[key], 1 - means[key])
+        few = share * customers < FEW_EVENTS or share < FEW_ERRORS * errors[key]
+        if not few or share > RARE_SHARE or (key == "rho" and means[key] < 0.5):
+            continue
+        # Events come in episodes: a busy spell makes many wait. With none seen, assume long ones.
+        size = min(settling(station), variability / spare ** (1 if share else 2), customers)
+        size = max(size, 2 * customers * errors[key] ** 2 / share if share else 1.0)
+        root = math.sqrt(share * customers / size)
+        low, high = (min(1.0, size * x * x / customers) for x in (max(0, root - 1.4), root + 1.92))
+        bounds[key] = (low, high) if means[key] < 0.5 else (1 - high, 1 - low)
+    if "Pwait" in bounds and means["Pwait"] < 0.5:
+        wait = variability / 2 / (station.service_rate * max(1.0, station.servers * spare))
+        wait = max(wait, means["Wq"] / means["Pwait"] if means["Pwait"] else 0.0)
+        most = 1.5 * wait * bounds["Pwait"][1]
+        bounds.update(Wq=(0.0, most), Lq=(0.0, most * station.total_rate))
+    return bounds

@@ -14,8 +14,7 @@ from ..errors import InputError
 from ..result import SHARES
 from ..theory import theory_of
 from .stats import sample_moments
-from .tolerance import Band, from_moments
-from .usual_ranges import with_service
+from .tolerance import Band, from_moments, with_service
 from .verdict import Claim, Claims, impossible, misfits
 
 MISTAKES = {

@@ -12,8 +12,10 @@ from ..result import SHARES
 from .stats import Z95, gamma_quantile, sample_quantile, skewed_quantile
 
 # A run is inconsistent when any of some ten measures is this many standard errors out. In a
-# normal world that is 1 run in 500; the rest of the 2% allowed goes to tails known roughly.
+# normal world that is 1 run in 500 at most, which leaves room for tails known only roughly.
 ALARM = 3.7
+TAIL = 1e-4  # the chance beyond ALARM, on one side
+SERVICE = "W-Wq"  # judged like a measure: it is the mean service time, and varies very little
 ROUNDING = 1e-9  # relative: the engines agree no closer
 
 
@@ -35,6 +37,10 @@ class Band(NamedTuple):
         slack += ROUNDING * abs(value)
         return self.floor - slack <= value <= self.ceiling + slack
 
+    def widened(self, floor: float, ceiling: float) -> Band:
+        """Raise the alarm no sooner than at these limits. The usual range stays."""
+        return self._replace(floor=min(self.floor, floor), ceiling=max(self.ceiling, ceiling))
+
 
 def from_sample(key: str, values: Sequence[float]) -> Band:
     """Make a band from a hundred or more runs of the right length."""
@@ -50,7 +56,18 @@ def from_sample(key: str, values: Sequence[float]) -> Band:
 
     floor = min(middle - beyond(down, up), ordered[0] - (middle - ordered[0]) / 5)
     ceiling = max(middle + beyond(up, down), ordered[-1] + (ordered[-1] - middle) / 5)
-    return _possible(key, (floor, low, high, ceiling))
+    floor = min(floor, -_far_end([-value for value in reversed(ordered)]))
+    return _possible(key, (floor, low, high, max(ceiling, _far_end(ordered))))
+
+
+def _far_end(ordered: Sequence[float]) -> float:
+    """Go on from the highest of some values to the chance TAIL, as an exponential tail would."""
+    top = [value for value in ordered[-20:] if value > ordered[-21]]
+    if len(top) < 10:  # rare episodes, seen too seldom to say how large they get
+        return math.inf if ordered[-21] == ordered[0] else ordered[-1]
+    return ordered[-21] + (math.fsum(top) / len(top) - ordered[-21]) * math.log(
+        len(top) / len(ordered) / TAIL
+    )
 
 
 def from_moments(key: str, moments: Moments) -> Band:
@@ -74,3 +91,10 @@ def from_moments(key: str, moments: Moments) -> Band:
 def _possible(key: str, edges: Sequence[float]) -> Band:
     """Cut a band down to the values that a measure can take."""
     return Band(*(min(max(0.0, edge), 1.0 if key in SHARES else math.inf) for edge in edges))
+
+
+def with_service(measures: dict[str, float]) -> dict[str, float]:
+    """Add W - Wq to measures that have both."""
+    if "W" in measures and "Wq" in measures:
+        return {**measures, SERVICE: measures["W"] - measures["Wq"]}
+    return measures

@@ -10,15 +10,15 @@ from analytical.moments import Chain, Moments
 from simulation import Station, Stop
 from simulation.randomness import shape_of
 
-from ..parallel.workers import Workers, replicate
+from ..parallel.workers import Workers
 from ..theory import measures_of
 from .stats import Z95, sample_moments
-from .tolerance import Band, from_moments, from_sample
+from .tolerance import SERVICE, Band, from_moments
 
-SERVICE = "W-Wq"  # judged like a measure: it is the mean service time, and varies very little
 BUDGET = 1_000_000  # customers' work, or a tenth of the run if that is more
 FEWEST_RUNS, MOST_RUNS = 100, 400
 LEAST_FOR_THEORY = 2000  # arrivals
+ASSIGNMENT = 5000  # its greatest n; up to here the prompts must answer at once
 STATE_COST = 120  # a state of the chain costs as much as this many customers
 
 
@@ -27,6 +27,7 @@ class Ranges(NamedTuple):
 
     bands: dict[str, Band]
     scatter: float  # n x the variance of Wq in a long run
+    limits: dict[str, Band]  # what raises an alarm: the bands, and bounds for the other measures
 
     def arrivals_needed(self, wait: float) -> int | None:
         """Give about how many arrivals bring Wq within 5% of `wait` in 95% of runs."""
@@ -35,8 +36,13 @@ class Ranges(NamedTuple):
         return round(float(f"{min(1e18, self.scatter / wait / wait * (Z95 / 0.05) ** 2):.2g}"))
 
 
-def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -> Ranges:
-    """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed."""
+def ranges_for(
+    station: Station, stop: Stop, theory: Theory, workers: Workers, quick: bool = False
+) -> Ranges:
+    """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed.
+
+    Bands from simulation are held against a second, larger sample, unless they must be `quick`.
+    """
     n = stop.arrivals or 0
     budget = max(BUDGET, n // 10)
     repeatable = n * FEWEST_RUNS <= BUDGET
@@ -49,18 +55,25 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
     # If the run is too short for its chain's theory, shorter runs will not do either.
     scalable = theory.exact and (bands or stop.warmup or not chain)
     if missing and (repeatable or scalable):
+        from .reference_runs import ReferenceRuns
+
         runs = min(MOST_RUNS, BUDGET // n) if repeatable else 2 * FEWEST_RUNS
         length = n if repeatable else min(budget, 100 * BUDGET) // runs
-        warmup = stop.warmup * length // n
-        samples = _reference(station, Stop(length, warmup=warmup), runs, workers)
-        for key in missing:
-            if repeatable and len(samples.get(key, ())) == runs:
-                bands[key] = from_sample(key, samples[key])
-            elif key in samples and (moments := _stretched(key, samples[key], length / n, theory)):
-                bands[key] = from_moments(key, moments)
-        if not chain and "Wq" in samples:
-            scatter = max(scatter, (length - warmup) * sample_moments(samples["Wq"]).variance)
-    return Ranges(bands if "W" in bands else {}, scatter)
+        reference = ReferenceRuns(station, stop, length, theory, workers)
+        first = reference.sample(runs)
+        found = reference.bands(first, missing)
+        if not (quick or (station.is_classic and not stop.warmup and n <= ASSIGNMENT)):
+            found = reference.confirmed(found, first)
+        bands.update(found)
+        if not chain and "Wq" in first:
+            scatter = max(scatter, reference.measured * sample_moments(first["Wq"]).variance)
+    limits = bands
+    if any(key not in bands or bands[key].ceiling >= 1e300 for key in keys):
+        from .bounds import bounds_for
+
+        limits = bounds_for(station, stop, theory, bands)
+    # The four-prompt report shows all of its ranges or none.
+    return Ranges({} if station.is_classic and "W" not in bands else bands, scatter, limits)
 
 
 def _predicted(
@@ -76,10 +89,16 @@ def _predicted(
     # Skew takes longest to reach its long-run form. The 18 is fitted to simulations of loads
     # from 0.83 to 0.98.
     damping = 1 + 18 * memory / n
-    moments = {key: chain.moments(key, n) for key in keys if key in chain.ratios}
-    return {
-        key: from_moments(key, m._replace(third=m.third / damping)) for key, m in moments.items()
-    }
+    bands = {}
+    for key in (key for key in keys if key in chain.ratios):
+        mean, variance, third = chain.moments(key, n)
+        band = from_moments(key, Moments(mean, variance, third / damping))
+        # What the start and the drain add does not average out. Its tail is exponential, which
+        # at the chance TAIL reaches 4.5 standard errors further than a normal one.
+        once = max(0.0, variance - chain.scatter(key) / n)
+        reach = 4.5 * once / math.sqrt(variance) if once else 0.0
+        bands[key] = band.widened(band.floor - reach, band.ceiling + reach)
+    return bands
 
 
 def _heavy_traffic_scatter(station: Station, theory: Theory) -> float:
@@ -103,13 +122,6 @@ def sure_work(stop: Stop) -> int:
     return MOST_RUNS * n if n < LEAST_FOR_THEORY else 0
 
 
-def with_service(measures: dict[str, float]) -> dict[str, float]:
-    """Add W - Wq to measures that have both."""
-    if "W" in measures and "Wq" in measures:
-        return {**measures, SERVICE: measures["W"] - measures["Wq"]}
-    return measures
-
-
 def _chain(station: Station, budget: int) -> Chain | None:
     """Give the station's Markov chain, if it has one that is small enough."""
     shapes = {shape_of(station.arrivals).family, shape_of(station.service).family}
@@ -126,25 +138,3 @@ def _chain(station: Station, budget: int) -> Chain | None:
         )
     except OverflowError:
         return None
-
-
-def _reference(station: Station, stop: Stop, runs: int, workers: Workers) -> dict[str, list[float]]:
-    """Collect each measure over runs whose streams, numbered below 0, no user's run shares."""
-    samples: dict[str, list[float]] = {}
-    for outcome in replicate(station, stop, 0, range(-runs, 0), "fast", workers):
-        for key, value in with_service(outcome.measures).items():
-            samples.setdefault(key, []).append(value)
-    return {key: values for key, values in samples.items() if len(values) > 1}
-
-
-def _stretched(key: str, values: list[float], share: float, theory: Theory) -> Moments | None:
-    """Scale moments from runs a `share` of the length, if they were long enough to scale."""
-    mean, variance, third = sample_moments(values)
-    exact = with_service(theory.measures).get(key)
-    spread = math.sqrt(variance)
-    if exact is None or (exact and not spread and not math.isclose(mean, exact)):
-        return None
-    room = min(exact, abs(1 - exact)) if key in ("rho", "Pwait", "service_level") else exact
-    if abs(mean - exact) > spread / 2 + 1e-9 * exact or spread > 0.4 * room:
-        return None  # the empty start still shows, or too few episodes make up the measure
-    return Moments(exact + (mean - exact) * share, variance * share, third * share**2)

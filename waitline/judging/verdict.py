@@ -8,8 +8,8 @@ from typing import NamedTuple
 from analytical import Theory
 
 from ..result import SHARES, Result
-from .tolerance import Band
-from .usual_ranges import SERVICE, Ranges
+from .tolerance import SERVICE, Band
+from .usual_ranges import Ranges
 
 
 class Claim(NamedTuple):
@@ -60,13 +60,24 @@ def misfits(claims: Claims, bands: Mapping[str, Band]) -> list[str]:
     ]
 
 
+def too_coarse(claims: Claims, bands: Mapping[str, Band]) -> list[str]:
+    """List the claims that have so few digits that nearly any run would fit them."""
+    return [
+        key
+        for key, claim in claims.items()
+        if key in bands
+        and claim.slack > max(1e-6, (bands[key].high - bands[key].low) / 2, bands[key].high / 4)
+    ]
+
+
 def judge(result: Result, claims: Claims, ranges: Ranges, theory: Theory) -> list[str]:
     """Put the usual ranges and the verdict into a result, and list the misfits."""
     bands = {key: ranges.bands[key] for key in claims if key in ranges.bands}
-    far = misfits(claims, ranges.bands)
+    far = misfits(claims, ranges.limits)
     result.usual_range = {key: (band.low, band.high) for key, band in bands.items()}
     result.arrivals_needed = ranges.arrivals_needed(theory.measures.get("Wq", 0.0))
-    result.verdict = "inconsistent" if far else "consistent" if bands else "too_short"
+    tested = bands.keys() - too_coarse(claims, bands)
+    result.verdict = "inconsistent" if far else "consistent" if tested else "too_short"
     odd = [key for key, band in bands.items() if not band.usual(*claims[key])]
     if odd and not far:
         result.notes.append(

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import csv
-import re
 from collections.abc import Mapping, Sequence
 
 from ..inputs.tables.log import Log
 from ..studies.replay import channels
+from .cells import csv_line, inert
 from .files import replacing
 
 COLUMNS = ["servers", "arrival", "service", "start", "departure", "wait", "channel"]
-NUMBER = re.compile(r"[+-][0-9]*[.,]?[0-9]+")
 
 
 def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) -> None:
@@ -37,8 +35,7 @@ def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) 
         replacing(path) as scratch,
         open(scratch, "w", -1, encoding, "surrogateescape", "") as file,
     ):
-        writer = csv.writer(file)
-        writer.writerow([*map(_inert, header), *COLUMNS])
+        file.write(csv_line([*map(inert, header), *COLUMNS], "\r\n"))
         for servers, begun in starts.items():
             customers = zip(
                 log.rows, log.arrivals, log.services, begun, channels(begun, log.services)
@@ -48,12 +45,5 @@ def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) 
                 cells = [
                     f"{time / log.ticks_per_unit:.15g}" for time in times[: 5 if channel else 2]
                 ]
-                writer.writerow(
-                    [*map(_inert, row), servers, *cells, *([channel] if channel else [""] * 4)]
-                )
-
-
-def _inert(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    risky = cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
-    return "'" + cell if risky and not NUMBER.fullmatch(cell) else cell
+                cells += [str(channel)] if channel else [""] * 4
+                file.write(csv_line([*map(inert, row), str(servers), *cells], "\r\n"))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 from typing import Any
 
+from ..errors import printable
+from .cells import csv_line, inert
 from .report import Report
 
 FORMAT = 1
@@ -23,11 +23,15 @@ def as_csv(report: Report) -> str:
     """Write a report as CSV, a row to an entry."""
     rows = [_flat(result.as_dict()) for result in report.results]
     columns = sorted(dict.fromkeys(key for row in rows for key in row), key="notes".__eq__)
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+    cells = ([_cell(row.get(column)) for column in columns] for row in rows)
+    return "".join(csv_line(row, "\n") for row in (columns, *cells))
+
+
+def _cell(value: object) -> str:
+    """Write a value. Text may come from a user's files, so it is made harmless."""
+    if isinstance(value, str):
+        return inert(printable(value, keep_letters=True))
+    return "" if value is None else str(value)
 
 
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:

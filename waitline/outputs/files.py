@@ -7,12 +7,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from ..errors import InputError
+from ..signals import orderly_exit
 
 
 def check_writable(path: str, others: Iterable[str] = ()) -> None:
     """Refuse, before any work is done, a path that cannot be written or is one of `others`."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"cannot write {path}: it is a folder or a device; give a file name")
+    for descriptor in (0, 1, 2):  # /dev/stdout leads to a real file when output is redirected
+        with suppress(OSError):
+            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                raise InputError(
+                    f"cannot write {path}: it is standard input or output; give another name"
+                )
     for other in others:
         both = os.path.exists(path) and os.path.exists(other)
         if (
@@ -44,12 +51,13 @@ def _scratch(path: str) -> Iterator[str]:
         raise InputError(f"cannot write {path!r}: give a file name")
     scratch = f"{os.path.realpath(path)}.{os.getpid()}.part"
     try:
-        with open(scratch, "x"):
-            pass
-        try:
-            yield scratch
-        finally:
-            with suppress(FileNotFoundError):
-                os.remove(scratch)
+        with orderly_exit():
+            try:
+                with open(scratch, "x"):
+                    pass
+                yield scratch
+            finally:
+                with suppress(FileNotFoundError):
+                    os.remove(scratch)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -10,8 +10,11 @@ from typing import TextIO, TypeVar
 
 from simulation.outcome import Step
 
+from ..errors import printable
+
 Item = TypeVar("Item")
 DELAY, PAUSE = 0.7, 0.1  # seconds before progress first shows, and between updates
+PLAIN_SPEED, COMPILED_SPEED = 7e5, 1e7  # roughly, in customers per second
 
 
 @contextmanager
@@ -65,7 +68,24 @@ def log_line(stream: TextIO, now: float, component: str, text: str) -> None:
 
 def warn(text: str) -> None:
     """Print a warning."""
-    print(f"Warning: {text}.", file=sys.stderr)
+    print(f"Warning: {printable(text)}.", file=sys.stderr)
+
+
+def warn_if_long(customers: float) -> None:
+    """Say beforehand about how long a study will take, if that may be over a minute."""
+    if customers > 60 * PLAIN_SPEED:
+        plain, compiled = (_duration(customers / x) for x in (PLAIN_SPEED, COMPILED_SPEED))
+        warn(
+            f"this will simulate about {customers:.0e} customers: roughly {plain} on one core, "
+            f"or {compiled} with the fast extra"
+        )
+
+
+def _duration(seconds: float) -> str:
+    """Write a rough length of time."""
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:,.0f} h"
 
 
 def _clock(now: float) -> str:

@@ -34,12 +34,29 @@ def check_plot(path: str) -> str:
 
 
 def write_plot(path: str, report: Report) -> None:
-    """Draw a sweep as curves, and a single result as theory beside simulation."""
+    """Draw a report, in the same way whatever the user's matplotlib settings are."""
+    kind = check_plot(path)
+    # Drawing to a file needs no back end, and matplotlib refuses one that is not installed.
+    backend = os.environ.pop("MPLBACKEND", None)
     try:
-        from matplotlib import rc_context
+        from matplotlib import rc_context, rcdefaults
         from matplotlib.figure import Figure
     except ImportError:
         raise missing_extra("--plot needs matplotlib", "plot") from None
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    with rc_context():
+        rcdefaults()
+        with rc_context({"svg.hashsalt": "waitline"}), replacing(path) as scratch:
+            figure = Figure(layout="constrained")
+            figure.suptitle(f"Waitline: {report.title()}")
+            (report.draw or _panels)(figure, report)
+            figure.savefig(scratch, format=kind, dpi=110, metadata=FORMATS[kind])
+
+
+def _panels(figure: Any, report: Report) -> None:
+    """Draw a sweep as curves, and a single result as theory beside simulation."""
     if report.command == "staff" and not report.swept:
         answer = report.results[0]
         near = [
@@ -53,8 +70,8 @@ def write_plot(path: str, report: Report) -> None:
     columns = count if count <= 3 else 2 if count == 4 else 4
     rows = math.ceil(count / columns)
     width = 4 if len(report.results) > 1 or columns < 4 else 2.9
-    figure: Any = Figure(figsize=(max(6, width * columns), 3.1 * rows + 0.9), layout="constrained")
-    figure.suptitle(f"Waitline: {report.title()}")
+    height = 3.1 * rows + 0.9
+    figure.set_size_inches(max(6, width * columns), height)
     legend: dict[str, Any] = {}
     for place, (key, (symbol, meaning)) in enumerate(measures.items(), 1):
         axes = figure.add_subplot(rows, columns, place)
@@ -67,12 +84,9 @@ def write_plot(path: str, report: Report) -> None:
         handles, labels = axes.get_legend_handles_labels()
         legend.update(zip(labels, handles))
     if legend:
-        figure.legend(
-            legend.values(), legend.keys(), loc="outside lower center", ncols=6, frameon=False
-        )
-    kind = check_plot(path)
-    with replacing(path) as scratch, rc_context({"svg.hashsalt": "waitline"}):
-        figure.savefig(scratch, format=kind, dpi=110, metadata=FORMATS[kind])
+        figure.legend(legend.values(), legend.keys(), loc="lower center", ncol=6, frameon=False)
+        room = (0.15 + 0.22 * math.ceil(len(legend) / 6)) / height
+        figure.get_layout_engine().set(rect=(0, room, 1, 1 - room))
 
 
 def _bars(axes: Any, result: Result, key: str) -> None:

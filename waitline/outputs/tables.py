@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ..errors import printable
+
 WIDTH = 80
 
 
@@ -81,7 +83,8 @@ def table(
 
 def paragraph(text: str, lead: str = "") -> list[str]:
     """Wrap text, hanging it from `lead`."""
-    if text and len(lead + text) <= WIDTH and text.isprintable():
+    text = printable(text)
+    if text and len(lead + text) <= WIDTH:
         return [(lead + text).rstrip()]
     import textwrap  # the four prompts seldom need it
 

@@ -1,21 +1,20 @@
-"""Opens, watches and closes a concurrent.futures.Executor: local processes or a Dask cluster."""
+"""Watches a concurrent.futures.Executor at work, and runs one of local processes."""
 
 from __future__ import annotations
 
-import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..errors import InputError, missing_extra
+from ..errors import InputError
 
-PATIENCE = 5  # seconds to wait for a cluster to answer, or to have a worker
+MOST_ON_WINDOWS = 61  # ProcessPoolExecutor's limit there
 
 
 class Pool(NamedTuple):
@@ -24,6 +23,7 @@ class Pool(NamedTuple):
     executor: futures.Executor
     size: int
     check: Callable[[], object]
+    watch: Callable[[float], None] | None = None  # a worker calls it as it goes; it may raise
 
     def finish(
         self, calls: Sequence[tuple[Any, ...]], progress: Callable[[float], None] | None
@@ -46,6 +46,7 @@ class Pool(NamedTuple):
         except futures.CancelledError:
             raise InputError("the cluster was lost halfway, so there is no result") from None
         except futures.BrokenExecutor:
+            self.check()
             raise InputError(
                 "a worker process died (killed, or out of memory), so there is no result; "
                 "--jobs 1 runs without workers"
@@ -58,18 +59,30 @@ class Pool(NamedTuple):
 @contextmanager
 def processes(jobs: int) -> Iterator[Pool]:
     """Run a pool of local processes, and leave none behind."""
-    others = set(multiprocessing.active_children())
-    executor = futures.ProcessPoolExecutor(jobs, initializer=_follow_parent)
+    if getattr(multiprocessing.current_process(), "_inheriting", False):
+        raise SystemExit(1)  # a new worker is running an unguarded script; its parent will say so
+    jobs = min(jobs, MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
+    others, started = set(multiprocessing.active_children()), multiprocessing.Value("b", lock=False)
+    executor = futures.ProcessPoolExecutor(jobs, initializer=_follow_parent, initargs=(started,))
+
+    def check() -> None:  # the executor itself notices a death
+        if not started.value and getattr(executor, "_broken", False):
+            raise InputError(
+                "the worker processes could not start; a script that uses more than one job "
+                'must keep its work under `if __name__ == "__main__":`'
+            )
+
     try:
-        yield Pool(executor, jobs, lambda: None)  # the executor itself notices a death
+        yield Pool(executor, jobs, check)
     finally:
         for child in set(multiprocessing.active_children()) - others:
             child.kill()
         executor.shutdown()
 
 
-def _follow_parent() -> None:
+def _follow_parent(started: Any) -> None:
     """Leave Ctrl-C to the parent process, and end with it however it ends."""
+    started.value = 1
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
@@ -79,36 +92,3 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def cluster(address: str) -> Iterator[Pool]:
-    """Connect to a Dask scheduler whose workers have Waitline installed."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise missing_extra("--scheduler needs Dask", "cluster") from None
-    for name in ("distributed", "distributed.client"):  # they log tracebacks of a lost cluster
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            client = Client(address, timeout=PATIENCE, set_as_default=False)
-    except Exception:
-        raise InputError(
-            f"cannot reach a Dask scheduler at {address!a}; start one, and give its address "
-            "as tcp://HOST:PORT"
-        ) from None
-
-    def threads() -> int:
-        try:
-            client.wait_for_workers(1, timeout=PATIENCE)
-            return max(1, sum(client.nthreads(callback_timeout=PATIENCE).values()))
-        except Exception:
-            raise InputError(f"the cluster at {address!a} has no workers, or is gone") from None
-
-    try:
-        yield Pool(client.get_executor(pure=False), threads(), threads)
-    finally:
-        with suppress(Exception):
-            client.close(timeout=PATIENCE)

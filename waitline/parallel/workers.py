@@ -60,12 +60,14 @@ class Workers:
         pool = self._pool or self._open(min(jobs, len(tasks)))
         size = len(tasks) // (32 * pool.size) + 1  # small enough batches to end together
         batches = [tasks[first : first + size] for first in range(0, len(tasks), size)]
-        done = pool.finish([(run_batch, batch, compile_for) for batch in batches], self.progress)
+        calls = [(run_batch, batch, compile_for, pool.watch) for batch in batches]
+        done = pool.finish(calls, self.progress)
         return [result for batch in done for result in batch]
 
     def _open(self, jobs: int) -> Pool:
         """Start the pool. The modules that it needs are too slow to import for a small job."""
-        from .pools import cluster, processes
+        from .cluster import cluster
+        from .pools import processes
 
         opening = cluster(self.scheduler) if self.scheduler else processes(jobs)
         self._pool = self._cleanup.enter_context(opening)

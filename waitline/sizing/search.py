@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from analytical.load import fewest_stable_servers
 from simulation import Station
 
 from ..errors import InputError
-from ..judging.intervals import steady_run, summarise
+from ..judging.intervals import summarise
+from ..judging.warmup import steady_run
 from ..limits import OPEN_ENDED, SERVERS, check_station
 from ..parallel.workers import Workers, replicate
 from ..result import Result
@@ -22,6 +23,8 @@ LEAST_LENGTH = 20_000  # customers measured in each
 USUAL_WORK = REPLICATIONS * LEAST_LENGTH
 CONFIRMING = 4_000_000  # the most customers spent on confirming an exact answer
 CLOSE_CALL = 10_000_000  # runs are lengthened up to this many while a target is in doubt
+# An impatient customer may leave sooner than one who is served, so more channels can raise these.
+MAY_RISE = {"Pblock", "W"}
 
 
 class Search:
@@ -42,6 +45,7 @@ class Search:
         self.seed, self.engine, self.workers = seed, engine, workers
         self.bounds = bounds  # on measures: upper ones, but for the service level
         self.stable = fewest_stable_servers(station.total_rate, station.service_rate)
+        self.guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
         bounded = station.capacity or station.patience or no_queue
         self.least, self.most = 1 if bounded else self.stable, station.capacity or SERVERS
         if self.least > self.most:
@@ -57,14 +61,61 @@ class Search:
         capacity = servers if self.no_queue else self.station.capacity
         return replace(self.station, servers=servers, capacity=capacity)
 
+    def work(self) -> float:
+        """Estimate the customers that the search will simulate, and refuse a hopeless one."""
+        if self.exact:
+            return USUAL_WORK
+        servers = min(self.most, self.guess)
+        each = REPLICATIONS * (steady_run(self.sized(servers), LEAST_LENGTH).arrivals or 0)
+        if each > OPEN_ENDED:
+            raise _too_long(servers)
+        return each * (3 + math.log2(self.stable) / 2)
+
     def answer(self) -> int:
         """Give the fewest channels that meet the targets."""
-        guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
-        needed = _first(self._meets, guess, math.isqrt(self.stable), self.least, self.most)
+        fickle = self.bounds.keys() & MAY_RISE if self.station.patience else set()
+        improving = partial(self._meets, self.bounds.keys() - fickle)
+        everything = partial(self._meets, self.bounds.keys())
+        step = math.isqrt(self.stable)
+        needed = _first(improving, self.guess, step, self.least, self.most)
         if needed is None:
+            self._require_evidence(self.most)
             limit = "the capacity" if self.station.capacity else "the most that Waitline takes"
             raise InputError(f"the targets cannot be met even with {self.most:,} channels, {limit}")
+        if not everything(needed):
+            # With exponential times the others only rise or only fall with M. Else try each M.
+            ample = min(self.most, max(needed, self.stable + 10 * step + 10))
+            fewest, others = needed, range(needed, ample + 1)
+            if self.exact:
+                needed = _first(
+                    everything, needed, step, needed, self.most if everything(ample) else ample
+                )
+            else:
+                needed = next(filter(everything, others), None)
+            if needed is None:
+                raise InputError(
+                    f"the targets cannot be met together: those on {' and '.join(sorted(fickle))} "
+                    f"fail at every M from {fewest:,} up, and the others below that"
+                    if fewest > 1
+                    else f"the targets on {' and '.join(sorted(fickle))} cannot be met at any M"
+                )
+        self._require_evidence(needed)
+        if needed > self.least:
+            self._require_evidence(needed - 1)
         return needed
+
+    def _require_evidence(self, servers: int) -> None:
+        """Refuse to go by a simulation that saw too few events to tell a pass from a miss."""
+        result = self.result(servers)
+        for key in self._open(result) if self.in_doubt(result) else ():
+            if key in result.few_events:
+                low, high = result.interval[key]
+                raise InputError(
+                    f"simulation cannot resolve the target on {key}: with {servers:,} channels, "
+                    f"{result.counts['arrivals']:,} customers show only that it is from {low:.6g} "
+                    f"to {high:.6g}; set a looser one, or use exponential times, where the "
+                    "formulas decide"
+                )
 
     def confirm(self, result: Result) -> None:
         """Add a simulation of the answer, unless that would take far longer than the search."""
@@ -82,16 +133,24 @@ class Search:
 
     def in_doubt(self, result: Result) -> bool:
         """Say whether the intervals leave it open that an M meets every target."""
-        ends = [
-            [self._within(key, end) for end in result.interval[key]]
-            for key in self.bounds
-            if key in result.interval and key not in self._exact_values(result)
-        ]
-        return all(map(any, ends)) and not all(map(all, ends))
+        exact, undecided = self._exact_values(result), self._open(result)
+        values = {**result.simulated, **exact}
+        decided = (key for key in self.bounds if key in values and key not in undecided)
+        return bool(undecided) and all(self._within(key, values[key]) for key in decided)
 
-    def _meets(self, servers: int) -> bool:
-        """Say whether an M meets every target."""
-        return all(self.result(servers).fits.values())
+    def _open(self, result: Result) -> list[str]:
+        """List the simulated measures whose interval has the target inside it."""
+        return [
+            key
+            for key in self.bounds
+            if key in result.interval
+            and key not in self._exact_values(result)
+            and len({self._within(key, end) for end in result.interval[key]}) > 1
+        ]
+
+    def _meets(self, keys: Iterable[str], servers: int) -> bool:
+        """Say whether an M meets the targets on some measures."""
+        return all(self.result(servers).fits[key] for key in keys)
 
     def _evaluate(self, servers: int) -> Result:
         """Work out the measures for one M, and which targets they meet."""
@@ -101,10 +160,7 @@ class Search:
         exact = self._exact_values(result)
         if stable and not self.bounds.keys() <= exact.keys():
             if not self._simulate(result, station, LEAST_LENGTH, OPEN_ENDED):
-                raise InputError(
-                    f"settling M = {servers:,} by simulation would take over {OPEN_ENDED:,} "
-                    "customers; with exponential times the formulas decide at once"
-                )
+                raise _too_long(servers)
             while self.in_doubt(result) and self._simulate(
                 result, station, 4 * result.inputs["n"], CLOSE_CALL
             ):
@@ -121,7 +177,8 @@ class Search:
         if REPLICATIONS * (stop.arrivals or 0) > budget:
             return False
         numbers = range(REPLICATIONS)  # the same customers for every M
-        summarise(result, replicate(station, stop, self.seed, numbers, self.engine, self.workers))
+        outcomes = replicate(station, stop, self.seed, numbers, self.engine, self.workers)
+        summarise(result, station, outcomes)
         result.inputs.update(n=stop.arrivals, warmup=stop.warmup, replications=REPLICATIONS)
         return True
 
@@ -138,6 +195,14 @@ class Search:
         if key == "service_level":
             return value >= self.bounds[key] * (1 - 1e-13)
         return value <= self.bounds[key] * (1 + 1e-13)
+
+
+def _too_long(servers: int) -> InputError:
+    """Make the error for an M that would take too long to simulate."""
+    return InputError(
+        f"settling M = {servers:,} by simulation would take over {OPEN_ENDED:,} "
+        "customers; with exponential times the formulas decide at once"
+    )
 
 
 def _first(good: Callable[[int], bool], guess: int, step: int, least: int, most: int) -> int | None:

@@ -9,9 +9,17 @@ from simulation import Station, Stop
 from ..errors import InputError, quoted, refusing
 from ..inputs.measures import measure_named, read_printed
 from ..judging.mistakes import MISTAKES, diagnose
-from ..judging.tolerance import Band
-from ..judging.usual_ranges import SERVICE, ranges_for
-from ..judging.verdict import Claim, Claims, impossible, judge, misfits, with_service_claim
+from ..judging.tolerance import SERVICE, Band
+from ..judging.usual_ranges import ranges_for
+from ..judging.verdict import (
+    Claim,
+    Claims,
+    impossible,
+    judge,
+    misfits,
+    too_coarse,
+    with_service_claim,
+)
 from ..limits import check_run
 from ..parallel.workers import Workers
 from ..result import Result
@@ -33,18 +41,26 @@ def check(station: Station, values: Mapping[str, str | float], n: int | None = N
         if unknown := [key for key in claims if key not in bands]:
             raise InputError(f"there is no formula for {unknown[0]} in this model")
         far = misfits(claims, bands)
-        result.verdict = "consistent"
+        result.verdict = "consistent" if claims.keys() - too_coarse(claims, bands) else "too_short"
+        tested = set(bands)
     else:
         with refusing():
             stop = Stop(n)
         check_run(station, stop)
         ranges = ranges_for(station, stop, theory, Workers())
-        bands, far = ranges.bands, judge(result, claims, ranges, theory)
+        bands, far = ranges.limits, judge(result, claims, ranges, theory)
+        tested = set(ranges.bands)
         result.inputs = {"n": n, **result.inputs}
 
     faults = impossible(claims)
     result.given = {key: claim.value for key, claim in claims.items()}
-    result.fits = {k: k not in faults and k not in far for k in claims if k in bands or k in faults}
+    coarse = [key for key in too_coarse(claims, bands) if key in tested and key not in far]
+    wrong = {*faults, *far}
+    result.fits = {
+        k: k not in wrong for k in claims if k in wrong or k in tested.difference(coarse)
+    }
+    if coarse:
+        result.notes.append(f"Given to too few digits to count as evidence: {', '.join(coarse)}.")
     result.notes += dict.fromkeys(faults.values())
     if faults or far:
         result.verdict = "inconsistent"
@@ -79,7 +95,7 @@ def _bands(station: Station, n: int | None) -> dict[str, Band]:
     theory = theory_of(station)
     if n is None:
         return {key: Band(x, x, x, x) for key, x in theory.measures.items() if theory.exact}
-    return ranges_for(station, Stop(n), theory, Workers()).bands
+    return ranges_for(station, Stop(n), theory, Workers(), quick=True).bands
 
 
 def _remarks(claims: Claims, bands: dict[str, Band], far: list[str]) -> list[str]:
@@ -93,6 +109,7 @@ def _remarks(claims: Claims, bands: dict[str, Band], far: list[str]) -> list[str
         )
     every = with_service_claim(claims)
     widths = {key: bands[key].high - bands[key].low for key in every if key in bands}
-    if coarse := [key for key, width in widths.items() if every[key].slack > width > 0]:
-        notes.append(f"Given to too few digits for a sharp test: {', '.join(coarse)}.")
+    blunt = [key for key, width in widths.items() if every[key].slack > width > 0]
+    if blunt := [key for key in blunt if key not in too_coarse(claims, bands)]:
+        notes.append(f"Given to too few digits for a sharp test: {', '.join(blunt)}.")
     return notes

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from math import inf
+
+from analytical.moments import Chain
 from simulation import Station, Stop
 
 from ..errors import refusing
 from ..exercise import Exercise, compare
+from ..judging.stats import Z95
 from ..limits import check_run
 from ..parallel.workers import Workers
 from ..result import SHARES, Result
@@ -56,8 +60,7 @@ def packets(exercise: Exercise, seed: int, engine: str, settle: bool, workers: W
             result.settled = stable and _alike(before.simulated, result.simulated)
             if result.settled:
                 break
-        did = "settled" if result.settled else "did not settle"
-        result.notes.append(f"The results {did} by T = {result.inputs['time']:g} s.")
+        result.notes.append(_settling_note(station, result))
     result.analytical.setdefault("Pblock", 0.0 if stable else None)
     if result.counts["arrivals"]:
         result.simulated.setdefault("Pblock", 0.0)
@@ -72,6 +75,33 @@ def packets(exercise: Exercise, seed: int, engine: str, settle: bool, workers: W
     if not result.observations:
         result.notes.append("No observer came, so there is no E[N] or P_idle; run for longer.")
     return result
+
+
+def _settling_note(station: Station, result: Result) -> str:
+    """Say whether the results settled. Two runs can agree by chance, so ask theory as well."""
+    time = result.inputs["time"]
+    needed = time_needed(station) if theory_of(station).stable else 0.0
+    takes = f"it takes about T = {float(f'{needed:.2g}'):,.12g} s for 95% of runs to land within 5%"
+    if not result.settled:
+        return f"The results did not settle by T = {time:g} s" + (
+            f"; {takes}." if needed > time else "."
+        )
+    if needed > time:
+        return f"The 5% rule was met at T = {time:g} s, but T is still too short: {takes}."
+    return f"The results settled by T = {time:g} s."
+
+
+def time_needed(station: Station) -> float:
+    """Give the T at which 95% of runs have E[N], P_idle and P_loss within 5% of theory."""
+    exact = theory_of(station).measures
+    try:
+        chain = Chain(station.arrival_rate, station.service_rate, 1, station.capacity, None, 50_000)
+        keys = [key for key in ("L", "Po", "Pblock") if key == "L" or exact.get(key, 0) >= RARE]
+        scatter = max(chain.scatter(key) / exact[key] ** 2 for key in keys)
+    except OverflowError:  # the line wanders like a random walk over so many states
+        scatter = 4 * min(exact["L"], (station.capacity or inf) - exact["L"] + 1) ** 2
+    looks = 1 / (exact["L"] * (station.observer_rate or inf))  # the observers' own noise
+    return (Z95 / SETTLED) ** 2 * (scatter / station.arrival_rate + looks)
 
 
 def reruns(station: Station) -> int:

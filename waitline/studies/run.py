@@ -46,14 +46,19 @@ def run(
     if trace and (replications or precision):
         raise InputError("a trace follows one run, so it cannot go with replications")
     if precision and theory.stable:
-        from ..judging.intervals import refine
+        from ..judging.precision import refine
 
         refine(result, station, precision, n or FIRST_LENGTH, seed, engine or "fast", workers)
     elif replications:
-        from ..judging.intervals import summarise
+        from ..judging.intervals import few_events_note, summarise
+        from ..judging.warmup import start_note
 
         numbers = range(replications)
-        summarise(result, replicate(station, stop, seed, numbers, engine or "fast", workers))
+        outcomes = replicate(station, stop, seed, numbers, engine or "fast", workers)
+        summarise(result, station, outcomes)
+        result.notes += few_events_note(result)
+        if theory.stable:
+            result.notes += start_note(station, stop, replications)
     else:
         with refusing():
             outcome = simulate(
@@ -92,6 +97,10 @@ def checked_stop(
     with refusing():
         stop = Stop(FIRST_LENGTH if n is None else n, warmup=warmup)
     check_run(station, stop, replications or 1)
+    if precision and theory_of(station).stable:
+        from ..judging.precision import first_stage
+
+        first_stage(station, precision, n or FIRST_LENGTH)
     return stop
 
 

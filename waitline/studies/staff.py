@@ -8,6 +8,7 @@ from dataclasses import replace
 from simulation import Station
 
 from ..errors import InputError
+from ..judging.intervals import few_events_note
 from ..parallel.workers import Workers
 from ..result import Result
 from ..sizing.search import Search
@@ -44,9 +45,7 @@ def staff(
     """
     bounds = max_wait, max_pwait, service_level, max_utilization, max_abandon, max_block
     targets = {name: bound for name, bound in zip(TARGETS, bounds) if bound is not None}
-    _check_targets(station, targets, no_queue)
-    on_measures = {TARGETS[name]: bound for name, bound in targets.items()}
-    search = Search(station, on_measures, no_queue, seed, engine, workers or Workers())
+    search = search_for(station, targets, no_queue, seed, engine, workers or Workers())
     needed = search.answer()
     nearby = [m for m in range(needed - 2, needed + 3) if 1 <= m <= search.most]
     if not search.exact:
@@ -67,7 +66,22 @@ def staff(
         result.notes.append("It is a close call: a target lies within a 95% interval.")
     if not result.interval:
         search.confirm(result)
+    result.notes += few_events_note(result)
     return result
+
+
+def search_for(
+    station: Station,
+    targets: dict[str, float],
+    no_queue: bool,
+    seed: int,
+    engine: str,
+    workers: Workers,
+) -> Search:
+    """Check a question, and set up its search."""
+    _check_targets(station, targets, no_queue)
+    on_measures = {TARGETS[name]: bound for name, bound in targets.items()}
+    return Search(station, on_measures, no_queue, seed, engine, workers)
 
 
 def _check_targets(station: Station, targets: dict[str, float], no_queue: bool) -> None:

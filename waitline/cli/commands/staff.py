@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from ...inputs.numbers import SHARE, TIME
+from ...outputs import live
 from ...outputs.report import Report
 from ...outputs.text_staff import staff_parts
-from ...sizing.search import USUAL_WORK
-from ...studies.staff import staff
+from ...parallel.workers import Workers
+from ...studies.staff import TARGETS, search_for, staff
 from ..command import Command, Options, option, switch
 from ..options import VARIANT_SWEEPS, Engine, Rates, Spread, Variant
 
@@ -29,6 +31,10 @@ class Targets(Options):
         "--max-abandon P", SHARE, "target: the highest share who give up"
     )
 
+    def targets(self) -> dict[str, Any]:
+        """Give the targets that were set, by name."""
+        return {name: x for name, x in vars(self).items() if name in TARGETS and x is not None}
+
 
 class StaffOptions(Spread, Engine, Targets, Variant, Rates):
     """A station without its M, and the targets."""
@@ -42,20 +48,13 @@ class StaffOptions(Spread, Engine, Targets, Variant, Rates):
 def adapter(options: StaffOptions) -> Iterator[Report]:
     """Find the fewest channels."""
     engine = options.engine or "fast"
-    study = partial(
-        staff,
-        max_wait=options.max_wait,
-        max_pwait=options.max_pwait,
-        service_level=options.service_level,
-        max_utilization=options.max_utilization,
-        max_abandon=options.max_abandon,
-        max_block=options.max_block,
-        no_queue=options.no_queue,
-        seed=options.seed,
-        engine=engine,
-    )
-    tasks = [partial(study, point.station_with(*point.rates(), 1)) for point in options.points()]
-    results = options.spread(tasks, len(tasks) * USUAL_WORK, engine, nested=True)
+    stations = [point.station_with(*point.rates(), 1) for point in options.points()]
+    question = options.targets(), options.no_queue, options.seed, engine
+    work = sum(search_for(station, *question, Workers()).work() for station in stations)
+    live.warn_if_long(work)
+    how: dict[str, Any] = {"no_queue": options.no_queue, "seed": options.seed, "engine": engine}
+    tasks = [partial(staff, station, **options.targets(), **how) for station in stations]
+    results = options.spread(tasks, work, engine, nested=True)
     yield Report("staff", results, options.swept(), "how many channels are needed", staff_parts)
 
 

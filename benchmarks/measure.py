@@ -58,3 +58,12 @@ def release() -> Iterator[Path]:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
+
+
+def program(folder: Path, scratch: Path, words: str) -> None:
+    """Run the Waitline in a folder as a user would, with the assignment's answers to hand."""
+    python = [sys.executable, "-X", f"pycache_prefix={scratch / 'cache'}"]
+    command = [*python, str(folder / "main.py"), *words.split()]
+    done = subprocess.run(command, input=b"5000 2 3 2", capture_output=True, env={})
+    if done.returncode > 1:
+        raise SystemExit(done.stderr.decode())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import random
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -11,26 +10,27 @@ from functools import partial
 from pathlib import Path
 
 from .contenders import CONTENDERS
-from .measure import ROOT, best_times, command, goal, release
+from .measure import ROOT, best_times, command, goal, program, release
 
 SWEEP = "packets --buffer 10 25 50"
 
 
 def prompts() -> Iterator[bool]:
     """Time the assignment's run, from start to exit, beside the release's."""
-
-    def answer(folder: Path) -> None:
-        words = [sys.executable, "-X", f"pycache_prefix={released}/cache", folder / "main.py"]
-        subprocess.run(
-            list(map(str, words)), input=b"5000 2 3 2", capture_output=True, check=True, env={}
-        )
-
     with release() as released:
-        now, then = best_times(
-            {each: partial(answer, each) for each in (ROOT, released)}, 30
-        ).values()
+        jobs = {each: partial(program, each, released, "") for each in (ROOT, released)}
+        now, then = best_times(jobs, 40).values()
     print(f"the four prompts take {now:.3f} s")
     yield goal("time, the four prompts / the release's", now / then, most=0.85)
+
+
+def failing_check() -> Iterator[bool]:
+    """Time a check that has to try every known mistake, beside the release's."""
+    words = "check -n 5000 --lambda 2 --mu 3 -M 2 P0=0.503 W=0.471 Wq=0.143 Pwait=26.2%"
+    with release() as released:
+        jobs = {each: partial(program, each, released, words) for each in (ROOT, released)}
+        now, then = best_times(jobs, 4).values()
+    yield goal("time, a failing check / the release's", now / then, most=1 / 3)
 
 
 def sweeps() -> Iterator[bool]:
@@ -92,5 +92,9 @@ def staffing() -> Iterator[bool]:
 
 if __name__ == "__main__":
     print()
-    met = [each for part in (prompts, sweeps, memory, channels, logs, staffing) for each in part()]
+    met = [
+        each
+        for part in (prompts, failing_check, sweeps, memory, channels, logs, staffing)
+        for each in part()
+    ]
     sys.exit(not all(met))

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
+from itertools import chain
 
-from .customers import Feed, one_by_one
+from .customers import Feed
 from .fast.backend import PLAIN
 from .outcome import Outcome, Totals
 from .randomness import stream
@@ -17,9 +18,11 @@ def simulate_separate(station: Station, n: int, choice: str, replication: int) -
     """Run n customers who each join one channel's line, picked by `choice`, and stay in it."""
     random = stream(0, "routing", replication).random
     lines: list[deque[float]] = [deque() for _ in range(station.servers)]  # departure times
-    totals = Totals(arrivals=n, served=n)
-    customers = one_by_one(Feed(station, Stop(n), 0, replication, PLAIN).blocks())
-    for number, now, service, *_ in customers:
+    blocks = Feed(station, Stop(n), 0, replication, PLAIN).blocks()
+    customers = chain.from_iterable(zip(block.times, block.services) for block in blocks)
+    idle = length = waits = work = 0.0
+    waited = 0
+    for number, (now, service) in enumerate(customers):
         if choice == "shortest":
             for line in lines:
                 while line and line[0] <= now:
@@ -27,12 +30,17 @@ def simulate_separate(station: Station, n: int, choice: str, replication: int) -
             line = min(lines, key=len)
         else:
             line = lines[int(random() * len(lines)) if choice == "random" else number % len(lines)]
-        start = max(now, line[-1]) if line else now
+        start = now
+        if line and line[-1] > now:
+            start = line[-1]
+            waited += 1
+            waits += start - now
+        elif now > length:
+            idle += now - length
         line.append(start + service)
-        totals.idle += max(0.0, now - totals.length)
-        totals.length = max(totals.length, start + service)
-        totals.waited += start > now
-        totals.wait += start - now
-        totals.service += service
-    totals.line_area, totals.busy_area = totals.wait, totals.service
+        work += service
+        if start + service > length:
+            length = start + service
+    totals = Totals(arrivals=n, served=n, waited=waited, wait=waits, service=work)
+    totals.length, totals.idle, totals.line_area, totals.busy_area = length, idle, waits, work
     return totals.outcome(station)

@@ -19,6 +19,7 @@ MEANINGS = {
     "service_level": "share on time",
 }
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
+NESTED = ("neighbours", "runs")  # fields that hold further results
 
 
 @dataclass
@@ -44,13 +45,21 @@ class Result:
     neighbours: list[Result] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     few_events: list[str] = field(default_factory=list)
+    section: str | None = None
+    suspects: list[str] = field(default_factory=list)
+    read_from: dict[str, str] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)
+    folder: str | None = None
+    runs: list[Result] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         """Give the JSON entry. Sections that do not apply are left out."""
         entry = {item.name: getattr(self, item.name) for item in fields(self)}
-        entry["neighbours"] = [neighbour.as_dict() for neighbour in self.neighbours]
-        return {
-            key: value
-            for key, value in entry.items()
-            if key == "notes" or value not in (None, {}, [])
-        }
+        for key in NESTED:
+            entry[key] = [each.as_dict() for each in entry[key]]
+        always = {"notes"}
+        if self.section:
+            always |= {"given", "mistakes", "suspects"}
+        if self.folder:
+            always |= {"mistakes", "suspects", "runs"}
+        return {key: x for key, x in entry.items() if key in always or x not in (None, {}, [])}

@@ -83,7 +83,8 @@ def test_intervals_that_the_start_shapes_say_so_and_name_a_cure():
     warmup, n = map(int, re.search(r"--warmup (\d+) with n = (\d+)", result.notes[-1]).groups())
     cured = run(station, n, warmup=warmup, replications=10)
     assert "--warmup" not in " ".join(cured.notes)
-    assert cured.simulated["rho"] == pytest.approx(0.9, abs=0.015)  # 3 x 0.9 sqrt(2 / 65,000)
+    assert cured.simulated["rho"] == pytest.approx(0.9, abs=0.006)  # 3 x 0.9 sqrt(2 / 480,000)
+    assert "few spells" in run(station, 8600, warmup=warmup, replications=10).notes[-1]
     assert not run(Station(2, 3, 2), 5000, replications=10).notes
 
 

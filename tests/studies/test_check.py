@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from simulation import Stop, simulate
 from tests.support import words
 from waitline import Station, check
 
@@ -119,7 +120,6 @@ def test_formulas(values, code, text, cli):
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ("", "nothing to check"),
         ("X=1", "not a measure"),
         ("W=abc", "not a number"),
         ("W=1 w=2", "twice"),
@@ -160,3 +160,60 @@ def test_a_coarse_value_is_never_evidence(key, text, verdict, n):
         verdict,
         {"consistent": True, "inconsistent": False}.get(verdict),
     )
+
+
+@pytest.mark.parametrize(
+    ("model", "fault", "spoil", "mistakes", "suspects"),
+    [
+        ((2, 3, 2), None, {"Po": 0.5}, [], ["idle_time"]),
+        ((2, 3, 2), None, {"rho": 0.7}, [], ["utilization"]),
+        ((2, 3, 2), None, {"Pwait": 2.5}, [], ["waits"]),
+        ((2, 3, 2), None, {"Wq": 0.1, "Lq": 0.1}, [], ["waits"]),
+        ((2, 3, 2), "waiters", {"Po": 0.5}, ["waiters_only"], ["waits", "idle_time"]),
+        ((2, 3, 2), "rho", {"Po": 0.5}, ["rho_not_divided"], ["utilization", "idle_time"]),
+        ((2, 3, 2), "waiters", {"rho": 2}, ["waiters_only", "rho_not_divided"], ["waits"]),
+        ((5, 6, 1), None, {"Po": 0.8}, [], ["idle_time"]),  # in range, but Po + rho is not 1
+    ],
+)
+def test_the_part_at_fault_is_named_and_hides_no_other(model, fault, spoil, mistakes, suspects):
+    values = {
+        k: f"{float(x) * spoil.get(k, 1):.6g}" for k, x in student(*model, 5000, fault).items()
+    }
+    result = check(Station(*model), values, 5000)
+    assert (result.mistakes, result.suspects[: len(suspects)]) == (mistakes, suspects)
+
+
+@pytest.mark.parametrize(("rate", "speed", "part"), [(2, 2.5, "service_times"), (3, 3, "clock")])
+def test_wrong_rates_are_told_apart(rate, speed, part):
+    assert check(Station(2, 3, 2), student(rate, speed, 2, 5000), 5000).suspects[0] == part
+
+
+@pytest.mark.parametrize(
+    ("values", "suspects"),
+    [
+        ("Po=0.40000 L=0.733333 W=0.366667 Lq=0.066667 Wq=0.033333", ["Po"]),
+        ("Po=0.5 L=0.85000 W=0.42500 Lq=0.183333 Wq=0.091667", ["L"]),
+        ("Po=0.40000 L=0.733333 W=0.366667 Wq=0.366667 rho=0.666667", ["Po", "Wq", "rho"]),
+    ],
+)
+def test_the_first_wrong_step_of_the_formulas(values, suspects):
+    given = dict(pair.split("=") for pair in values.split())
+    assert check(Station(2, 3, 2), given).suspects == suspects
+
+
+def test_a_rounded_po_carried_on_is_legitimate():
+    result = check(Station(5, 6, 1), {"Po": "0.17", "L": "5.0833", "W": "1.0167", "Wq": "0.8500"})
+    assert result.verdict == "consistent" and "carried into L, W, Wq" in result.notes[0]
+
+
+@pytest.mark.parametrize("keys", ["Po L W Wq rho", "Po W Wq rho"])
+def test_w_by_littles_law_is_legitimate(keys):
+    for seed in range(25):  # W - Wq is then far from 1 / mu in about half of these
+        run = simulate(Station(5, 6, 1), Stop(5000), seed=seed, engine="fast").measures
+        values = {key: f"{run['L'] / 5 if key == 'W' else run[key]:g}" for key in keys.split()}
+        assert check(Station(5, 6, 1), values, 5000).verdict == "consistent"
+
+
+def test_a_clock_that_ends_at_the_last_arrival_is_legitimate():
+    result = check(Station(90, 1, 100), {"rho": "0.9041", "Po": "0"}, 2000)  # drained: about 0.73
+    assert result.verdict == "consistent" and "legitimate" in " ".join(result.notes)

@@ -31,6 +31,11 @@ class Spec(NamedTuple):
     required: bool = False  # it, or another that sets the same input, must be given
     default: Any = None
 
+    @property
+    def takes_many(self) -> bool:
+        """Say whether its value is a list of all the words that follow it."""
+        return self.value.endswith("...")
+
 
 @overload
 def option(
@@ -49,6 +54,12 @@ def option(usage: str, read: Any, help: str, sets: str = "", required: bool = Fa
 def preset(default: Value, declared: Value | None) -> Value:
     """Give an `option` a default."""
     return cast(Value, cast(Spec, declared)._replace(default=default))
+
+
+def listed(declared: Value | None) -> tuple[Value, ...]:
+    """Make an `option` take one value or more."""
+    spec = cast(Spec, declared)
+    return cast("tuple[Value, ...]", spec._replace(value=f"{spec.value}...", default=()))
 
 
 def switch(flag: str, help: str) -> bool:
@@ -123,6 +134,7 @@ class Command(NamedTuple):
     sweeps: tuple[str, ...] = ()  # the inputs that may have several values, the slowest first
     positionals: str = ""  # as the usage line shows them
     remarks: str = ""  # for the end of the help
+    lenient: bool = False  # the required options may be left out, if they all are
 
     def specs(self) -> Mapping[str, Spec]:
         """Give the options in the order of the help: those that all commands have come last."""

@@ -55,13 +55,14 @@ def parse(words: Sequence[str]) -> tuple[Command, Options]:
 def _check_together(name: str, command: Command, given: list[str]) -> None:
     """Refuse two options that set the same input, or none where one is required."""
     specs = command.specs()
+    modelled = any(specs[field].required for field in given)
     for spec in specs.values():
         rivals = [field for field, other in specs.items() if spec.sets and other.sets == spec.sets]
         present = [field for field in rivals if field in given]
         flags = [specs[field].flags[0] for field in present or rivals]
         if len(present) > 1:
             raise InputError(f"{' and '.join(flags)} contradict each other; give one")
-        if spec.required and not present:
+        if spec.required and not present and (modelled or not command.lenient):
             raise InputError(f"{name} needs {' or '.join(flags)}, as in: {command.example}")
 
 
@@ -106,7 +107,7 @@ def _build(name: str, command: Command, words: Sequence[str]) -> _Parser:
             text += f" (default {default})".replace(".0)", ")")
         how: dict[str, Any] = {"action": "store_true"}
         if spec.read:
-            several = spec.sets in command.sweeps
+            several = spec.sets in command.sweeps or spec.takes_many
             how = {"action": "extend", "nargs": "+" if several else 1, "metavar": spec.value}
         parser.add_argument(*spec.flags, dest=field, help=text.replace("%", "%%"), **how)
     return parser
@@ -143,6 +144,8 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
                 values.append(spec.read(text))
             else:
                 values += spec.read.read_range(text) if spec.sets else [spec.read.read(text)]
+    if spec.takes_many:
+        return [tuple(values)]
     if len(values) > 1 and not several:
         raise InputError(f"{flag} takes one value here, and was given {len(values)}")
     return values

@@ -19,6 +19,9 @@ SPELLINGS = {
     "Pabandon": "pab abandon abandonment",
     "service_level": "sl",
 }
+NOT_FINITE = re.compile(
+    r"([+-]?)(?:(inf(?:inity)?|\N{INFINITY}|1\.#inf\d*)|nan(?:\(\w*\))?|1\.#\w+) ?%?", re.IGNORECASE
+)
 
 
 def _bare(name: str) -> str:
@@ -39,6 +42,8 @@ def measure_named(name: str) -> str:
 def read_printed(text: str, key: str) -> tuple[float, float]:
     """Give a printed value and half a unit in its last digit. A fraction is exact."""
     text = plain(text).removesuffix(",").removesuffix(";")
+    if odd := NOT_FINITE.fullmatch(text):
+        return float(odd[1] + ("inf" if odd[2] else "nan")), 0.0
     value = exact(text, percent=key in SHARES)
     if abs(value) > 1e300:
         raise ValueError("too large a number")

@@ -68,14 +68,21 @@ def decoded(chunks: Iterable[bytes], name: str) -> Iterator[str]:
         raise InputError(f"{name} begins as {encoding.upper()} but is cut off or damaged") from None
 
 
-def lines(chunks: Iterable[bytes], name: str) -> Iterator[str]:
-    """Yield each line as soon as it is whole, without its end: LF, CRLF or CR."""
+def lines(chunks: Iterable[bytes], name: str, clip: bool = False) -> Iterator[str]:
+    """Yield each line as soon as it is whole, without its end: LF, CRLF or CR.
+
+    An overlong line is an error, unless `clip` says to keep just the end of it.
+    """
     rest, after_return, number = "", False, 0
     for text in decoded(chunks, name):
         if not text:
             continue
         *whole, rest = LINE_END.split(rest + (text.removeprefix("\n") if after_return else text))
         after_return = text.endswith("\r")
+        if clip:
+            rest = rest[-LINE_CHARACTERS:]
+            yield from whole
+            continue
         for line in [*whole, rest] if len(rest) > LINE_CHARACTERS else whole:
             number += 1
             if len(line) > LINE_CHARACTERS:
@@ -89,8 +96,9 @@ def lines(chunks: Iterable[bytes], name: str) -> Iterator[str]:
 
 def at_most(chunks: Iterable[bytes], size: int, name: str) -> Iterator[bytes]:
     """Pass bytes on, up to a limit."""
+    left = size
     for chunk in chunks:
-        size -= len(chunk)
-        if size < 0:
-            raise InputError(f"{name} is larger than the limit of 1 MB")
+        left -= len(chunk)
+        if left < 0:
+            raise InputError(f"{name} is larger than the limit of {size // 10**6} MB")
         yield chunk

@@ -36,13 +36,8 @@ class Ranges(NamedTuple):
         return round(float(f"{min(1e18, self.scatter / wait / wait * (Z95 / 0.05) ** 2):.2g}"))
 
 
-def ranges_for(
-    station: Station, stop: Stop, theory: Theory, workers: Workers, quick: bool = False
-) -> Ranges:
-    """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed.
-
-    Bands from simulation are held against a second, larger sample, unless they must be `quick`.
-    """
+def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -> Ranges:
+    """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed."""
     n = stop.arrivals or 0
     budget = max(BUDGET, n // 10)
     repeatable = n * FEWEST_RUNS <= BUDGET
@@ -62,7 +57,7 @@ def ranges_for(
         reference = ReferenceRuns(station, stop, length, theory, workers)
         first = reference.sample(runs)
         found = reference.bands(first, missing)
-        if not (quick or (station.is_classic and not stop.warmup and n <= ASSIGNMENT)):
+        if not station.is_classic or stop.warmup or n > ASSIGNMENT:
             found = reference.confirmed(found, first)
         bands.update(found)
         if not chain and "Wq" in first:

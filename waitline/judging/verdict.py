@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -39,12 +40,14 @@ def impossible(claims: Claims) -> dict[str, str]:
     """Find the claims that no queue could produce, each with the reason."""
     faults = {}
     for key, (value, _) in claims.items():
-        if value < 0:
+        if not math.isfinite(value):
+            faults[key] = f"{key} is {value}: look for a division by zero or an overflow."
+        elif value < 0:
             faults[key] = f"{key} cannot be negative."
         elif key in SHARES and value > 1:
             faults[key] = f"{key} is a share, so it cannot be above 1."
     for whole, part in (("W", "Wq"), ("L", "Lq")):
-        if whole in claims and part in claims:
+        if whole in claims and part in claims and not faults.keys() & {whole, part}:
             most, least = sum(claims[whole]), claims[part].value - claims[part].slack
             if most <= least:
                 faults[whole] = faults[part] = f"{whole} includes {part}, so it cannot be less."

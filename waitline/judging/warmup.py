@@ -7,6 +7,9 @@ import math
 from simulation import Station, Stop
 from simulation.randomness import shape_of
 
+SPELLS = 150  # of congestion, over all replications, for a 95% interval to be one
+RARE_WAITS = 0.02  # below this chance, waits are judged as rare events
+
 
 def settling(station: Station) -> float:
     """Estimate, from the rates alone, in how many arrivals a station forgets its start."""
@@ -49,8 +52,12 @@ def round_up(count: float) -> int:
     return math.ceil(count / step) * step
 
 
-def start_note(station: Station, stop: Stop, replications: int) -> list[str]:
-    """Say so if the start or the drain moves a mean by a quarter of its interval's half-width."""
+def start_note(station: Station, stop: Stop, replications: int, waiting: float) -> list[str]:
+    """Say so if the runs are too short for their intervals, and name the cure.
+
+    The start and the drain matter once they move a mean by a quarter of its interval's
+    half-width. `waiting` is the chance of waiting.
+    """
     n = (stop.arrivals or 0) - stop.warmup
     line, channels, _ = _settling_parts(station)
     left = math.exp(-stop.warmup / settling(station))  # of the start, after the warm-up
@@ -59,11 +66,26 @@ def start_note(station: Station, stop: Stop, replications: int) -> list[str]:
     edges = channels * (1 + math.log1p(channels) / 2) + math.sqrt(line) / 2
     if station.capacity or station.patience:  # a line that fills up is known sharply too
         edges += line * (station.total_rate > station.servers * station.service_rate)
-    if left * edges < math.sqrt(n / replications) / 2 and left**2 * line * replications < n / 2:
-        return []
-    cure = steady_run(station, stop.arrivals or 0)
-    shaped = "started empty" if stop.warmup else "started empty and drained"
-    return [
-        f"The intervals are for runs of this length, {shaped}, and need not hold the "
-        f"steady-state values. For those, use --warmup {cure.warmup} with n = {cure.arrivals}."
-    ]
+    shaped = (
+        left * edges >= math.sqrt(n / replications) / 2 or left**2 * line * replications >= n / 2
+    )
+    # The mean of a few spells of congestion is skewed, and Student's interval then too narrow.
+    spell = (
+        line / waiting
+        if waiting > RARE_WAITS and not (station.capacity or station.patience)
+        else 0.0
+    )
+    cure = steady_run(station, max(stop.arrivals or 0, round(2 * SPELLS * spell / replications)))
+    use = f"use --warmup {cure.warmup} with n = {cure.arrivals}."
+    if shaped:
+        runs = "started empty" if stop.warmup else "started empty and drained"
+        return [
+            f"The intervals are for runs of this length, {runs}, and need not hold the "
+            f"steady-state values. For those, {use}"
+        ]
+    if n * replications < SPELLS * spell:
+        return [
+            "These runs hold few spells of congestion, so the intervals of the line and the waits "
+            f"may be right only 85 to 90 times in 100. For 95, {use}"
+        ]
+    return []

@@ -6,6 +6,7 @@ import json
 from typing import Any
 
 from ..errors import printable
+from ..result import NESTED
 from .cells import csv_line, inert
 from .report import Report
 
@@ -36,8 +37,9 @@ def _cell(value: object) -> str:
 
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     """Flatten an entry: inputs under their own names, and the rest as section_key."""
-    row = dict(entry.pop("inputs"))
-    entry.pop("neighbours", None)
+    row = {"folder": entry["folder"]} if "folder" in entry else dict(entry.pop("inputs"))
+    for key in NESTED:
+        entry.pop(key, None)
     for section, content in entry.items():
         if not isinstance(content, dict):
             row[section] = " ".join(content) if isinstance(content, list) else content

@@ -84,7 +84,11 @@ class Report(NamedTuple):
         keys = {
             key
             for result in self.results
-            for key in result.given or [*result.analytical, *result.simulated]
+            for key in (
+                given(result)
+                if self.command == "check"
+                else [*result.analytical, *result.simulated]
+            )
         }
         if not keys & {"Pblock", "Pabandon"} and self.command != "check":
             keys.discard("throughput")  # it only repeats lambda when nobody is lost
@@ -93,6 +97,11 @@ class Report(NamedTuple):
     def point(self, result: Result, keys: Sequence[str]) -> str:
         """Label a sweep point by some of its inputs."""
         return ", ".join(f"{INPUTS[key][0]} = {setting(result, key)}" for key in keys)
+
+
+def given(result: Result) -> list[str]:
+    """List the measures that another program gave, those that are not finite too."""
+    return [*result.given, *result.fits]
 
 
 def setting(result: Result, key: str) -> str:

@@ -54,7 +54,11 @@ def comparison(report: Report) -> list[str]:
     theory, simulated = result.analytical, result.simulated
     name = "approximate" if result.approximation else "analytical"
     columns: list[tuple[str, object, Callable[[str], str]]] = [
-        ("given", result.given, lambda key: f"{result.given[key]:.9g}"),
+        (
+            "given",
+            result.given,
+            lambda key: f"{result.given[key]:.9g}" if key in result.given else "-",
+        ),
         (name, theory, lambda key: number(theory.get(key))),
         ("simulated", simulated, lambda key: number(simulated.get(key))),
         (
@@ -64,7 +68,7 @@ def comparison(report: Report) -> list[str]:
         ),
         ("usual range", result.usual_range, lambda key: span(result.usual_range.get(key))),
         ("95% interval", result.interval, lambda key: span(result.interval.get(key))),
-        ("fits", result.given, lambda key: _yes(result.fits.get(key))),
+        ("fits", result.given or result.fits, lambda key: _yes(result.fits.get(key))),
     ]
     shown = {heading: map(cell, measures) for heading, applies, cell in columns if applies}
     names = [f"{symbol:<6} {meaning}" for symbol, meaning in measures.values()]

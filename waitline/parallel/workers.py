@@ -54,7 +54,7 @@ class Workers:
         if len(tasks) == 1:
             return [tasks[0](workers=self)]
         compile_for = work if engine == "fast" else 0
-        jobs = self.jobs or (_cores() if work >= WORTH_SPREADING or self._pool else 1)
+        jobs = self.jobs or (cores() if work >= WORTH_SPREADING or self._pool else 1)
         if jobs == 1 and not self.scheduler:
             return run_batch(tasks, compile_for, self.progress)
         pool = self._pool or self._open(min(jobs, len(tasks)))
@@ -93,7 +93,7 @@ def run_batch(
     return results
 
 
-def _cores() -> int:
+def cores() -> int:
     """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

@@ -1,29 +1,24 @@
-"""Judges the numbers that another program printed."""
+"""Could these numbers come from a correct program, and if not, where is the fault?"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
-from simulation import Station, Stop
+from simulation import Station
 
 from ..errors import InputError, quoted, refusing
 from ..inputs.measures import measure_named, read_printed
-from ..judging.mistakes import MISTAKES, diagnose
-from ..judging.tolerance import SERVICE, Band
-from ..judging.usual_ranges import ranges_for
-from ..judging.verdict import (
-    Claim,
-    Claims,
-    impossible,
-    judge,
-    misfits,
-    too_coarse,
-    with_service_claim,
-)
-from ..limits import check_run
-from ..parallel.workers import Workers
+from ..inputs.programs.blocks import Block, Output
+from ..inputs.programs.labels import ANALYTICAL, SIMULATED
+from ..judging.examining import examine
+from ..judging.sections import claims_of, contradicts, find_sections
+from ..judging.verdict import Claim, Claims
 from ..result import Result
-from ..theory import described, measures_of, theory_of
+from ..theory import measures_of
+
+Scenario = tuple[Station, "int | None"]  # and its n, if that is known
+MOST_LISTED = 10  # lines that were not understood
 
 
 def check(station: Station, values: Mapping[str, str | float], n: int | None = None) -> Result:
@@ -31,46 +26,95 @@ def check(station: Station, values: Mapping[str, str | float], n: int | None = N
 
     Give a value as the text that was printed ("0.040", "16.2%"), so that its digits count.
     """
-    claims = _read(values, station)
-    theory = theory_of(station)
-    result = described(station, theory)
-    if not theory.exact and (theory.stable or n is None):
-        raise InputError("there is no exact steady-state theory for this model to check against")
-    if n is None:
-        bands = _bands(station, None)
-        if unknown := [key for key in claims if key not in bands]:
-            raise InputError(f"there is no formula for {unknown[0]} in this model")
-        far = misfits(claims, bands)
-        result.verdict = "consistent" if claims.keys() - too_coarse(claims, bands) else "too_short"
-        tested = set(bands)
-    else:
-        with refusing():
-            stop = Stop(n)
-        check_run(station, stop)
-        ranges = ranges_for(station, stop, theory, Workers())
-        bands, far = ranges.limits, judge(result, claims, ranges, theory)
-        tested = set(ranges.bands)
-        result.inputs = {"n": n, **result.inputs}
+    return examine(station, _read(values, station), n)
 
-    faults = impossible(claims)
-    result.given = {key: claim.value for key, claim in claims.items()}
-    coarse = [key for key in too_coarse(claims, bands) if key in tested and key not in far]
-    wrong = {*faults, *far}
-    result.fits = {
-        k: k not in wrong for k in claims if k in wrong or k in tested.difference(coarse)
-    }
-    if coarse:
-        result.notes.append(f"Given to too few digits to count as evidence: {', '.join(coarse)}.")
-    result.notes += dict.fromkeys(faults.values())
-    if faults or far:
-        result.verdict = "inconsistent"
-        result.mistakes = diagnose(claims, station, n, bands, _bands)
-        result.notes += [
-            f"These numbers fit a known mistake: {MISTAKES[name]}" for name in result.mistakes
-        ]
-    if n and not result.mistakes:
-        result.notes += _remarks(claims, bands, far)
-    return result
+
+def check_output(
+    output: Output, scenarios: Sequence[Scenario], formulas_only: bool = False
+) -> list[Result]:
+    """Judge what a program printed for some scenarios, or with none for those that it echoes."""
+    if not output.blocks:
+        doubts = f"; not understood: {' | '.join(output.unread[:3])}" if output.unread else ""
+        raise InputError(
+            f"there is nothing to check: no measure was found in the output{doubts}; "
+            "values can also be given as W=0.371 Wq=0.040"
+        )
+    results: list[Result] = []
+    blocks, echoes = output.blocks, not scenarios
+    wanted, missing = list(scenarios), []
+    while wanted or (echoes and blocks):
+        station, n = wanted.pop(0) if wanted else echoed(blocks[0])
+        if not blocks or (len(scenarios) > 1 and all(contradicts(b, station) for b in blocks)):
+            if all(contradicts(block, other) for block in output.blocks for other, _ in scenarios):
+                raise InputError(f"the output has nothing for {model_of(station)}")
+            missing.append(f"The output has nothing for {model_of(station)}.")
+            continue
+        judged, blocks = check_scenario(blocks, station, n, formulas_only)
+        results += judged
+    if blocks:
+        line = min(reading.number for reading in blocks[0].readings.values())
+        results[-1].notes.append(
+            f"The output has more results, as at line {line}, which were not judged. For several "
+            "scenarios, give their answer files with --answers."
+        )
+    results[-1].notes += missing
+    results[-1].unread = output.unread[:MOST_LISTED]
+    if all(result.verdict == "consistent" for result in results):
+        results[-1].notes += _sharper({result.inputs["servers"] for result in results})
+    return results
+
+
+def check_scenario(
+    blocks: list[Block], station: Station, n: int | None, formulas_only: bool = False
+) -> tuple[list[Result], list[Block]]:
+    """Judge the sections of one scenario, and give the blocks that are left."""
+    sections, rest, notes = find_sections(blocks, station, n)
+    if formulas_only:
+        sections = {ANALYTICAL: sections.get(ANALYTICAL) or sections[SIMULATED]}
+    first = next(block for block in blocks if not any(block is other for other in rest))
+    n = n or int(first.echo.get("n", 0))
+    if SIMULATED in sections and not n:
+        raise InputError("check needs -n, the run's arrivals, or --formulas for analytical values")
+    results: list[Result] = []
+    printed: dict[str, float] = {}
+    for section, readings in sections.items():
+        claims, how = claims_of(readings, station, n or 1)
+        result = examine(station, claims, n if section == SIMULATED else None, printed)
+        printed = {key: x for key, (x, _) in claims.items() if math.isfinite(x)}
+        result.section, result.notes = section, [*notes, *how, *result.notes]
+        result.read_from = {k: f"line {readings[k].number}: {readings[k].line}" for k in claims}
+        results.append(result)
+        notes = []
+    return results, rest
+
+
+def model_of(station: Station) -> str:
+    """Write a station's three parameters."""
+    return (
+        f"lambda = {station.arrival_rate:g}, mu = {station.service_rate:g}, M = {station.servers}"
+    )
+
+
+def echoed(block: Block) -> Scenario:
+    """Give the scenario that a block says it is for."""
+    echo = block.echo
+    if not {"lambda", "mu", "M"} <= echo.keys():
+        raise InputError(
+            "check needs the model, as in -n 5000 --lambda 2 --mu 3 -M 2, or --answers FILE: "
+            "the output does not give it"
+        )
+    with refusing("the model in the output"):
+        return Station(echo["lambda"], echo["mu"], int(echo["M"])), int(echo.get("n", 0)) or None
+
+
+def _sharper(channels: set[int]) -> list[str]:
+    """Suggest the scenarios that show the bugs that these numbers of channels hide."""
+    tips = []
+    if max(channels) < 4:
+        tips.append("lambda = 5, mu = 6, M = 4, which shows a wrong factorial or division in Po")
+    if 1 not in channels:
+        tips.append("lambda = 5, mu = 6, M = 1, which shows faults in the idle time and the line")
+    return [f"All of this fits. For a sharper test try {'; and '.join(tips)}."] if tips else []
 
 
 def _read(values: Mapping[str, str | float], station: Station) -> Claims:
@@ -88,28 +132,3 @@ def _read(values: Mapping[str, str | float], station: Station) -> Claims:
     if not claims:
         raise InputError("there is nothing to check; give values such as W=0.371 Wq=0.040")
     return {key: claims[key] for key in known if key in claims}
-
-
-def _bands(station: Station, n: int | None) -> dict[str, Band]:
-    """Give the bands for runs of n arrivals, or with no n the exact values as bands."""
-    theory = theory_of(station)
-    if n is None:
-        return {key: Band(x, x, x, x) for key, x in theory.measures.items() if theory.exact}
-    return ranges_for(station, Stop(n), theory, Workers(), quick=True).bands
-
-
-def _remarks(claims: Claims, bands: dict[str, Band], far: list[str]) -> list[str]:
-    """Note what the table cannot show: the service time, and missing digits."""
-    notes = []
-    if SERVICE in far:
-        band, value = bands[SERVICE], with_service_claim(claims)[SERVICE].value
-        notes.append(
-            f"W - Wq, the mean service time, is {value:.4g}, but correct runs give "
-            f"{band.low:.4g} to {band.high:.4g}. Look at how service times are drawn and added."
-        )
-    every = with_service_claim(claims)
-    widths = {key: bands[key].high - bands[key].low for key in every if key in bands}
-    blunt = [key for key, width in widths.items() if every[key].slack > width > 0]
-    if blunt := [key for key in blunt if key not in too_coarse(claims, bands)]:
-        notes.append(f"Given to too few digits for a sharp test: {', '.join(blunt)}.")
-    return notes

@@ -58,7 +58,8 @@ def run(
         summarise(result, station, outcomes)
         result.notes += few_events_note(result)
         if theory.stable:
-            result.notes += start_note(station, stop, replications)
+            waiting = theory.measures.get("Pwait", result.simulated.get("Pwait", 0.0))
+            result.notes += start_note(station, stop, replications, waiting)
     else:
         with refusing():
             outcome = simulate(

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from ..command import Command
 
-NAMES = ("run", "solve", "check", "staff", "replay", "packets", "factory", "pipeline")
+NAMES = ("run", "solve", "check", "grade", "staff", "replay", "packets", "factory", "pipeline")
 
 
 def load(name: str) -> Command:

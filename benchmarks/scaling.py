@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import random
 import sys
-import tempfile
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -63,18 +63,31 @@ def channels() -> Iterator[bool]:
 
 
 def logs() -> Iterator[bool]:
-    """Compare replaying a million rows with a hundred thousand."""
-    draw = random.Random(1).expovariate
-    with tempfile.TemporaryDirectory() as folder:
-        jobs = {}
-        for rows in (100_000, 1_000_000):
-            path = Path(folder, f"{rows}.csv")
-            body = "".join(f"{i},{draw(1):.2f},{draw(0.4):.2f}\n" for i in range(rows))
-            path.write_text("customer,interarrival,service\n" + body)
-            jobs[rows] = partial(command, f"replay {path} -M 3:4")
-        small, large = best_times(jobs, 2).values()
-        yield goal("time, replay, 1e6 rows / 1e5 rows", large / small, most=12)
-        yield goal("peak memory, the same", jobs[1_000_000]() / jobs[100_000](), most=12)
+    """Replay a million rows beside the release, and ten million for their memory."""
+    with release() as released:
+        path = released / "log.csv"
+        for dated in (False, True):
+            _write_log(path, 10**6, dated)
+            words = f"replay {path} -M 3"
+            jobs = {each: partial(program, each, released, words) for each in (ROOT, released)}
+            now, then = best_times(jobs, 2).values()
+            name = "date-times" if dated else "numbers"
+            yield goal(
+                f"time, replay of 1e6 {name} ({now:.1f} s) / the release's", now / then, most=0.5
+            )
+        _write_log(path, 10**7, dated=True)
+        yield goal("peak MB, replay of 1e7 date-times, out of order", command(words), most=1000)
+
+
+def _write_log(path: Path, rows: int, dated: bool) -> None:
+    """Write a log of gaps, or of date-times of which a few are out of order."""
+    draw, now = random.Random(1).expovariate, datetime(2024, 1, 1)
+    with path.open("w") as file:
+        file.write(f"customer,{'arrival' if dated else 'interarrival'},service (s)\n")
+        for row in range(rows):
+            gap = draw(1 / 10)
+            now += timedelta(seconds=round(gap) if row % 1000 else -30)
+            file.write(f"{row},{now if dated else round(gap, 2)},{draw(1 / 25):.2f}\n")
 
 
 def staffing() -> Iterator[bool]:

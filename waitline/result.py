@@ -51,6 +51,9 @@ class Result:
     unread: list[str] = field(default_factory=list)
     folder: str | None = None
     runs: list[Result] = field(default_factory=list)
+    read_as: dict[str, Any] = field(default_factory=dict)
+    logged: dict[str, float] = field(default_factory=dict)
+    worst_hour: dict[str, Any] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
         """Give the JSON entry. Sections that do not apply are left out."""

@@ -5,8 +5,9 @@ import pytest
 
 from tests.support import ROOT, words
 from waitline import InputError
-from waitline.inputs.tables import log as log_module
+from waitline.inputs.tables import table
 from waitline.inputs.tables.log import read_log
+from waitline.inputs.tables.table import Hints
 
 SAMPLE = ROOT / "examples/log.csv"
 EXPECTED = [0, 8, 10.5], [4, 4.5, 3]  # minutes
@@ -59,7 +60,7 @@ def path(tmp_path):
 
 
 def in_minutes(file, **options):
-    log = read_log(str(file), unit="minutes", **options)
+    log = read_log(str(file), Hints(unit="minutes", **options))
     columns = log.arrivals, log.services
     return tuple(pytest.approx([x / log.ticks_per_unit for x in c]) for c in columns), log.notes
 
@@ -103,13 +104,11 @@ def test_columns_and_date_order_can_be_named(path):
         ("arrival,service\n", "no customers"),
         ("a,b\n1,2\n", "--arrival-column"),
         ("arrival,service,duration\n1,2,3\n", "--service-column"),
-        (CLEAN + "20,\n", "row 5: service '': the cell is empty"),
-        (CLEAN + "20\n", "row 5: service '': the cell is empty"),
-        ("3,\n" + ROWS, "row 1: service ''"),
-        ("x3,4\n" + ROWS, "no header"),
+        (CLEAN + ",4\n", "row 5: arrival '': the cell is empty"),
+        ("x3,4\n" + ROWS, "row 1: arrival 'x3'"),
         (CLEAN + "20,-1\n", "row 5: service '-1': a duration cannot be negative"),
         (CLEAN + "nan,1\n", "row 5: arrival 'nan': not a number"),
-        (CLEAN + "20,4,5\n", "row 5: 3 cells under 2 headings"),
+        (CLEAN + "20,4,5\n", "row 5: more cells than the 2 columns"),
         (CLEAN + '"20,4\n21,4\n', "row 5: a quotation mark"),
         (CLEAN + "9:30,4\n", "row 5: arrival '9:30'"),
         ('arrival,service\n1,"1,500"\n', "row 2: service '1,500': could be 1500 or 1.5"),
@@ -118,7 +117,7 @@ def test_columns_and_date_order_can_be_named(path):
         ("arrival,service\n9,0:04:00\n", "--unit"),
         ("arrival,service\n9:00,4:30\n", "hours:minutes or minutes:seconds"),
         ("arrival,service\n9:00,-0:04:00\n", "negative"),
-        ("arrival,service\n23:00,0:01:00\n1:00,0:01:00\n0:30,0:01:00\n", "add the dates"),
+        ("arrival,service\n23:00,0:01:00\n1:00,0:01:00\n0:30,0:01:00\n", "--restarts"),
         (
             stamped("01/02/2024 9:00", "02/02/2024 9:00"),
             "row 3: arrival '02/02/2024 9:00': could be day/",
@@ -134,10 +133,10 @@ def test_a_bad_log_is_refused_with_its_row(data, cause, path, refusal):
 
 
 def test_the_row_limit(path, monkeypatch):
-    monkeypatch.setattr(log_module, "LOG_ROWS", 3)
-    assert len(read_log(str(path(CLEAN))).arrivals) == 3
+    monkeypatch.setattr(table, "LOG_ROWS", 3)
+    assert len(read_log(str(path(CLEAN)), Hints()).arrivals) == 3
     with pytest.raises(InputError, match="limit of 3 rows"):
-        read_log(str(path(CLEAN + "20,1\n")))
+        read_log(str(path(CLEAN + "20,1\n")), Hints())
 
 
 def customers(file):

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import codecs
 import os
-import re
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 from ..errors import InputError
 from ..limits import LINE_CHARACTERS
 
-LINE_END = re.compile(r"\r\n|\r|\n")
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -69,29 +68,32 @@ def decoded(chunks: Iterable[bytes], name: str) -> Iterator[str]:
 
 
 def lines(chunks: Iterable[bytes], name: str, clip: bool = False) -> Iterator[str]:
-    """Yield each line as soon as it is whole, without its end: LF, CRLF or CR.
+    """Give each line as soon as it is whole, without its end: LF, CRLF or CR.
 
     An overlong line is an error, unless `clip` says to keep just the end of it.
     """
-    rest, after_return, number = "", False, 0
-    for text in decoded(chunks, name):
-        if not text:
-            continue
-        *whole, rest = LINE_END.split(rest + (text.removeprefix("\n") if after_return else text))
+    return chain.from_iterable(_line_blocks(chunks, name, clip))
+
+
+def _line_blocks(chunks: Iterable[bytes], name: str, clip: bool) -> Iterator[list[str]]:
+    """Yield the lines that each chunk completes."""
+    rest, after_return, done = "", False, 0
+    for text in filter(None, decoded(chunks, name)):
+        joined = rest + (text.removeprefix("\n") if after_return else text)
+        *whole, rest = joined.replace("\r\n", "\n").replace("\r", "\n").split("\n")
         after_return = text.endswith("\r")
         if clip:
             rest = rest[-LINE_CHARACTERS:]
-            yield from whole
-            continue
-        for line in [*whole, rest] if len(rest) > LINE_CHARACTERS else whole:
-            number += 1
-            if len(line) > LINE_CHARACTERS:
-                raise InputError(
-                    f"{name}, line {number}: over the limit of {LINE_CHARACTERS:,} characters"
-                )
-            yield line
+        elif max(map(len, (*whole, rest))) > LINE_CHARACTERS:
+            long = next(i for i, line in enumerate((*whole, rest)) if len(line) > LINE_CHARACTERS)
+            yield whole[:long]
+            raise InputError(
+                f"{name}, line {done + long + 1}: over the limit of {LINE_CHARACTERS:,} characters"
+            )
+        done += len(whole)
+        yield whole
     if rest:
-        yield rest
+        yield [rest]
 
 
 def at_most(chunks: Iterable[bytes], size: int, name: str) -> Iterator[bytes]:

@@ -1,1 +1,1 @@
-"""Readers of tables: a centre's logs."""
+"""Readers of tables, logs and forecasts. Each reads, shows what it read, or refuses."""

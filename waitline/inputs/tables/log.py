@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import os
-import re
 from array import array
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from heapq import merge
+from itertools import accumulate, compress, count, islice, repeat
 from math import fsum
-from operator import gt
+from operator import gt, mul, sub
 
 from ...errors import InputError
-from ...limits import LOG_ROWS
-from ..text import file_chunks, plain
-from .instants import CLOCK, read_instants
-from .sheet import ARRIVALS, UNIT_WORDS, UNITS, Sheet, name_and_unit, open_sheet
-from .times import Cells, Times, decimal_mark, read_durations
-
-TOTALS = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
-DATE_COLUMNS = ("date", "day", "arrivaldate", "calldate")
+from ..units import DAY, UNITS
+from .days import across_days
+from .reading import Reading
+from .roles import Roles, find_roles
+from .scales import in_ticks, ticks_for, units_of
+from .sense import forecast_signs
+from .sheet import open_table
+from .table import Column, Hints, Table, Times
 
 
 @dataclass
@@ -32,136 +30,115 @@ class Log:
 
     arrivals: array[float]
     services: array[float]
+    waits: array[float]  # as the log records them: empty if it does not, NaN where it does not say
     ticks_per_unit: float
     unit: str | None
+    opening: float | None  # the first arrival's time of day in seconds, if the log has a clock
+    read_as: dict[str, str | float]  # how each column was read, and the counts of rows
     header: list[str]
     rows: list[list[str]]  # empty unless asked for
     notes: list[str]
 
 
-def read_log(
-    path: str,
-    arrival_column: str | None = None,
-    service_column: str | None = None,
-    unit: str | None = None,
-    date_order: str | None = None,
-    keep_rows: bool = False,
-) -> Log:
-    """Read a CSV or TSV log. `unit` is that of its plain numbers, and of the report."""
-    sheet = open_sheet(path, arrival_column, service_column)
-    if os.path.isfile(path):  # a pipe can be read only once, and is counted as it comes
-        ends = (sum(chunk.count(end) for chunk in file_chunks(path)) for end in (b"\n", b"\r"))
-        _check_rows(path, max(ends) - sheet.skipped)
-    notes: list[str] = []
-    arrival_cells, service_cells, units, rows = _gather(path, sheet, keep_rows, notes)
-    marks = decimal_mark((arrival_cells, service_cells), sheet.delimiter)
-    gaps = name_and_unit(sheet.header[sheet.arrival])[0] in ARRIVALS[1].split()
-    if gaps and not date_order:
-        first = read_durations(arrival_cells, marks)
-    else:
-        first = read_instants(arrival_cells, marks, date_order, notes)
-    columns = first, read_durations(service_cells, marks)
-    if not (first.in_seconds or gaps or units[0] or unit == "days"):
-        _refuse_serial_dates(arrival_cells, *columns)
-    unit, sizes = _units(path, columns, units, unit)
-    (arrivals, services), ticks = _in_ticks(columns, sizes)
-    if gaps:
-        arrivals = array("d", accumulate(arrivals))
+def read_log(path: str, hints: Hints, keep_rows: bool = False) -> Log:
+    """Read a log from a text file or a workbook."""
+    table = open_table(path, hints)
+    if signs := forecast_signs(table, hints):
+        raise table.refusal(
+            f"{signs[0]} goes in equal steps beside the count {signs[1]}, so this is a forecast "
+            "with a row per interval, and no log with a row per customer",
+            f"To staff it, use: waitline plan {path} --service-level 80% --within 20s",
+        )
+    return log_of(table, hints, keep_rows)
 
-    if late := sum(map(gt, arrivals, arrivals[1:])):
-        notes.append(f"The rows were out of order in {late:,} place(s); sorted by arrival.")
-        order = sorted(range(len(arrivals)), key=arrivals.__getitem__)
-        arrivals, services = (array("d", map(x.__getitem__, order)) for x in (arrivals, services))
+
+def log_of(table: Table, hints: Hints, keep_rows: bool = False) -> Log:
+    """Read a table as a log."""
+    if not (table.columns and table.columns[0].sample):
+        raise InputError(f"{table.path} has a header but no customers")
+    roles = find_roles(table, hints)
+    table.load(roles.all(), keep_rows)
+    reading = Reading(table, roles, hints)
+    columns, ticks, unit, opening = _columns(reading)
+    rows = list(compress(table.rows, reading.faults.used())) if keep_rows else []
+    if order := _order(columns[0], table):
+        for place, values in enumerate(columns):
+            columns[place] = array("d", map(values.__getitem__, order))
         rows = rows and [rows[index] for index in order]
-    opening = arrivals[0]
-    arrivals = array("d", (time - opening for time in arrivals))
+    columns[0] = array("d", map(sub, columns[0], repeat(columns[0][0])))
     return Log(
-        arrivals, services, ticks * UNITS.get(unit or "", 1), unit, sheet.header, rows, notes
+        arrivals=columns[0],
+        services=columns[1],
+        waits=columns[2] if columns[2:] else array("d"),
+        ticks_per_unit=ticks * UNITS.get(unit or "", 1),
+        unit=unit,
+        opening=opening,
+        read_as={**reading.read_as, "zero_length": columns[1].count(0)},
+        header=table.header if any(table.header) else [_role(c, roles) for c in table.columns],
+        rows=rows,
+        notes=table.notes,
     )
 
 
-def _check_rows(path: str, rows: int) -> None:
-    """Refuse a log with too many rows."""
-    if rows > LOG_ROWS:
-        raise InputError(f"{path} has more than the limit of {LOG_ROWS:,} rows")
+def _columns(reading: Reading) -> tuple[list[array[float]], float, str | None, float | None]:
+    """Give the arrivals, services and any waits of the rows that are used, in ticks.
 
-
-def _gather(
-    path: str, sheet: Sheet, keep_rows: bool, notes: list[str]
-) -> tuple[Cells, Cells, list[str | None], list[list[str]]]:
-    """Collect the two columns' text and stated units, and if asked the rows themselves."""
-    places, width = (sheet.arrival, sheet.service), len(sheet.header)
-    units = [name_and_unit(sheet.header[place])[1] for place in places]
-    names = [name_and_unit(heading)[0] for heading in sheet.header]
-    dated = next((i for i, name in enumerate(names) if name in DATE_COLUMNS), None)
-    arrivals: list[str] = []
-    services: list[str] = []
-    joined: list[str] = []
-    numbers, rows, cells = array("q"), [], sheet.header
-    for number, cells in sheet.rows:
-        if len(cells) > width and any(map(plain, cells[width:])):
-            raise InputError(
-                f"{path}, row {number}: {len(cells)} cells under {width} headings; "
-                f"put quotes round any cell that holds {sheet.delimiter!r}"
+    With them come the ticks in a second, the report's unit and the first arrival's time of day.
+    """
+    table, hints = reading.table, reading.hints
+    arrivals, services, waits = reading.times()
+    used, gaps = reading.faults.used(), arrivals.values if reading.roles.gaps else None
+    arrivals, services = _kept(arrivals, used), _kept(services, used)
+    unit, sizes = units_of(table, arrivals, services, hints)
+    if not (gaps or reading.dated):
+        longest = max(arrivals.values) + fsum(services.values) * sizes[1] / sizes[0]
+        day = DAY if arrivals.form == "clock" else 10 ** len(f"{longest * 9:.0f}")
+        arrivals = across_days(reading.calendar, arrivals, array("i", compress(count(), used)), day)
+    ticks = ticks_for([arrivals, services], sizes)
+    opening = min(arrivals.values) % DAY if arrivals.form in ("clock", "dated") else None
+    if gaps:  # the rows left out still take their time
+        steps = in_ticks(array("d", (gap if gap > 0 else 0 for gap in gaps)), sizes[0], ticks)
+        columns = [array("d", compress(accumulate(steps), used))]
+    else:
+        columns = [in_ticks(arrivals.values, sizes[0], ticks)]
+    del arrivals  # the largest logs have no memory to spare
+    columns.append(in_ticks(services.values, sizes[1], ticks))
+    if waits:
+        like_service = sizes[1] if services.form == "number" else 0
+        size = UNITS.get(waits.unit or hints.unit or "", like_service) * (ticks or 1)
+        if size:
+            columns.append(array("d", map(mul, compress(waits.values, used), repeat(size))))
+        else:
+            del reading.read_as["wait"]
+            table.notes.append(
+                f"The waits in {waits.column} have no unit, so they are not shown; --unit gives "
+                "one."
             )
-        cells += [""] * (width - len(cells))
-        arrival, service = plain(cells[sheet.arrival]), plain(cells[sheet.service])
-        if not numbers:
-            stated = [UNIT_WORDS.get(text.strip("()[]").lower()) for text in (arrival, service)]
-            if all(stated):  # a row of units under the header
-                units = stated
-                continue
-        _check_rows(path, len(numbers) + 1)
-        if dated is not None and CLOCK.fullmatch(arrival):
-            arrival = f"{plain(cells[dated])} {arrival}"
-        if not joined and "\n" in "".join(cells):
-            joined.append(f"A quoted cell in row {number} runs over several lines: one customer.")
-        arrivals.append(arrival)
-        services.append(service)
-        numbers.append(number)
-        if keep_rows:
-            rows.append(cells[:width])
-    notes += joined
-    if numbers and any(TOTALS.fullmatch(plain(cell)) for cell in cells):
-        notes.append(f"Row {numbers.pop()} is a row of totals, not a customer; it was left out.")
-        del arrivals[-1], services[-1], rows[-1:]
-    if not numbers:
-        raise InputError(f"{path} has a header but no customers")
-    arrival_cells = Cells(path, "arrival", arrivals, numbers)
-    return arrival_cells, Cells(path, "service", services, numbers), units, rows
+    return columns, ticks or 1, unit, opening
 
 
-def _refuse_serial_dates(cells: Cells, arrivals: Times, services: Times) -> None:
-    """Refuse arrivals that look like a spreadsheet's day numbers, 45365.375 for a date-time."""
-    first, last = min(arrivals.values), max(arrivals.values)
-    tight = last - first < fsum(services.values) / 20 or services.in_seconds
-    if first > 36_000 and last < 55_000 and arrivals.decimals > 3 and tight:
-        raise InputError(
-            f"{cells.where(0)}: looks like a date saved as a day number; format the column as "
-            "dates, or head it `arrival (days)`"
-        )
+def _kept(times: Times, used: bytes | bytearray) -> Times:
+    """Leave out the rows that are not used."""
+    return times._replace(values=array("d", compress(times.values, used))) if 0 in used else times
 
 
-def _units(
-    path: str, columns: Sequence[Times], stated: Sequence[str | None], unit: str | None
-) -> tuple[str | None, list[int]]:
-    """Give the report's unit, and each column's unit in seconds (1 if none is known)."""
-    own = ["seconds" if x.in_seconds else name or unit for x, name in zip(columns, stated)]
-    if None in own and any(column.in_seconds for column in columns):
-        raise InputError(
-            f"{path} has plain numbers beside clock times; say what they are with "
-            "--unit seconds, --unit minutes or --unit hours"
-        )
-    plain_units = [name for name, x in zip(own, columns) if name and not x.in_seconds]
-    unit = unit or (plain_units[-1] if plain_units else own[0])
-    return unit, [UNITS.get(name or unit or "", 1) for name in own]
+def _role(column: Column, roles: Roles) -> str:
+    """Make a heading for a column that has none."""
+    names = {
+        roles.start: "start",
+        roles.end: "end",
+        roles.service: "service",
+        roles.arrival: "arrival",
+    }
+    return names.get(column, f"column {column.place + 1}")
 
 
-def _in_ticks(columns: Sequence[Times], sizes: Sequence[int]) -> tuple[list[array[float]], float]:
-    """Scale both columns to one tick, and give the ticks in a second (or in the log's unit)."""
-    decimals = max(column.decimals for column in columns)
-    pairs = [(column.values, size) for column, size in zip(columns, sizes)]
-    if decimals > 15 or any(max(map(abs, x)) * size * 10**decimals > 2**50 for x, size in pairs):
-        return [array("d", (value * size for value in x)) for x, size in pairs], 1.0
-    ticks = 10.0**decimals
-    return [array("d", (round(value * ticks) * size for value in x)) for x, size in pairs], ticks
+def _order(arrivals: array[float], table: Table) -> array[int] | None:
+    """Give the rows in order of arrival, unless they are. It sorts in parts to spare memory."""
+    late = sum(map(gt, arrivals, islice(arrivals, 1, None)))
+    if not late:
+        return None
+    table.notes.append(f"The rows were out of order in {late:,} place(s); sorted by arrival.")
+    rows, key = range(len(arrivals)), arrivals.__getitem__
+    parts = [array("i", sorted(rows[i : i + 10**6], key=key)) for i in rows[:: 10**6]]
+    return array("i", merge(*parts, key=key))

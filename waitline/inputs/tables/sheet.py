@@ -1,144 +1,244 @@
-"""Finds the table in a CSV or TSV file, and the two columns of a log in the table."""
+"""Finds the table in a text file or a workbook: its separator, its header and its rows."""
 
 from __future__ import annotations
 
 import csv
+import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, product
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import chain, islice, repeat
+from operator import add
 
-from ...errors import InputError, quoted
+from ...errors import InputError
+from ...limits import LOG_ROWS
 from ..text import file_chunks, lines, plain
+from ..units import UNIT_WORDS
+from .headings import ROLES, cell_kind, tier_of
+from .table import CHUNK, Hints, Rows, Table, too_many_rows
 
-UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
-UNIT_WORDS = {
-    word: unit
-    for unit, words in zip(UNITS, ("s sec secs", "min mins", "h hr hrs", "d"))
-    for word in (unit, unit[:-1], *words.split())
-}
-# Usual column names, in tiers: a name is used only if none of an earlier tier is there.
-ARRIVALS = (
-    "arrival arrivals arrivaltime arrivaltimes arrived arrivedat arrive arrivetime arrivalat "
-    "timeofarrival arrivaltimestamp arrivaldatetime arrtime timein checkin",
-    "interarrival interarrivals interarrivaltime interarrivaltimes iat gap interval "
-    "timebetweenarrivals timesincelastarrival",
-    "timestamp datetime time calltime created createdat",
-)
-SERVICES = (
-    "service services servicetime servicetimes serviceduration duration durations handletime "
-    "handlingtime processingtime callduration timeinservice",
-    "talktime calllength length",
-)
-TIMELIKE = re.compile(r"[+-]?[.,]?[0-9][0-9.,:/ eETZ+-]*([AaPp][Mm])?")
-SEARCHED = 100  # lines in which the header must come
-Row = tuple[int, list[str]]  # the line on which a row begins, and its cells
+SEARCHED = 300  # lines in which the table must begin
+COMMENT = ("#", ";", "%", "//", "```", "sep=")
+Cells = list[list[str]]
 
 
-class Sheet(NamedTuple):
-    """A log's table."""
+def open_table(path: str, hints: Hints) -> Table:
+    """Open a file as a table."""
+    chunks = file_chunks(path)
+    first = next(chunks, b"")
+    if first.startswith(b"PK\3\4"):
+        from .workbook import sheet_rows
 
-    header: list[str]
-    arrival: int  # the two columns' places
-    service: int
-    delimiter: str
-    skipped: int  # lines above the data
-    rows: Iterator[Row]  # those below the header that are not blank
-
-
-def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """Split a heading such as `Service Time (min)` into a bare name and its unit, if any."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain(heading)).casefold())
-    if len(words) > 1 and words[-1] in UNIT_WORDS:
-        return "".join(words[:-2] if words[-2] == "in" else words[:-1]), UNIT_WORDS[words[-1]]
-    return "".join(words), None
-
-
-def open_sheet(path: str, arrival: str | None, service: str | None) -> Sheet:
-    """Find the separator, the header and the columns: those named, or else the usual ones."""
-    source = lines(file_chunks(path), path)
-    head = list(islice(source, SEARCHED))
-    if not any(map(plain, head)):
-        raise InputError(f"{path} is empty; a log needs an arrival and a service column")
-    # Spaces come last: split at those, any sentence about arrival and service is a header.
-    for bare, delimiter in (*product((False, True), "\t;,|"), (False, " "), (True, " ")):
-        found = _header(path, head, delimiter, arrival, service, bare)
-        if found:
-            skipped, header, columns = found
-            rows = _rows(path, chain(head[skipped:], source), delimiter, skipped)
-            return Sheet(header, *columns, delimiter, skipped, rows)
-    widest = max(head[:10], key=lambda line: len(re.findall("[,;\t]", line)))
-    wanted = " and ".join(quoted(name) for name in (arrival or "arrival", service or "service"))
-    raise InputError(
-        f"{path}: found no header with the columns {wanted} (it has {quoted(widest)}); "
-        "name them with --arrival-column and --service-column"
+        source = sheet_rows(path, b"".join([first, *chunks]), hints.sheet, _names_in)
+        head = list(islice(source, SEARCHED))
+        return _table(path, head, "", _in_chunks(chain(head, source)), hints)
+    if hints.sheet:
+        raise InputError(f"--sheet was given, but {path} is not an .xlsx workbook")
+    if os.path.isfile(path) and os.path.getsize(path) > 2 * LOG_ROWS:  # refuse before any work
+        ends = (sum(chunk.count(end) for chunk in file_chunks(path)) for end in (b"\n", b"\r"))
+        if max(ends) > LOG_ROWS + SEARCHED:
+            raise too_many_rows(path)
+    text = map(str.replace, lines(chain([first], chunks), path), repeat("\0"), repeat(""))
+    top = list(islice(text, SEARCHED))
+    delimiter = _delimiter(top, hints)
+    if delimiter == " ":
+        top, text = list(map(_spaced, top)), map(_spaced, text)
+    for index, line in enumerate(top):  # a stray quotation mark in a title must not swallow rows
+        if _timelike(next(iter(_split([line], delimiter)), [])) > 1:
+            break
+        top[index] = (
+            line.replace('"', "'")
+            if line.startswith(COMMENT)
+            or (delimiter not in line and re.search(r'^"[^"]*"[^"]', line))
+            else line
+        )
+    return _table(
+        path, _split(top, delimiter), delimiter, _rows(path, chain(top, text), delimiter), hints
     )
 
 
-def _header(
-    path: str, head: list[str], delimiter: str, arrival: str | None, service: str | None, bare: bool
-) -> tuple[int, list[str], tuple[int, int]] | None:
-    """Look for the header, or if `bare` for data with none: (lines before the data, ...)."""
-    for index, line in enumerate(head):
-        cells = next(
-            csv.reader([line.replace("\0", "")], delimiter=delimiter, skipinitialspace=True), []
+def _spaced(line: str) -> str:
+    """Tidy a line whose cells are set apart by any white space."""
+    return line.replace("\t", " ").strip()
+
+
+def _split(top: list[str], delimiter: str) -> Cells:
+    """Split the first lines into cells, forgiving a quotation mark that is never closed."""
+    with suppress(csv.Error):
+        return list(
+            csv.reader(map(add, top, repeat("\n")), delimiter=delimiter, skipinitialspace=True)
         )
-        filled = [cell for cell in map(plain, cells) if cell]
-        timelike = [cell for cell in filled if TIMELIKE.fullmatch(cell)]
-        if not bare:
-            places = (
-                _column(path, cells, arrival, ARRIVALS),
-                _column(path, cells, service, SERVICES),
-            )
-            if places[0] is not None and places[1] is not None and len(timelike) < 2:
-                if places[0] == places[1]:
-                    raise InputError(f"{path}: arrival and service cannot be the same column")
-                return index + 1, cells, (places[0], places[1])
-            if len(timelike) > 1:
-                return None  # data, and no header above it
-        elif filled and TIMELIKE.fullmatch(filled[0]) and not (arrival or service):
-            return (
-                (index, ["arrival", "service"], (0, 1))
-                if len(cells) > 1 and not any(cells[2:])
-                else None
-            )
-        elif len(filled) > 1:
-            return None  # an unknown header: which column is which would be a guess
-    return None
+    return []
 
 
-def _column(path: str, cells: list[str], named: str | None, usual: tuple[str, ...]) -> int | None:
-    """Find the one heading that is `named`, or else has a usual name."""
-    names = [name_and_unit(cell)[0] for cell in cells]
-    if named:
-        tiers = [[plain(cell) == plain(named) for cell in cells]]
-        tiers.append([name == name_and_unit(named)[0] != "" for name in names])
+def _timelike(row: list[str]) -> int:
+    """Count the cells that are numbers or times."""
+    return sum(cell_kind(plain(cell)) not in ("text", "blank") for cell in row)
+
+
+def _names_in(row: list[str], hints: Hints | None = None) -> int:
+    """Count the cells that are usual headings, or are named by an option."""
+    given = (
+        (hints.arrival_column, hints.service_column, hints.start_column, hints.end_column)
+        if hints
+        else ()
+    )
+    return sum(
+        plain(cell).casefold() in (name.casefold() for name in given if name and not name.isdigit())
+        or any(tier_of(cell, role) is not None for role in ROLES)
+        for cell in row
+        if cell_kind(plain(cell)) == "text"
+    )
+
+
+def _delimiter(top: list[str], hints: Hints) -> str:
+    """Choose the separator: by the header, or else by which one leaves whole numbers and times."""
+    scores = {}
+    for delimiter in "\t;,| ":  # spaces come last, since a date and its time have one between
+        rows = _split(list(map(_spaced, top)) if delimiter == " " else top, delimiter)
+        data = [row for row in rows if _timelike(row) > 1][:40]
+        above = rows[: rows.index(data[0])] if data else rows
+        below = [row for row in rows if len(row) > 1 and _timelike(row)]
+        if (
+            delimiter != " "
+            and (below or len(top) < 3)
+            and any(_names_in(row, hints) > 1 and not _comment(row) for row in above)
+        ):
+            return delimiter
+        torn = [
+            any(cell_kind(plain(x)) == "text" and not re.search(r"[^\W\d]", x) for x in row)
+            for row in data
+        ]
+        scores[delimiter] = len(data) - sum(torn) / 2
+    return next(each for each, score in scores.items() if score >= 0.7 * max(scores.values()))
+
+
+def _table(path: str, head: Cells, delimiter: str, rows: Iterator[Rows], hints: Hints) -> Table:
+    """Find the header among the first rows, and make a table of the rows below it."""
+    if not any(plain(cell) for row in head for cell in row):
+        raise InputError(f"{path} is empty; a log needs an arrival and a service column")
+    begins = next(
+        (
+            i
+            for i, row in enumerate(head)
+            if _timelike(row) > 1 and not _comment(row) and _names_in(row, hints) < 2
+        ),
+        len(head),
+    )
+    widths = Counter(len(row) for row in head[begins:] if _timelike(row)) or Counter(map(len, head))
+    width = widths.most_common(1)[0][0]
+    if delimiter == " ":  # a header may stand behind a comment mark
+        head = [
+            row[1:] if row[:1] in (["#"], ["%"], [";"]) and len(row) == width + 1 else row
+            for row in head
+        ]
+    best, place = 0.0, None
+    for index, row in enumerate(head[:begins]):
+        names, filled = _names_in(row, hints), sum(bool(plain(cell)) for cell in row)
+        fits = len(row) == width or (delimiter != " " and (names > 1 or filled >= width - 1))
+        if (
+            fits
+            and filled > 1
+            and (names > 1 or not (_timelike(row) or _comment(row) or _is_units(row)))
+        ):
+            score = (names if names > 1 else 0) + filled / (filled + 1)
+            best, place = (score, index) if score >= best else (best, place)
+    if place is None:
+        widest = (
+            max(len(row) for row in head[begins:]) if not delimiter and head[begins:] else width
+        )
+        header = [""] * max(width, widest)
+        # A row of that width with a number in it is data, however bad.
+        while (
+            begins
+            and len(head[begins - 1]) == width
+            and _timelike(head[begins - 1])
+            and not _comment(head[begins - 1])
+        ):
+            begins -= 1
     else:
-        tiers = [[name in tier.split() for name in names] for tier in usual]
-    for tier in tiers:
-        places = [place for place, match in enumerate(tier) if match]
-        if len(places) > 1:
-            role = "arrival" if usual is ARRIVALS else "service"
-            raise InputError(
-                f"{path}: columns {quoted(cells[places[0]])} and {quoted(cells[places[1]])} could "
-                f"both be the {role}; choose with --{role}-column, or rename one"
-            )
-        if places:
-            return places[0]
-    return None
+        header, begins = head[place], place + 1
+    below = next((i for i in range(begins, len(head)) if any(map(plain, head[i]))), None)
+    units = (
+        head[below] if place is not None and below is not None and _is_units(head[below]) else []
+    )
+    if units and below is not None:
+        begins = below + 1
+    table = Table(path, header, delimiter, _below(rows, begins))
+    for column, cell in zip(table.columns, units):
+        column.unit = UNIT_WORDS.get(plain(cell).strip("()[]").lower())
+    return table
 
 
-def _rows(path: str, source: Iterable[str], delimiter: str, skipped: int) -> Iterator[Row]:
-    """Split lines into rows, leaving out the blank ones and a Markdown fence."""
-    text = (line.replace("\0", "") + "\n" for line in source)
+def _comment(row: list[str]) -> bool:
+    """Say whether a row is a comment line."""
+    return bool(row) and row[0].startswith(COMMENT) and not row[0][1:].isdigit()
+
+
+def _is_units(row: list[str]) -> bool:
+    """Say whether a row gives the columns' units, or only rules them off."""
+    cells = [plain(cell).strip("()[]").lower() for cell in row]
+    ruled = any(cells) and all(re.fullmatch(r"[-=:_ ]*", cell) for cell in cells)
+    return ruled or (
+        not _timelike(row)
+        and any(cell in UNIT_WORDS and cell not in ("day", "hour") for cell in cells)
+        and _names_in(row) < 2
+    )
+
+
+def _below(chunks: Iterator[Rows], skipped: int) -> Iterator[Rows]:
+    """Leave out the first rows, the blank ones, comment lines and a Markdown fence."""
+    for numbers, rows in chunks:
+        numbers, rows, skipped = numbers[skipped:], rows[skipped:], max(0, skipped - len(rows))
+        joined = "\n" + "\n".join(map("".join, rows)) + "\n"
+        if not joined.isascii() or re.search(r"\n[\x00-\x20#`]", joined):
+            kept = [
+                i
+                for i, row in enumerate(rows)
+                if plain("".join(row)) not in ("", "```")
+                and not (
+                    row[0].startswith("#")
+                    and _timelike(row) < 2
+                    and len(list(filter(None, row))) < 2
+                )
+            ]
+            numbers, rows = [numbers[i] for i in kept], [rows[i] for i in kept]
+        if rows:
+            yield numbers, rows
+
+
+def _in_chunks(rows: Iterator[list[str]]) -> Iterator[Rows]:
+    """Number a workbook's rows."""
+    done = 0
+    while chunk := list(islice(rows, CHUNK)):
+        yield range(done + 1, done + 1 + len(chunk)), chunk
+        done += len(chunk)
+
+
+def _rows(path: str, source: Iterable[str], delimiter: str) -> Iterator[Rows]:
+    """Split lines into numbered rows."""
+    text = map(add, source, repeat("\n"))
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
-    begins = skipped + 1
-    try:
-        for cells in reader:
-            if plain("".join(cells)) not in ("", "```"):
-                yield begins, cells
-            begins = skipped + reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"{path}, row {begins}: a quotation mark is never closed, or has text right after it"
-        ) from None
+    while True:
+        first = reader.line_num + 1
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, CHUNK))
+        except csv.Error:
+            raise InputError(
+                f"{path}, row {_begins(first, rows)[-1]}: a quotation mark is never closed, or "
+                "has text right after it"
+            ) from None
+        if not rows:
+            return
+        one_line_each = reader.line_num + 1 == first + len(rows)
+        yield range(first, first + len(rows)) if one_line_each else _begins(first, rows)[:-1], rows
+
+
+def _begins(first: int, rows: Cells) -> list[int]:
+    """Give the line on which each row begins, and the line after the last."""
+    numbers = [first]
+    for row in rows:
+        numbers.append(numbers[-1] + 1 + "".join(row).count("\n"))
+    return numbers

@@ -1,0 +1,130 @@
+"""Holds a reading of a log against common sense."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice, repeat
+from math import fsum, isclose, isfinite
+from operator import mod
+from statistics import median
+
+from ..text import plain
+from ..units import DAY, HOUR
+from .headings import kind_of, tier_of, usual
+from .table import Column, Hints, Table, Times
+
+TOTALS = re.compile(r"(grand )?(totals?|sum|average|avg|mean):?", re.IGNORECASE)
+
+
+def forecast_signs(table: Table, hints: Hints) -> tuple[Column, Column] | None:
+    """Find times in equal steps beside a count: the marks of a forecast, which is no log."""
+    counts = [c for c in usual(table.columns, "calls", ("number",)) if not _rising(c.sample)]
+    if not counts or (
+        tier_of(counts[0].heading, "calls") == 2 and hints.arrival_column and hints.service_column
+    ):
+        return None
+    for column in table.columns:
+        clocks = (re.search(r"(?<![\d.:])(\d\d?)[:.](\d\d)(?!\.)", text) for text in column.sample)
+        minutes = [60 * int(x[1]) + int(x[2]) for x in clocks if x]
+        if kind_of(column) == "number" and re.search(
+            "interval|period|hour|time|start|slot", column.heading, re.IGNORECASE
+        ):
+            numbers = [int(text) for text in column.sample if text.isdigit()]
+            minutes = [x // 100 * 60 + x % 100 if max(numbers) > 100 else 60 * x for x in numbers]
+        elif kind_of(column) not in ("clock", "stamp", "range"):
+            continue
+        steps = Counter((b - a) % 720 for a, b in zip(minutes, minutes[1:])).most_common(1)
+        even = (
+            steps
+            and steps[0][0] in (5, 10, 15, 20, 30, 60, 120)
+            and steps[0][1] >= max(2, 0.7 * (len(minutes) - 1))
+        )
+        if column is not counts[0] and (even or kind_of(column) == "range"):
+            return column, counts[0]
+    return None
+
+
+def _rising(texts: Sequence[str]) -> bool:
+    """Say whether cells count up by one, as an id does."""
+    numbers = [int(text) for text in texts if text.isascii() and text.isdigit()]
+    return len(numbers) > 2 and all(b == a + 1 for a, b in zip(numbers, numbers[1:]))
+
+
+def totals_rows(table: Table, arrivals: Sequence[float], services: Sequence[float]) -> int:
+    """Count the last rows that are totals. The word alone is not enough: it may be a rating."""
+    found = 0
+    for row in reversed(table.rows[-3:]):
+        cells = [cell for cell in map(plain, row) if cell]
+        last = len(arrivals) - found - 1
+        if not any(map(TOTALS.fullmatch, cells)):
+            break
+        first_says = re.fullmatch("(grand )?(totals?|sum):?", cells[0], re.IGNORECASE)
+        if (
+            isfinite(arrivals[last])
+            and not first_says
+            and not (_sums_up(arrivals, last) and _sums_up(services, last))
+        ):
+            break
+        found += 1
+    return found
+
+
+def _sums_up(values: Sequence[float], last: int) -> bool:
+    """Say whether a value is the sum or the mean of those above it, or of all but their total."""
+    for count in (last, last - 1):
+        total = fsum(filter(isfinite, islice(values, max(0, count))))
+        if count > 1 and any(
+            isclose(values[last], x, rel_tol=0.01) for x in (total, total / count)
+        ):
+            return True
+    return False
+
+
+def are_points(durations: Times, arrivals: Times, gaps: bool) -> bool:
+    """Say whether "durations" are points in time: each just after its arrival, or ever rising."""
+    pairs = [
+        (a, d) for a, d in zip(arrivals.values[:2000], durations.values) if isfinite(a + d) and d
+    ]
+    if kind_of(durations.column) == "stamp" or any(
+        re.search("[ap]m", x.lower()) for x in durations.column.sample[:9]
+    ):
+        return True
+    if gaps or len(pairs) < 2:
+        return False
+    if durations.form == "length" and arrivals.form in ("clock", "dated"):
+        near = [0 <= (d - a) % (DAY / 2) < 3 * HOUR and d >= HOUR for a, d in pairs]
+        return sum(near) >= 0.85 * len(pairs) and median(a % DAY for a, _ in pairs) >= HOUR
+    values = [d for _, d in sorted(pairs)]
+    rises = sum(b > a for a, b in zip(values, values[1:]))
+    only_rises = values == sorted(values) and rises >= 0.7 * len(values)
+    third = len(values) // 3
+    drifts = third >= 3 and min(values[-third:]) > max(values[:third])
+    beyond = durations.form == arrivals.form == "number" and all(d >= a for a, d in pairs)
+    return (only_rises and len(values) >= (6 if beyond else 10)) or (beyond and drifts)
+
+
+def placeholders(arrivals: Times) -> list[int]:
+    """List the rows whose arrival is a zero that stands for "none", and not for a time."""
+    dated = arrivals.form == "dated"
+    clock = array("d", map(mod, arrivals.values, repeat(DAY))) if dated else arrivals.values
+    count = clock.count(0.0)
+    others = sorted({x for x in islice(clock, 20_000) if x > 0})
+    if not count or len(others) < 3:
+        return []
+    step = median(b - a for a, b in zip(others, others[1:]))
+    leading = all(x == 0 for x in islice(clock, count))
+    apart = others[0] > max(20 * step, 3 * HOUR if arrivals.form != "number" else 0)
+    if arrivals.form == "number":
+        suspect = apart and count > 2 and not leading
+    else:
+        crowded = count > 20 + 20 * len(clock) / len(others) and not leading
+        suspect = crowded or (
+            apart
+            and (count > 1 or not leading)
+            and (not dated or others[-1] < DAY - HOUR or count > 2)
+        )
+    period = DAY if dated else float("inf")
+    return [i for i, x in enumerate(arrivals.values) if x % period == 0] if suspect else []

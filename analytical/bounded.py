@@ -1,11 +1,12 @@
-"""Exponential stations whose line is held down by a capacity, impatience or pausing sources.
+"""Exponential stations whose line is held down by a capacity, impatience or their sources.
 
-These have a steady state at any load. M/M/c/K, Erlang B and Erlang A are special cases.
+These have a steady state at any load. M/M/c/K, Erlang B, Erlang A and machine
+repair are special cases.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from math import exp, expm1, fsum, log
 from operator import mul
@@ -22,28 +23,12 @@ def bounded_station(
     capacity: int | None,
     patience: float | None,
     within: float | None,
+    population: int | None = None,
 ) -> dict[str, float]:
     """Compute the measures for sources given as (rate, number present at which it pauses)."""
     quit_rate = 1 / patience if patience else 0.0
-    steady = fsum(rate for rate, level in sources if level is None)
-    pausing = [(rate, level) for rate, level in sources if level is not None]
-
-    def birth(k: int) -> float:
-        return steady + fsum(rate for rate, level in pausing if k < level) if pausing else steady
-
-    def ratio(k: int) -> float:
-        if k < servers:
-            return birth(k) / ((k + 1) * service_rate)
-        return birth(k) / (servers * service_rate + (k + 1 - servers) * quit_rate)
-
-    if patience and not capacity:
-        keeps_up = steady < 0.999 * servers * service_rate
-        if steady * patience > LONGEST_LINE and not keeps_up:
-            raise ValueError(
-                f"lambda x patience is {steady * patience:.3g}: at this load the line is too "
-                f"long to solve; the most is {LONGEST_LINE:,}, or give a capacity"
-            )
-    states, weights = weigh(ratio, capacity or UNBOUNDED)
+    birth = birth_rate(sources, population)
+    states, weights = weigh_station(birth, service_rate, servers, capacity, patience, population)
     total = summed(weights)
     # Arrivals per unit of time that find each state; those that find the capacity are lost.
     finding = list(map(mul, map(birth, states), weights))
@@ -73,6 +58,45 @@ def bounded_station(
         in_time = summed(finding[:full]) + summed(map(mul, finding[full:], chances))
         measures["service_level"] = min(1.0, in_time / generated)
     return measures
+
+
+def birth_rate(
+    sources: Sequence[tuple[float, int | None]], population: int | None
+) -> Callable[[int], float]:
+    """Give the arrival rate as a function of the number present."""
+    steady = fsum(rate for rate, level in sources if level is None)
+    pausing = [(rate, level) for rate, level in sources if level is not None]
+    if population:  # each member who is not present arrives at the rate given
+        return lambda k: steady * (population - k)
+    if pausing:
+        return lambda k: steady + fsum(rate for rate, level in pausing if k < level)
+    return lambda k: steady
+
+
+def weigh_station(
+    birth: Callable[[int], float],
+    service_rate: float,
+    servers: int,
+    capacity: int | None,
+    patience: float | None,
+    population: int | None,
+) -> tuple[range, list[float]]:
+    """Give the numbers present that matter, with weights proportional to their probability."""
+    quit_rate = 1 / patience if patience else 0.0
+
+    def ratio(k: int) -> float:
+        if k < servers:
+            return birth(k) / ((k + 1) * service_rate)
+        return birth(k) / (servers * service_rate + (k + 1 - servers) * quit_rate)
+
+    if patience and not (capacity or population):
+        steady = birth(UNBOUNDED)
+        if steady * patience > LONGEST_LINE and steady >= 0.999 * servers * service_rate:
+            raise ValueError(
+                f"lambda x patience is {steady * patience:.3g}: at this load the line is too "
+                f"long to solve; the most is {LONGEST_LINE:,}, or give a capacity"
+            )
+    return weigh(ratio, min(capacity or UNBOUNDED, population or UNBOUNDED))
 
 
 def _start_in_time(ahead: range, drain_rate: float, quit_rate: float, within: float) -> list[float]:

@@ -54,17 +54,23 @@ class Chain:
         capacity: int | None,
         patience: float | None,
         most_states: int,
+        population: int | None = None,
     ) -> None:
         """Lay out the states; raise OverflowError if more than `most_states` matter."""
         serve = service_rate / arrival_rate
         give_up = 1 / (patience * arrival_rate) if patience else 0.0
 
-        def death(k: int) -> float:
-            return min(k, servers) * serve + max(0, k - servers) * give_up
+        last = min(capacity or UNBOUNDED, population or UNBOUNDED)
 
-        self.peak = top = likeliest(lambda k: 1 / death(k + 1), capacity or UNBOUNDED)
+        def pace(k: int) -> float:  # of the arrivals, and so of this clock; it never quite stops
+            return max(1e-9, population - k) if population else 1
+
+        def death(k: int) -> float:
+            return (min(k, servers) * serve + max(0, k - servers) * give_up) / pace(k)
+
+        self.peak = top = likeliest(lambda k: 1 / death(k + 1), last)
         above = [1.0]
-        while top != capacity and above[-1] > RAREST and top <= most_states:
+        while top != last and above[-1] > RAREST and top <= most_states:
             top += 1
             above.append(above[-1] / death(top))
         if top > most_states:
@@ -81,19 +87,21 @@ class Chain:
         self.rates = Total(
             self.each,
             self.each,
-            [min(k, servers) * serve for k in self.states],
-            [max(0, k - servers) * give_up for k in self.states],
+            [min(k, servers) * serve / pace(k) for k in self.states],
+            [max(0, k - servers) * give_up / pace(k) for k in self.states],
         )
-        self.ratios = self._ratios(1 / arrival_rate, servers, capacity)
+        self.ratios = self._ratios(
+            [1 / arrival_rate / pace(k) for k in self.states], servers, capacity
+        )
 
     def _ratios(
-        self, gap: float, servers: int, capacity: int | None
+        self, gaps: list[float], servers: int, capacity: int | None
     ) -> dict[str, tuple[Total, Total]]:
         """Write each measure as the two totals whose ratio it is."""
         none = self.none
 
         def timed(values: Iterable[float]) -> Total:
-            return Total([value * gap for value in values], none, none, none)
+            return Total(list(map(mul, values, gaps)), none, none, none)
 
         def counted(values: Iterable[float]) -> Total:
             return Total(none, list(map(float, values)), none, none)

@@ -36,29 +36,37 @@ def solve(
     service_cv: float | None = None,
     pause_at: int | None = None,
     other_sources: Sequence[tuple[float, int | None]] = (),
+    population: int | None = None,
 ) -> Theory:
     """Compute a station's steady-state measures.
 
     `patience` is the mean time a waiting customer holds out, `within` the time that counts
     for the service level. A coefficient of variation (cv) of None means exponential; 1 means
     some other distribution with that spread. A source makes nothing while its `pause_at` or
-    more are present; `other_sources` are Poisson, each given as (rate, pause_at).
+    more are present; `other_sources` are Poisson, each given as (rate, pause_at). With a
+    `population`, each of its members arrives at `arrival_rate` while it is not present.
     """
     sources = [(arrival_rate, pause_at), *other_sources]
     if not all(0 < x < inf for x in (service_rate, *(rate for rate, _ in sources))):
         raise ValueError("rates must be finite and above 0")
-    levels = [x for x in (capacity, *(level for _, level in sources)) if x is not None]
+    levels = [x for x in (capacity, population, *(level for _, level in sources)) if x is not None]
     if not all(isinstance(x, int) and x >= 1 for x in (servers, *levels)):
-        raise ValueError("servers, capacity and pause_at must be whole numbers, 1 or more")
+        raise ValueError(
+            "servers, capacity, population and pause_at must be whole numbers, 1 or more"
+        )
     if capacity is not None and capacity < servers:
         raise ValueError("capacity counts those in service too, so it cannot be below servers")
     if patience == 0 or not all(0 <= (x or 0) < inf for x in (patience, within)):
         raise ValueError("patience must be above 0, within 0 or more, and both finite")
     if not all(0 <= (cv or 0) < inf for cv in (arrival_cv, service_cv)):
         raise ValueError("a coefficient of variation must be finite and 0 or more")
+    if population and (pause_at or other_sources):
+        raise ValueError("a population cannot go with pausing or other sources")
 
     steady = fsum(rate for rate, level in sources if level is None)
-    if not (capacity or patience) and servers < fewest_stable_servers(steady, service_rate):
+    if not (capacity or patience or population) and servers < fewest_stable_servers(
+        steady, service_rate
+    ):
         return Theory({"rho": float(offered_load(steady, service_rate) / servers)}, stable=False)
     # With no line, only the mean service time matters (Erlang B is insensitive).
     exponential = arrival_cv is None and (service_cv is None or capacity == servers)
@@ -67,7 +75,9 @@ def solve(
             return Theory({})
         from .bounded import bounded_station
 
-        return Theory(bounded_station(sources, service_rate, servers, capacity, patience, within))
+        return Theory(
+            bounded_station(sources, service_rate, servers, capacity, patience, within, population)
+        )
     if exponential:
         return Theory(erlang_c(steady, service_rate, servers, within))
     if arrival_cv is not None and other_sources:

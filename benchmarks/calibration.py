@@ -33,6 +33,15 @@ HARD = [
     (Station(0.5, 1, service="lognormal:2"), Stop(5000)),
     (Station(30, 1, 1, capacity=10), Stop(10_000)),
 ]
+# These take the event loop, so they are few and short.
+FURTHER = [
+    (Station(0.05, 0.5, 1, population=6), Stop(2000)),
+    (Station(0.5, 5, 2, population=22), Stop(3000)),
+    (Station(0.2, 1, 4, capacity=8, patience=2, population=30), Stop(2000)),
+    (Station(1, 1, 3, population=12), Stop(2000)),
+    (Station(2, 3, 1, priorities=(0.2, 0.6, 1.2)), Stop(2000)),
+    (Station(4, 3, 2, priorities=(3, 1), preempt=True), Stop(2000)),
+]
 
 
 class Cell(NamedTuple):
@@ -45,9 +54,13 @@ class Cell(NamedTuple):
 
 def calibrate(station: Station, stop: Stop, seeds: int, slower: float = 1.0) -> Cell:
     """Judge a run for each seed, its service taking `slower` times as long as it should."""
-    ranges = ranges_for(station, stop, theory_of(station), Workers())
+    plain = replace(station, priorities=(), preempt=False)  # as `run` judges it
+    ranges = ranges_for(plain, stop, theory_of(plain), Workers())
+    engine = "events" if station.needs_events else "fast"
     actual = replace(station, service_rate=station.service_rate / slower)
-    runs = [simulate(actual, stop, seed=s, engine="fast").measures for s in range(1, seeds + 1)]
+    runs = [simulate(actual, stop, seed=s, engine=engine).measures for s in range(1, seeds + 1)]
+    unjudged = "Pwait" if station.preempt else ""
+    runs = [{k: x for k, x in each.items() if k != unjudged and " " not in k} for each in runs]
     exact = [{key: Claim(value, 0.0) for key, value in each.items()} for each in runs]
     printed = [{k: Claim(*read_printed(f"{x:.6g}", k)) for k, x in each.items()} for each in runs]
     alarms = max(fmean(bool(misfits(c, ranges.limits)) for c in kind) for kind in (exact, printed))
@@ -92,7 +105,7 @@ def _measured(seeds: int, case: tuple[Station, Stop]) -> Cell:
 def main(draw: int = DRAW, count: int = 80, seeds: int = 2000) -> bool:
     """Print every cell and the goals, and say whether all are met within sampling error."""
     source = random.Random(draw)
-    cases = [random_cell(source) for _ in range(count)] + HARD
+    cases = [random_cell(source) for _ in range(count)] + HARD + FURTHER
     cases += [(station, Stop(n)) for station in ASSIGNMENT for n in (1000, 5000)]
     cells = []
     with ProcessPoolExecutor() as pool:

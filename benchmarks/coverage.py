@@ -28,7 +28,7 @@ CASES: list[tuple[Station, dict[str, Any]]] = [
     (Station(1, 1, 6), {"n": 1000, "replications": 10}),
     (Station(1, 1, 8), {"n": 5000, "replications": 10}),
     (Station(20, 1, 36), {"n": 5000, "warmup": 200, "replications": 10}),
-    (Station(90, 1, 100), {"n": 50_000, "warmup": 2100, "replications": 10}),
+    (Station(90, 1, 100), {"n": 97_000, "warmup": 2100, "replications": 10}),
 ]
 
 

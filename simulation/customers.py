@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import chain, count, islice, repeat
+from itertools import accumulate, chain, count, islice, repeat
 from math import inf
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Customer(NamedTuple):
     service: float
     patience: float
     pause_at: float  # with this many present, its source is paused and it never comes
+    rank: int = 0  # its class; 0 has the highest priority
 
 
 class Feed:
@@ -53,6 +55,17 @@ class Feed:
     def _times(self, purpose: str, rate: float, distribution: str = "exponential") -> Times:
         """Open the stream for one purpose."""
         return Times(stream(self.seed, purpose, self.replication), rate, distribution, self.backend)
+
+    def ranks(self) -> Iterator[int]:
+        """Yield each customer's class: a random one, in proportion to the classes' rates."""
+        station, random = self.station, stream(self.seed, "classes", self.replication).random
+        edges = [rate / station.arrival_rate for rate in accumulate(station.priorities[:-1])]
+        return (bisect_right(edges, random()) for _ in count()) if edges else repeat(0)
+
+    def absences(self) -> Iterator[float]:
+        """Yield the times for which the members of a population stay away."""
+        times = self._times("members", self.station.arrival_rate, self.station.arrivals)
+        return chain.from_iterable(map(times.take, repeat(256)))
 
     def observers(self) -> Times | None:
         """Open the stream of the observers' looks, if there are any."""
@@ -102,11 +115,13 @@ class Feed:
             yield times, service.take(len(times)), pauses
 
 
-def one_by_one(blocks: Iterator[Block]) -> Iterator[Customer]:
+def one_by_one(blocks: Iterator[Block], ranks: Iterator[int]) -> Iterator[Customer]:
     """Yield the customers of plain blocks singly."""
     numbers, never = count(1), repeat(inf)
     rows = chain.from_iterable(
-        zip(islice(numbers, len(times)), times, services, patiences or never, pauses or never)
+        zip(
+            islice(numbers, len(times)), times, services, patiences or never, pauses or never, ranks
+        )
         for times, services, patiences, pauses in blocks
     )
     return map(Customer._make, rows)

@@ -23,10 +23,19 @@ def simulate(
 
     `trace` is given each step of the `events` engine, `progress` the share done so far.
     """
-    if engine == "events" and station.is_classic and stop.arrivals and not stop.warmup:
-        return Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
-    from .customers import Feed  # the assignment's run starts sooner without these
-    from .general import backend_for, run_feed
+    if engine == "fast" and station.bare().needs_events:
+        raise ValueError("the fast engine cannot run a population or priorities; use events")
+    classic = not station.is_watched and station.bare().is_classic
+    if engine == "events" and classic and stop.arrivals and not stop.warmup:
+        outcome = Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
+    else:
+        from .customers import Feed  # the assignment's run starts sooner without these
+        from .general import backend_for, run_feed
 
-    feed = Feed(station, stop, seed, replication, backend_for(engine, expected_work(station, stop)))
-    return run_feed(feed, engine, trace=trace, progress=progress)
+        engine = "events" if engine == "fast" and station.is_watched else engine
+        feed = Feed(
+            station, stop, seed, replication, backend_for(engine, expected_work(station, stop))
+        )
+        outcome = run_feed(feed, engine, trace=trace, progress=progress)
+    outcome.measures.update(station.cost(outcome.measures))
+    return outcome

@@ -6,73 +6,116 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from itertools import islice
+from math import inf
 
-from .classic import QUEUE_BOUND
+from .classic import ARRIVAL, DEPARTURE, QUEUE_BOUND
 from .customers import Customer
-from .lines import ImpatientLine
+from .lines import ImpatientLine, RankedLine
 from .outcome import Step
 from .station import Station
 from .tally import Tally
 
-__all__ = ["Step", "run_events"]
-
-DEPARTURE, ARRIVAL, ABANDON = range(3)  # at equal times, a departure sorts before an arrival
-NAMES = ("departure", "arrival", "abandon")
+__all__ = ["EventLoop", "Step"]
 
 
-def run_events(
-    station: Station,
-    customers: Iterator[Customer],
-    tally: Tally,
-    trace: Callable[[Step], None] | None = None,
-) -> None:
-    """Simulate a station event by event, from empty until the last customer has left.
+class EventLoop:
+    """Simulates a station event by event, from empty until the last customer has left.
 
     The priority queue holds arrivals and departures, 200 at most. At most M of them are
     departures, so refilling it when it is down to M + 1 means the next arrival is always in
-    it. An event never adds more than one other, so only a refill makes it grow.
+    it. A variant overrides what happens at an event, and may have events of its own fall `due`.
     """
-    servers = station.servers
-    bound = max(QUEUE_BOUND, servers + 2)
-    events: list[tuple[float, int, Customer, float]] = []  # (time, kind, who, service start)
-    impatient = ImpatientLine() if station.patience else None
-    fifo = deque[Customer]() if impatient is None else impatient
-    now, busy = 0.0, 0
 
-    while True:
-        if len(events) <= servers + 1 and tally.open:
-            before = len(events)
-            for customer in islice(customers, bound - before):
-                heappush(events, (customer.arrival, ARRIVAL, customer, 0.0))
-            if trace and len(events) > before:
-                trace(Step(now, "refill", None, busy, len(fifo), len(events)))
-        if not events:
-            return
+    def __init__(
+        self,
+        station: Station,
+        customers: Iterator[Customer],
+        tally: Tally,
+        trace: Callable[[Step], None] | None = None,
+    ) -> None:
+        """Start at time 0, with nobody present."""
+        self.station, self.customers, self.tally, self.trace = station, customers, tally, trace
+        self.servers, self.busy, self.due = station.servers, 0, inf
+        self.low_water = station.servers + 1  # one more than the departures that may be queued
+        self.events: list[tuple[float, int, Customer, float]] = []  # (time, kind, who, its start)
+        self.line: deque[Customer] | ImpatientLine | RankedLine = deque()
+        self.impatient: ImpatientLine | RankedLine | None = None  # the line, if people give up
+        if station.priorities:
+            self.line = RankedLine(len(station.priorities), bool(station.patience))
+            self.impatient = self.line if station.patience else None
+        elif station.patience:
+            self.line = self.impatient = ImpatientLine()
 
-        if impatient and impatient.deadline() <= events[0][0]:
-            now, kind, customer = impatient.deadline(), ABANDON, impatient.give_up()
-        else:
-            now, kind, customer, start = heappop(events)
-
-        refused = False
-        if kind == ARRIVAL:
-            if not tally.arrival(customer, now):
-                refused = True
-            elif busy < servers:  # it takes a free channel
-                busy += 1
-                heappush(events, (now + customer.service, DEPARTURE, customer, now))
+    def run(self) -> Tally:
+        """Process the events in order of time until none is left, and give the tally."""
+        events, impatient, now = self.events, self.impatient, 0.0
+        while True:
+            if len(events) <= self.low_water and self.tally.open:
+                self.refill(now)
+            soonest = events[0][0] if events else inf
+            if impatient and impatient.deadline() <= min(soonest, self.due):
+                now = impatient.deadline()
+                self.give_up(impatient.give_up(), now)
+            elif self.due < soonest:
+                now = self.due
+                self.fall_due(now)
+            elif events:
+                now, kind, customer, start = heappop(events)
+                if kind == ARRIVAL:
+                    self.arrive(customer, now)
+                else:
+                    self.depart(customer, start, now)
             else:
-                fifo.append(customer)
-        elif kind == DEPARTURE:
-            tally.departure(customer, start, now)
-            if fifo:  # the head of the line takes over the channel
-                head = fifo.popleft()
-                heappush(events, (now + head.service, DEPARTURE, head, now))
-            else:
-                busy -= 1
-        else:
-            tally.abandonment(customer, now)
+                return self.tally
 
-        if trace:
-            name = "refused" if refused else NAMES[kind]
-            trace(Step(now, name, customer.number, busy, len(fifo), len(events)))
+    def refill(self, now: float) -> None:
+        """Fill the priority queue with the next arrivals."""
+        before = len(self.events)
+        for customer in islice(self.customers, max(QUEUE_BOUND, self.low_water + 1) - before):
+            heappush(self.events, (customer.arrival, ARRIVAL, customer, 0.0))
+        if len(self.events) > before:
+            self.show(now, "refill", None)
+
+    def arrive(self, customer: Customer, now: float) -> bool:
+        """Serve a customer, put it in line or refuse it, and say whether it was admitted."""
+        admitted = self.tally.arrival(customer, now)
+        if admitted and self.busy < self.servers:
+            self.busy += 1
+            self.serve(customer, now)
+        elif admitted:
+            self.join(customer, now)
+        if self.trace:
+            self.show(now, "arrival" if admitted else "refused", customer.number)
+        return admitted
+
+    def join(self, customer: Customer, now: float) -> None:
+        """Deal with a customer who finds every channel busy."""
+        self.line.append(customer)
+
+    def serve(self, customer: Customer, now: float) -> None:
+        """Begin a service, and schedule its end."""
+        heappush(self.events, (now + customer.service, DEPARTURE, customer, now))
+
+    def depart(self, customer: Customer, start: float, now: float) -> None:
+        """Tally a customer who has been served, and give its channel to the head of the line."""
+        self.tally.departure(customer, start, now)
+        if self.line:
+            self.serve(self.line.popleft(), now)
+        else:
+            self.busy -= 1
+        if self.trace:
+            self.show(now, "departure", customer.number)
+
+    def give_up(self, customer: Customer, now: float) -> None:
+        """Tally a customer who has left the line."""
+        self.tally.abandonment(customer, now)
+        self.show(now, "abandon", customer.number)
+
+    def fall_due(self, now: float) -> None:
+        """Process an event of a variant's own, and set the next one `due`."""
+        self.due = inf
+
+    def show(self, now: float, event: str, who: int | None) -> None:
+        """Give the trace, if there is one, the state just after an event."""
+        if self.trace:
+            self.trace(Step(now, event, who, self.busy, len(self.line), len(self.events)))

@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Callable, Iterator, MutableSequence
 from math import nan
 
-from .customers import Block, Feed, Log, one_by_one
+from .customers import Block, Feed, Log
 from .fast.backend import PLAIN, Backend
 from .fast.engine import FastRun
 from .outcome import Outcome, Step
@@ -36,12 +36,10 @@ def run_feed(
     """Put a feed's customers through an engine."""
     blocks = _reporting(feed, progress) if progress else feed.blocks()
     if engine == "events":
-        from .events import run_events
-        from .rules import tally_for
+        from .variants import loop_for
 
-        tally = tally_for(feed, starts)
-        run_events(feed.station, one_by_one(blocks), tally, trace)
-        return tally.close().outcome(feed.station)
+        loop = loop_for(feed, blocks, starts, trace)
+        return loop.run().close().outcome(feed.station)
     if trace:
         raise ValueError("only the events engine has events to trace")
     return FastRun(feed, blocks, starts).run().outcome(feed.station)

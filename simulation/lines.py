@@ -1,15 +1,19 @@
-"""A FIFO whose customers give up. Their deadlines stay here, out of the priority queue."""
+"""Lines that are more than a FIFO: their customers give up, or have priorities."""
 
 from __future__ import annotations
 
-from collections import OrderedDict
+from collections import OrderedDict, deque
+from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 
 from .customers import Customer
 
 
 class ImpatientLine:
-    """A first-in-first-out line that also knows who will give up next."""
+    """A first-in-first-out line that also knows who will give up next.
+
+    The deadlines stay here, out of the priority queue.
+    """
 
     def __init__(self) -> None:
         """Start empty."""
@@ -41,3 +45,38 @@ class ImpatientLine:
     def give_up(self) -> Customer:
         """Take out the customer whose time `deadline` has just given."""
         return self._waiting.pop(heappop(self._deadlines)[1])
+
+
+class RankedLine:
+    """A line for each class. The head of the highest class that has anyone goes first."""
+
+    def __init__(self, classes: int, impatient: bool) -> None:
+        """Start empty."""
+        self._patient = [deque[Customer]() for _ in range(classes)]
+        self._impatient = [ImpatientLine() for _ in range(classes)]
+        self._lines: Sequence[deque[Customer] | ImpatientLine]
+        self._lines = self._impatient if impatient else self._patient
+
+    def __len__(self) -> int:
+        """Count those waiting."""
+        return sum(map(len, self._lines))
+
+    def append(self, customer: Customer) -> None:
+        """Put a customer at the back of its class."""
+        self._lines[customer.rank].append(customer)
+
+    def put_back(self, customer: Customer) -> None:
+        """Put an interrupted customer at the head of its class."""
+        self._patient[customer.rank].appendleft(customer)
+
+    def popleft(self) -> Customer:
+        """Take the customer who is next."""
+        return next(line for line in self._lines if line).popleft()
+
+    def deadline(self) -> float:
+        """Give the time at which the next customer gives up. Someone must be waiting."""
+        return min(line.deadline() for line in self._impatient if line)
+
+    def give_up(self) -> Customer:
+        """Take out the customer whose time `deadline` has just given."""
+        return min(filter(None, self._impatient), key=ImpatientLine.deadline).give_up()

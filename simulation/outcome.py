@@ -12,7 +12,9 @@ class Step(NamedTuple):
     """A line of the trace: what happened, and the state just after it."""
 
     time: float
-    event: str  # refill, arrival, departure, abandon, or refused (no room, paused or shut)
+    event: (
+        str  # refill, arrival, departure, abandon, preempted, or refused (no room, paused or shut)
+    )
     customer: int | None
     busy: int
     waiting: int
@@ -20,7 +22,11 @@ class Step(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """One run's measures and counts. A measure with nothing to average over is left out."""
+    """One run's measures and counts. A measure with nothing to average over is left out.
+
+    "present 3" and "over 3" are the shares of time with 3 present and with more. "class 1 Wq" and
+    "class 1 served" are those of the highest priority.
+    """
 
     measures: dict[str, float]
     counts: dict[str, int]  # arrivals = served + blocked + abandoned + remaining
@@ -82,3 +88,8 @@ class Totals:
         looks = self.observations
         observed = {"Po": self.seen_empty / looks, "L": self.seen / looks} if looks else {}
         return Outcome(measures, counts, observed, looks)
+
+
+def percentile_keys(share: float) -> tuple[str, str]:
+    """Name the measures for a percentile of the wait and of the stay: Wq_p90 and W_p90."""
+    return f"Wq_p{100 * share:.10g}", f"W_p{100 * share:.10g}"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from math import fsum, inf
+from dataclasses import dataclass, replace
+from math import fsum, inf, isclose
 
 from .randomness import shape_of
 
@@ -12,7 +12,7 @@ MOST_LOOKS_PER_ARRIVAL = 100_000  # the looks between two arrivals are held in m
 
 @dataclass(frozen=True)
 class Station:
-    """Identical channels behind one first-come-first-served line."""
+    """Identical channels behind one line, and what is to be measured there."""
 
     arrival_rate: float
     service_rate: float
@@ -27,6 +27,15 @@ class Station:
     pause_at: int | None = None
     other_sources: tuple[tuple[float, int | None], ...] = ()  # Poisson, as (rate, pause_at)
     observer_rate: float | None = None  # Poisson looks at the number present
+    population: int | None = None  # so many members, each arriving at the rate while not present
+    priorities: tuple[float, ...] = ()  # how the arrival rate splits into classes, highest first
+    preempt: bool = False  # a higher class interrupts a lower one, which later resumes
+    states: int | None = None  # measure the share of time with each number present, up to this
+    over: float | None = None  # measure the share who wait, or stay, longer than this
+    percentiles: tuple[float, ...] = ()  # of the wait and the stay, as shares such as 0.9
+    server_cost: float | None = None  # per period: of a channel,
+    waiting_cost: float | None = None  # of a customer in line,
+    system_cost: float | None = None  # and of a customer present
 
     def __post_init__(self) -> None:
         """Refuse a station that makes no sense."""
@@ -51,6 +60,39 @@ class Station:
             )
         shape_of(self.arrivals)
         shape_of(self.service)
+        self._check_classes()
+        self._check_measures()
+
+    def _check_classes(self) -> None:
+        """Refuse a population or priorities that make no sense, or cannot be simulated."""
+        _require_count("population", self.population)
+        object.__setattr__(self, "priorities", tuple(self.priorities))
+        for rate in self.priorities:
+            _require_positive("a class's rate", rate)
+        if self.priorities and not isclose(fsum(self.priorities), self.arrival_rate):
+            raise ValueError("the priorities' rates must add up to the arrival rate")
+        if self.preempt and not self.priorities:
+            raise ValueError("preempt needs priorities, or nobody outranks anyone")
+        if self.preempt and self.patience:
+            raise ValueError("preempt cannot go with patience: an interrupted customer resumes")
+        if self.population and self.priorities:
+            raise ValueError("a population cannot go with priorities: its members have no class")
+        if (self.population or self.priorities) and (self.pause_at or self.other_sources):
+            raise ValueError("a population or priorities cannot go with pausing or other sources")
+
+    def _check_measures(self) -> None:
+        """Refuse measures that make no sense."""
+        object.__setattr__(self, "percentiles", tuple(self.percentiles))
+        _require_count("states", self.states or None)
+        if not all(0 < share < 1 for share in self.percentiles):
+            raise ValueError("a percentile must be above 0 and below 100%")
+        for name in ("over", "server_cost", "waiting_cost", "system_cost"):
+            if not 0 <= (getattr(self, name) or 0) < inf:
+                raise ValueError(
+                    f"{name} is {getattr(self, name)}; it must be finite and 0 or more"
+                )
+        if self.server_cost is None and (self.waiting_cost, self.system_cost) != (None, None):
+            raise ValueError("a waiting or system cost needs a server cost to be weighed against")
 
     @property
     def sources(self) -> tuple[tuple[float, int | None], ...]:
@@ -71,6 +113,48 @@ class Station:
     def is_classic(self) -> bool:
         """Say whether this is the assignment's M/M/c queue, with nothing added."""
         return self == Station(self.arrival_rate, self.service_rate, self.servers)
+
+    @property
+    def is_watched(self) -> bool:
+        """Say whether it asks for distributions, which take a look at every event."""
+        return self.states is not None or self.over is not None or bool(self.percentiles)
+
+    @property
+    def needs_events(self) -> bool:
+        """Say whether the `fast` engine's recursion cannot express it."""
+        return bool(self.population or self.priorities or self.is_watched)
+
+    def bare(self) -> Station:
+        """Give the same station with no distributions or costs to measure."""
+        return replace(
+            self,
+            states=None,
+            over=None,
+            percentiles=(),
+            server_cost=None,
+            waiting_cost=None,
+            system_cost=None,
+        )
+
+    def cost(self, measures: dict[str, float]) -> dict[str, float]:
+        """Give the cost per period as a measure, if there are costs and a line to apply them to."""
+        if self.server_cost is None or "L" not in measures:
+            return {}
+        customers = (self.waiting_cost or 0) * measures["Lq"] + (self.system_cost or 0) * measures[
+            "L"
+        ]
+        return {"cost": self.server_cost * self.servers + customers}
+
+    def without_population(self) -> Station:
+        """Give a station that is about as busy, for rough estimates.
+
+        A long line thins a population's arrivals much as impatience would.
+        """
+        if not self.population:
+            return self
+        rate = self.population / (1 / self.arrival_rate + 1 / self.service_rate)
+        patience = min(self.patience or inf, 1 / self.arrival_rate)
+        return replace(self, arrival_rate=rate, patience=patience, population=None)
 
 
 @dataclass(frozen=True)

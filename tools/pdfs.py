@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from . import ROOT, listings
 
 DOCS = ROOT / "docs"
-MANUAL = "start tutorial exercises staffing python reference theory verdict speed"
+MANUAL = "start tutorial questions exercises staffing python reference theory verdict speed"
 
 
 class Document(NamedTuple):

@@ -9,6 +9,7 @@ from .errors import InputError
 CUSTOMERS = 10**12
 SERVERS = 10**6  # and places: M and K
 LEAST_RATE, MOST_RATE = 1e-12, 1e12
+STATES, CLASSES = 100_000, 100
 SWEEP_POINTS = 10_000
 REPLICATIONS = 10_000
 ANSWER_BYTES = 1_000_000
@@ -29,8 +30,15 @@ def check_station(station: Station) -> None:
     for name, rate in rates.items():
         if not LEAST_RATE <= rate <= MOST_RATE:
             raise InputError(f"{name} comes to {rate:g}; it must be from 1e-12 to 1e12")
-    for name, count in (("M", station.servers), ("the capacity K", station.capacity or 1)):
-        if count > SERVERS:
+    if (station.states or 0) > STATES or len(station.priorities) > CLASSES:
+        raise InputError(f"the most is {STATES:,} states and {CLASSES} classes")
+    counts = {
+        "M": station.servers,
+        "the capacity K": station.capacity,
+        "the population": station.population,
+    }
+    for name, count in counts.items():
+        if count and count > SERVERS:
             raise InputError(f"{name} comes to {count:,}; it must be {SERVERS:,} at most")
 
 
@@ -48,7 +56,7 @@ def check_run(station: Station, stop: Stop, replications: int = 1) -> None:
     steady = sum(rate for rate, level in station.sources if level is None)
     excess = steady - station.servers * station.service_rate
     line = excess * min(length, station.patience or length) - station.servers
-    if line > LINE and not station.capacity:
+    if line > LINE and not (station.capacity or station.population):
         raise InputError(
             f"the station is overloaded and its line would grow to about {line:,.0f} customers; "
             f"the most is {LINE:,}: shorten the run, add channels or give a capacity"

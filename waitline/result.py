@@ -18,8 +18,13 @@ MEANINGS = {
     "throughput": "served per period",
     "service_level": "share on time",
 }
+FURTHER = {
+    "Wq_over": "share who wait longer",
+    "W_over": "share who stay longer",
+    "cost": "cost per period",
+}
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
-NESTED = ("neighbours", "runs")  # fields that hold further results
+NESTED = ("neighbours", "runs", "classes")  # fields that hold further results
 
 
 @dataclass
@@ -54,6 +59,42 @@ class Result:
     read_as: dict[str, Any] = field(default_factory=dict)
     logged: dict[str, float] = field(default_factory=dict)
     worst_hour: dict[str, Any] = field(default_factory=dict)
+    states: dict[str, list[float]] = field(default_factory=dict)
+    classes: list[Result] = field(default_factory=list)
+    servers_scheduled: int | None = None
+
+    def nested(self) -> Result:
+        """Move the measures named like "present 3" and "class 1 Wq" to `states` and `classes`."""
+        classes = [
+            Result({"class": rank, "lambda": rate})
+            for rank, rate in enumerate(self.inputs.get("priorities", ()), 1)
+        ]
+        for section in ("analytical", "simulated", "interval", "counts"):
+            values = getattr(self, section)
+            for key in [key for key in values if " " in key]:
+                kind, place, *name = key.split()
+                value = values.pop(key)
+                if kind == "class":
+                    getattr(classes[int(place) - 1], section)[name[0]] = value
+                elif section != "interval":
+                    self.states.setdefault(
+                        section if kind == "present" else f"{section}_over", []
+                    ).append(value)
+        for own in classes:
+            if list(own.analytical) == ["rho"]:  # no steady state
+                own.analytical = {
+                    key: own.analytical.get(key) for key in ("L", "W", "Lq", "Wq", "rho", "Pwait")
+                }
+            own.few_events = [
+                key.split()[2]
+                for key in self.few_events
+                if key.startswith(f"class {own.inputs['class']} ")
+            ]
+        self.classes, self.few_events = (
+            self.classes or classes,
+            [key for key in self.few_events if " " not in key],
+        )
+        return self
 
     def as_dict(self) -> dict[str, Any]:
         """Give the JSON entry. Sections that do not apply are left out."""

@@ -7,11 +7,12 @@ from typing import Any
 import analytical
 from analytical.load import fewest_stable_servers, offered_load
 from simulation import Station
+from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
 
 from .errors import refusing
 from .limits import check_station
-from .result import MEANINGS, Result
+from .result import FURTHER, MEANINGS, Result
 
 
 def theory_of(station: Station) -> analytical.Theory:
@@ -19,7 +20,7 @@ def theory_of(station: Station) -> analytical.Theory:
     check_station(station)
     arrivals, service = shape_of(station.arrivals), shape_of(station.service)
     with refusing():
-        return analytical.solve(
+        theory = analytical.solve(
             station.arrival_rate,
             station.service_rate,
             station.servers,
@@ -30,7 +31,14 @@ def theory_of(station: Station) -> analytical.Theory:
             service_cv=None if service.family == "exponential" else service.cv,
             pause_at=station.pause_at,
             other_sources=station.other_sources,
+            population=station.population,
         )
+    if station.priorities or station.is_watched:
+        from .further_theory import extended
+
+        theory = extended(station, theory)
+    theory.measures.update(station.cost(theory.measures))
+    return theory
 
 
 def described(station: Station, theory: analytical.Theory) -> Result:
@@ -40,6 +48,7 @@ def described(station: Station, theory: analytical.Theory) -> Result:
     result.analytical = {
         key: theory.measures.get(key) for key in keys if key in theory.measures or not theory.stable
     }
+    result.analytical.update({key: x for key, x in theory.measures.items() if " " in key})
     if not theory.stable:
         fewest = fewest_stable_servers(station.arrival_rate, station.service_rate)
         result.notes += [
@@ -54,8 +63,24 @@ def described(station: Station, theory: analytical.Theory) -> Result:
         )
     elif not theory.measures:
         result.notes.append("There is no formula for this model; only simulation can measure it.")
-    if theory.measures and "service_level" in keys and "service_level" not in result.analytical:
-        result.notes.append("There is no formula for the service level of this model.")
+    lacking = {
+        "the service level": station.within is not None
+        and "service_level" not in result.analytical,
+        "the distribution of the number present": station.states is not None
+        and "present 0" not in result.analytical,
+        "the distribution of the wait and the stay": any(
+            key.startswith("W_") and key not in result.analytical for key in keys
+        ),
+        "the single classes": station.priorities and "class 1 rho" not in result.analytical,
+    }
+    for what in (
+        what for what, lacks in lacking.items() if lacks and theory.measures and theory.stable
+    ):
+        result.notes.append(f"There is no formula for {what} of this model.")
+    if not theory.stable and "class 1 W" in result.analytical:
+        result.notes.append(
+            "The classes whose load, with those above them, is below 1 still have a steady state."
+        )
     return result
 
 
@@ -66,12 +91,19 @@ def inputs_of(station: Station) -> dict[str, Any]:
         "lambda": float(station.arrival_rate),
         "mu": float(station.service_rate),
         "servers": station.servers,
-        "load": float(load),
+        "load": None if station.population else float(load),
         "capacity": station.capacity,
         "patience": station.patience,
         "within": station.within,
         "arrivals": station.arrivals,
         "service": station.service,
+        "population": station.population,
+        "priorities": list(station.priorities) or None,
+        "preempt": station.preempt or None,
+        "over": station.over,
+        "server_cost": station.server_cost,
+        "waiting_cost": station.waiting_cost,
+        "system_cost": station.system_cost,
     }
     return {key: value for key, value in inputs.items() if value not in (None, "exponential")}
 
@@ -82,5 +114,9 @@ def measures_of(station: Station) -> list[str]:
         "Pblock": station.capacity,
         "Pabandon": station.patience,
         "service_level": station.within,
+        "Wq_over": station.over,
+        "W_over": station.over,
+        "cost": station.server_cost,
     }
-    return [key for key in MEANINGS if needs.get(key, True) is not None]
+    percentiles = [key for share in station.percentiles for key in percentile_keys(share)]
+    return [key for key in (*MEANINGS, *FURTHER, *percentiles) if needs.get(key, True) is not None]

@@ -32,6 +32,10 @@ REPORTS = [
     "staff --lambda 2 --mu 3 --max-wait 0.1",
     "staff --lambda 2 4 --mu 3 --max-pwait 0.1",
     "replay examples/log.csv -M 1:3",
+    "run -n 99 --priorities 1/h 9/h --mu 9min -M 1 2 --preempt --states 2 --percentile 90% "
+    "--replications 3",
+    "run -n 300 --lambda 1 --mu 2 -M 2 --population 5 --over 1 --states 1 --server-cost 2",
+    "staff --lambda 2 --mu 3 --server-cost 1 --waiting-cost 50 --shrinkage 10% --population 3",
 ]
 
 

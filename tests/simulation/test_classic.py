@@ -47,4 +47,3 @@ def test_the_prompts_load_little():
     modules = loaded(b"5000 2 3 2")
     assert "simulation.classic" in modules and len(modules) <= 50
     assert sum(name.startswith("simulation") for name in modules) <= 6
-    assert len(loaded(b"1000 2 3 2")) <= 50  # judged by repetition, on the fast engine

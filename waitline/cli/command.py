@@ -5,14 +5,16 @@ from __future__ import annotations
 import itertools
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TextIO, TypeVar, cast, overload
 
-from ..errors import InputError
+from ..errors import InputError, refusing
 from ..inputs.numbers import Kind, Number
+from ..inputs.units import common_unit, in_unit
 from ..limits import SWEEP_POINTS
 from ..outputs.report import Report
+from ..result import Result
 
 Value = TypeVar("Value")
 Self = TypeVar("Self", bound="Options")
@@ -85,6 +87,7 @@ class Options:
     dataclasses would take a tenth of the four prompts' time to set up.
     """
 
+    unit: str | None = None  # of the rates and times; most commands make it an option
     format: str = preset(
         "text", option("--format text|json|csv", choice("text", "json", "csv"), "of the report")
     )
@@ -118,6 +121,39 @@ class Options:
         """Name the inputs that vary."""
         specs = self.specs()  # a load stands in for lambda, but is shown as itself
         return [name if name == "load" else specs[name].sets for name in self.sweeps]
+
+    def in_one_unit(self: Self, **more: float) -> Self:
+        """Give the options, and `more` of them, with every rate and time as a plain number."""
+        options = type(self)(**{**vars(self), **more})
+        fields = vars(options)
+        values: dict[str, Sequence[float]] = {}
+        costs: dict[str, Sequence[float]] = {}
+        for name, spec in self.specs().items():
+            timed = getattr(spec.read, "timed", "")
+            if timed and (name in self.given or name in more):
+                several = self.sweeps.get(name) or (
+                    fields[name] if spec.takes_many else [fields[name]]
+                )
+                (costs if timed == "cost" else values)[spec.flags[0]] = several
+        # The service goes first, since the report is in its unit. Plain costs are per period.
+        values = dict(
+            sorted(values.items(), key=lambda item: "mu" not in item[0] and "serv" not in item[0])
+        )
+        with refusing():
+            timed_costs = common_unit(costs, self.unit)
+            options.unit = common_unit({**values, **costs} if timed_costs else values, self.unit)
+        for name, value in fields.items():
+            fields[name] = in_unit(value, options.unit)
+        options.sweeps = {
+            name: list(in_unit(tuple(x), options.unit)) for name, x in self.sweeps.items()
+        }
+        return options
+
+    def with_unit(self, results: list[Result]) -> list[Result]:
+        """Name the unit among the inputs of some results."""
+        for result in results if self.unit else ():
+            result.inputs["unit"] = self.unit
+        return results
 
     def commentary(self) -> TextIO:
         """Give the stream for prompts and traces: beside a text report, but never inside data."""

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TextIO
 
-from ..errors import InputError
+from ..errors import InputError, quoted, refusing
 from ..inputs import answers
 from ..inputs.answers import ORDER, Item, Scenario
 from ..inputs.text import at_most, lines
+from ..inputs.units import Timed, common_unit
 from ..limits import ANSWER_BYTES, LINE_CHARACTERS
 from ..outputs.live import warn
+from ..outputs.tables import paragraph
 
 QUESTIONS = {
     "n": "Number of arrivals to simulate (n): ",
@@ -22,15 +25,26 @@ QUESTIONS = {
     "mu": "Average number one channel serves per period (mu): ",
     "M": "Number of service channels (M): ",
 }
+HELP = {
+    "n": (
+        "n is how many customers the simulation follows. More give a closer result; 5000 is usual."
+    ),
+    "lambda": "lambda is how many customers arrive in one period, on average: 2, or with a unit "
+    "10 per hour. A time, such as 6 min, is the mean time between them.",
+    "mu": "mu is how many customers one busy channel serves in one period, on average: 3, or with "
+    "a unit 12 per hour. A time, such as 5 min, is the mean service time.",
+    "M": "M is how many customers can be served at once: the tellers, tills or lines.",
+}
 CURE = "if the answers are in the order lambda, mu, M, n, add --order lambda,mu,M,n"
 
 
 class Dialogue:
     """Asks for one scenario at a terminal, and for as many as a pipe holds."""
 
-    def __init__(self, order: Sequence[str] | None, screen: TextIO) -> None:
+    def __init__(self, order: Sequence[str] | None, screen: TextIO, unit: str | None) -> None:
         """Ask in `order`, or the usual one, and show the questions on `screen`."""
         self.order, self.order_is_known, self.screen = order or ORDER, bool(order), screen
+        self.unit = unit  # of plain values, if it was stated
         self.typed = sys.stdin.isatty()
         chunks = iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b"")
         self.piped = lines(at_most(chunks, ANSWER_BYTES, "standard input"), "standard input")
@@ -74,14 +88,21 @@ class Dialogue:
                     f"the input ended early: {answers.missing(values, self.order)} missing{hint}"
                 )
             try:
+                if text == "?":
+                    raise InputError("\n".join(paragraph(HELP[name])))
                 self._take(text, values)
             except InputError as error:
                 if showing:
                     print(ascii(text)[1:-1][: 80 - len(question)], file=self.screen, flush=True)
-                print(error, file=sys.stderr, flush=True)
+                print(_about(name, text, error), file=sys.stderr, flush=True)
                 showing = False
         if not self.typed:  # echoed in one spelling, so that equal answers give equal output
-            print(f"{values[name]:.15g}", file=self.screen, flush=True)
+            value = values[name]
+            print(
+                value.text if isinstance(value, Timed) else f"{value:.15g}",
+                file=self.screen,
+                flush=True,
+            )
 
     def _take(self, text: str, values: dict[str, float]) -> None:
         """Add a line's answers to `values`: all of them, or none if one is bad."""
@@ -96,6 +117,10 @@ class Dialogue:
                 break
             name = answers.place(item, trial, self.order)
             trial[name] = answers.value_of(name, item[1])
+        with refusing():
+            common_unit(
+                {name: [trial[name]] for name in ("lambda", "mu") if name in trial}, self.unit
+            )
         values.update(trial)
 
     def _read(self, question: str) -> str | None:
@@ -131,3 +156,15 @@ class Dialogue:
             and len(self.heard) >= 4
             and answers.looks_rates_first(self.heard[:4])
         )
+
+
+def _about(name: str, text: str, error: InputError) -> str:
+    """Word an error so that it names the question on the screen."""
+    if text == "?" or str(error).startswith(f"{name} = "):
+        return str(error)
+    if re.fullmatch(r"[0-9][^=:]*[^\W\d]{2}[^=:]*", text):  # the words were no further answers
+        try:
+            answers.value_of(name, text)
+        except InputError as own:
+            return str(own)
+    return f"{name} = {quoted(text)}: {error}"

@@ -11,12 +11,14 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..errors import InputError, quoted, refusing
 from ..inputs.numbers import Kind
+from ..inputs.units import SIZES, split_unit
 from ..outputs.tables import paragraph
 from .command import Command, Options, Spec
 from .commands import NAMES, load
 
 SWEEP_HELP = """A model option takes several values (-M 2 3 4) or a range (-M 1:10,
---load 0.25:0.95:0.1). Numbers may be written 1e6, 100/30 or 80%."""
+--load 0.25:0.95:0.1). Numbers may be written 1e6, 100/30 or 80%, and rates and
+times with units: 20/h, 2.5min."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -133,8 +135,13 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
         return [True]
     flag, several = spec.flags[0], spec.sets in command.sweeps
     values: list[Any] = []
-    for index, text in enumerate(texts):
-        if index and command.positionals == "FILE" and re.search(r"[^\d.,:/eE+-]", text):
+    for index, text in enumerate(_rejoined(texts) if getattr(spec.read, "timed", "") else texts):
+        if (
+            index
+            and command.positionals == "FILE"
+            and re.search(r"[^\d.,:/eE+-]", text)
+            and not (split_unit(text) and text[0].isdigit())
+        ):
             loose.append(text)
             continue
         with refusing(f"{flag} {quoted(text)}"):
@@ -143,12 +150,27 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
             if not isinstance(spec.read, Kind):
                 values.append(spec.read(text))
             else:
-                values += spec.read.read_range(text) if spec.sets else [spec.read.read(text)]
+                values += (
+                    spec.read.read_range(text)
+                    if spec.sets and not spec.takes_many
+                    else [spec.read.read(text)]
+                )
     if spec.takes_many:
         return [tuple(values)]
     if len(values) > 1 and not several:
         raise InputError(f"{flag} takes one value here, and was given {len(values)}")
     return values
+
+
+def _rejoined(texts: list[str]) -> list[str]:
+    """Put together a value and its unit that the shell took apart: 20 per hour."""
+    words: list[str] = []
+    for text in texts:
+        if words and (text.lower() in ("per", *SIZES) or words[-1].endswith(" per")):
+            words[-1] += f" {text}"
+        else:
+            words.append(text)
+    return words
 
 
 def _unknown_option(flag: str, command: str) -> str:

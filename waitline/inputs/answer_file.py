@@ -9,7 +9,7 @@ from ..errors import InputError, refusing
 from ..limits import ANSWER_BYTES
 from . import answers
 from .answers import ORDER, RATES_FIRST, Item, Scenario
-from .numbers import exact, succeeds
+from .numbers import FREQUENCY, exact, succeeds
 from .text import at_most, file_chunks, lines
 
 Group = dict[str, tuple[str, Item]]  # each answer's name, where it stood, and what stood there
@@ -40,7 +40,10 @@ def _is_title(text: str) -> bool:
         items = answers.split_line(text)
     except InputError:
         return True
-    return 2 * sum(bool(name) or succeeds(exact, value) for name, value in items) < len(items)
+    return 2 * sum(
+        bool(name) or succeeds(FREQUENCY.read, value) or succeeds(exact, value)
+        for name, value in items
+    ) < len(items)
 
 
 def _scenarios(
@@ -66,7 +69,9 @@ def _scenarios(
                 group = {}
     if group or not scenarios:
         for name, (where, (_, text)) in group.items():
-            if not succeeds(exact, text):  # a word among the values is the likelier cause
+            if not (
+                succeeds(exact, text) or succeeds(FREQUENCY.read, text)
+            ):  # a word among the values is the likelier cause
                 with refusing(where):
                     answers.value_of(name, text)
         error = _OneShortError if len(group) == len(ORDER) - 1 else InputError

@@ -7,10 +7,16 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Optional
 
 from ..errors import InputError, quoted, refusing
-from .numbers import CHANNELS, COUNT, GROUPED, RATE, Kind, succeeds
+from .numbers import CHANNELS, COUNT, FREQUENCY, GROUPED, Kind, succeeds
 from .text import plain
+from .units import Timed, glued
 
-KINDS: dict[str, Kind[int] | Kind[float]] = {"n": COUNT, "lambda": RATE, "mu": RATE, "M": CHANNELS}
+KINDS: dict[str, Kind[int] | Kind[float]] = {
+    "n": COUNT,
+    "lambda": FREQUENCY,
+    "mu": FREQUENCY,
+    "M": CHANNELS,
+}
 ORDER = tuple(KINDS)
 RATES_FIRST = ("lambda", "mu", "M", "n")
 AGAIN, DONE = ("y", "yes"), ("n", "no", "q", "quit", "exit")
@@ -54,7 +60,7 @@ def read_order(text: str) -> tuple[str, ...]:
 
 def split_line(text: str) -> list[Item]:
     """Split a line's content into values, each with its label's name if it has one."""
-    first, *labelled = LABEL.split(text)
+    first, *labelled = LABEL.split(glued(text))
     items: list[Item] = [(None, value) for value in _split_values(first.strip(" \t;"))]
     for label, value in zip(labelled[::2], labelled[1::2]):
         name = LABELS.get(label.casefold().replace("_", " "))
@@ -109,6 +115,8 @@ def looks_rates_first(texts: Sequence[str]) -> bool:
     arrival_rate, service_rate, servers, n = (
         KINDS[name].read(text) for name, text in zip(RATES_FIRST, texts)
     )
+    if isinstance(arrival_rate, Timed):  # n has no unit
+        return True
     if arrival_rate > 10 * servers * service_rate:  # as odd a model as the other reading
         return False
     return n >= max(50, 5 * arrival_rate) or (arrival_rate < 1 and n > servers)

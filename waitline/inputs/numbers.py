@@ -10,10 +10,11 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from .. import limits
 from .text import plain
+from .units import Timed, glued, split_unit
 
 Number = TypeVar("Number", int, float)
 DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
@@ -65,12 +66,22 @@ class Kind(Generic[Number]):
     """What an input may be: an int or a float within bounds."""
 
     def __init__(
-        self, make: type[Number], least: float, most: float, accepted: str, percent: bool = False
+        self,
+        make: type[Number],
+        least: float,
+        most: float,
+        accepted: str,
+        percent: bool = False,
+        timed: str = "",
     ) -> None:
-        """Describe the kind. `accepted` ends the sentence "must be ..."."""
+        """Describe the kind. `accepted` ends the sentence "must be ...".
+
+        One that is `timed` as a "rate", a "time" or a "cost" may be written with a unit.
+        """
         self.make: type[Number] = make
         self.least, self.most, self.accepted = least, most, accepted
         self.whole, self.percent = make is int, percent
+        self.timed = timed
 
     def checked(self, value: Fraction) -> Number:
         """Give a value as an int or a float, if it is of this kind."""
@@ -82,10 +93,41 @@ class Kind(Generic[Number]):
 
     def read(self, text: str) -> Number:
         """Read one value."""
+        if self.timed and (parts := split_unit(plain(text))):
+            return cast(Number, self._with_unit(*parts, plain(text)))
+        if self.timed and re.fullmatch(r"[0-9.,/]+ ?/?[a-zA-Z ]{2,}", text):
+            raise ValueError(
+                "not a number, or not a unit that is known; write it like 2, 6/3, 20/h or 2.5min"
+            )
         return self.checked(exact(text, self.whole, self.percent))
+
+    def _with_unit(self, number: str, size: Fraction, unit: str, text: str) -> Timed:
+        """Read a value that has a unit. A time given for a rate is the mean time."""
+        _, per, bottom = number.rpartition("/")
+        if self.timed == "time":
+            if bottom == "1" and per:
+                raise ValueError("is a rate, and a time is wanted, as in 2.5min")
+            value = exact(number) * size
+        elif per:
+            value = exact(number) / size
+        elif self.timed == "cost":
+            raise ValueError("is a time, and a cost per time is wanted, as in 15/h")
+        else:
+            value = 1 / (exact(number) * size) if exact(number) else Fraction(0)
+        self.checked(value)
+        return Timed.of(value, self.timed != "time", unit, glued(text))
 
     def read_range(self, text: str) -> list[Number]:
         """Read one value, or an inclusive range FIRST:LAST or FIRST:LAST:STEP."""
+        if self.timed and (ending := re.search(r"/[0-9]*[a-z]+$|[a-z]+$", glued(text).lower())):
+            bare = glued(text).lower().replace(ending[0], "")  # as in 10:20:5/h, or 10s:30s:10s
+            plain_kind = Kind(float, self.least, self.most, self.accepted)
+            numbers = (
+                [f"{x:.15g}{ending[0]}" for x in plain_kind.read_range(bare)]
+                if ":" in text
+                else [text]
+            )
+            return list(map(self.read, numbers))
         parts: list[Fraction] = [exact(part, self.whole, self.percent) for part in text.split(":")]
         if len(parts) == 1:
             return [self.checked(parts[0])]
@@ -105,7 +147,11 @@ COUNT_OR_ZERO = Kind(int, 0, limits.CUSTOMERS, "a whole number from 0 to 1e12")
 CHANNELS = Kind(int, 1, limits.SERVERS, "a whole number from 1 to 1,000,000")
 PLACES = Kind(int, 0, limits.SERVERS - 1, "a whole number from 0 to 999,999")
 RATE = Kind(float, limits.LEAST_RATE, limits.MOST_RATE, "above 0: a number from 1e-12 to 1e12")
-TIME = Kind(float, 0, limits.MOST_RATE, "a number from 0 to 1e12")
+TIME = Kind(float, 0, limits.MOST_RATE, "a number from 0 to 1e12", timed="time")
+FREQUENCY = Kind(float, RATE.least, RATE.most, RATE.accepted, timed="rate")
+DURATION = Kind(float, RATE.least, RATE.most, RATE.accepted, timed="time")
+COST = Kind(float, 0, 1e18, "a number from 0 to 1e18", timed="cost")
+STATES = Kind(int, 0, limits.STATES, "a whole number from 0 to 100,000")
 LOAD = Kind(float, RATE.least, RATE.most, RATE.accepted, percent=True)
 SHARE = Kind(float, 0, 1, "from 0 to 1, or a percentage such as 80%", percent=True)
 REPLICATIONS = Kind(int, 2, limits.REPLICATIONS, "a whole number from 2 to 10,000")

@@ -1,7 +1,13 @@
-"""Units of time, and the words for them."""
+"""Units of time, and the rates and times that carry one."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TypeVar, cast
+
+Value = TypeVar("Value")
 UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 UNIT_WORDS = {
     word: unit
@@ -9,6 +15,13 @@ UNIT_WORDS = {
     for word in (unit, unit[:-1], *words.split())
 }
 HOUR, DAY = UNITS["hours"], UNITS["days"]
+# The units that a value may carry: the seconds in one, and the unit in which it is reported.
+SIZES = {
+    **{word: (Fraction(UNITS[unit]), unit) for word, unit in UNIT_WORDS.items()},
+    **dict.fromkeys(("week", "weeks", "wk"), (Fraction(7 * DAY), "days")),
+    "m": (Fraction(60), "minutes"),
+    "ms": (Fraction(1, 1000), "seconds"),
+}
 
 
 def read_unit(text: str) -> str:
@@ -16,3 +29,66 @@ def read_unit(text: str) -> str:
     if text.lower() not in UNIT_WORDS:
         raise ValueError("must be seconds, minutes, hours or days")
     return UNIT_WORDS[text.lower()]
+
+
+class Timed(float):
+    """A rate or a time that was written with its unit. As a float it is in seconds."""
+
+    exact: Fraction
+    is_rate: bool
+    unit: str
+    text: str
+
+    @classmethod
+    def of(cls, exact: Fraction, is_rate: bool, unit: str, text: str) -> Timed:
+        """Make one from its value in seconds, or per second."""
+        made = cls(exact)
+        made.exact, made.is_rate, made.unit, made.text = exact, is_rate, unit, text
+        return made
+
+    def to(self, unit: str) -> float:
+        """Give the plain value in another unit."""
+        return float(self.exact * UNITS[unit] if self.is_rate else self.exact / UNITS[unit])
+
+
+def split_unit(text: str) -> tuple[str, Fraction, str] | None:
+    """Split 100/30min into 100/30, the seconds in a minute and "minutes"; 20 per hour into 20/1."""
+    match = re.fullmatch(r"(.*[0-9./])\s*([a-z]+)\.?", glued(text).lower())
+    if not match or match[2] not in SIZES:
+        return None
+    return f"{match[1]}1" if match[1].endswith("/") else match[1], *SIZES[match[2]]
+
+
+def glued(text: str) -> str:
+    """Close the gaps within quantities, so that "10 calls per hour" is one word, 10/hour."""
+    units = "|".join(sorted(SIZES, key=len, reverse=True))
+    per = (
+        rf"(?i)(?<=[0-9])\s*(?:[a-z]{{3,12}}\s*)??(?:/|\b(?:per|an?|every)\b)\s*([0-9.]*)"
+        rf"\s*({units})\b"
+    )
+    text = re.sub(per, r"/\1\2", text)
+    return re.sub(rf"(?i)(?<=[0-9])\s+(?!m\b)({units})\b(?!\s*[=:])", r"\1", text)  # m alone is M
+
+
+def common_unit(values: Mapping[str, Sequence[float]], stated: str | None) -> str | None:
+    """Give the report's unit: the one `stated`, or else that of the first value that has one.
+
+    `values` are the rates and times by their names. Plain ones beside others need `stated`.
+    """
+    timed = [x for several in values.values() for x in several if isinstance(x, Timed)]
+    if stated or not timed:
+        return stated
+    for name, several in values.items():
+        if any(x and not isinstance(x, Timed) for x in several):
+            raise ValueError(
+                f"{name} has no unit, beside {timed[0].text}; give each rate and time its unit, "
+                "or name that of the plain ones with --unit"
+            )
+    return timed[0].unit
+
+
+def in_unit(value: Value, unit: str | None) -> Value:
+    """Give a value, or a tuple of them, as plain numbers in a unit."""
+    if isinstance(value, tuple):
+        return cast(Value, tuple(in_unit(each, unit) for each in value))
+    return cast(Value, value.to(unit)) if isinstance(value, Timed) and unit else value

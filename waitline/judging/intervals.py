@@ -30,8 +30,11 @@ def summarise(result: Result, station: Station, outcomes: Sequence[Outcome]) -> 
             errors[key] = math.sqrt(variance / len(outcomes))
             half = student_95(len(outcomes) - 1) * errors[key]
             result.simulated[key] = mean
-            top = 1.0 if key in SHARES else math.inf
+            top = 1.0 if _is_share(key) else math.inf
             result.interval[key] = max(0.0, mean - half), min(top, mean + half)
+            if not half and "_p" in key:  # the same percentile, 0 above all, in every run
+                del result.interval[key]
+    station = station.without_population()
     _allow_for_long_services(result, station)
     bounds = _rare_bounds(result, station, errors)
     result.few_events = [key for key in result.interval if key in bounds]
@@ -40,9 +43,14 @@ def summarise(result: Result, station: Station, outcomes: Sequence[Outcome]) -> 
         result.interval[key] = min(low, least), max(high, most)
 
 
+def _is_share(key: str) -> bool:
+    """Say whether a measure, of the whole or of a class, lies in 0..1."""
+    return key.split()[-1] in (*SHARES, "Wq_over", "W_over")
+
+
 def few_events_note(result: Result) -> list[str]:
     """Say which intervals are only bounds."""
-    if not result.few_events:
+    if result.few_events in ([], ["Po"]):  # a large station is hardly ever empty, as all expect
         return []
     keys = ", ".join(result.few_events)
     return [f"Few events or none lie behind {keys}: the interval is a cautious bound."]
@@ -83,17 +91,19 @@ def _rare_bounds(
     result: Result, station: Station, errors: dict[str, float]
 ) -> dict[str, tuple[float, float]]:
     """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
-    means, customers = result.simulated, result.counts["arrivals"]
+    means = result.simulated
     if station.arrivals == station.service == "constant" and not station.patience:
         return {}  # nothing is left to chance
-    never = (*WAITS, "Pabandon") if station.capacity == station.servers else ()
+    never = (*WAITS, "Pabandon", "Wq_over") if station.capacity == station.servers else ()
     spare = abs(1 - station.total_rate / (station.servers * station.service_rate)) or 1e-9
     variability = max(1.0, sum(shape_of(x).cv ** 2 for x in (station.arrivals, station.service)))
     bounds = {}
-    for key in (key for key in SHARES if key in means and key not in never):
+    for key in (key for key in means if _is_share(key) and key.split()[-1] not in never):
+        prefix = key.removesuffix(key.split()[-1])  # names the class, if it is one's
+        customers = result.counts[f"{prefix}arrivals"]
         share = min(means[key], 1 - means[key])
         few = share * customers < FEW_EVENTS or share < FEW_ERRORS * errors[key]
-        if not few or share > RARE_SHARE or (key == "rho" and means[key] < 0.5):
+        if not few or share > RARE_SHARE or (key.endswith("rho") and means[key] < 0.5):
             continue
         # Events come in episodes: a busy spell makes many wait. With none seen, assume long ones.
         size = min(settling(station), variability / spare ** (1 if share else 2), customers)
@@ -101,9 +111,10 @@ def _rare_bounds(
         root = math.sqrt(share * customers / size)
         low, high = (min(1.0, size * x * x / customers) for x in (max(0, root - 1.4), root + 1.92))
         bounds[key] = (low, high) if means[key] < 0.5 else (1 - high, 1 - low)
-    if "Pwait" in bounds and means["Pwait"] < 0.5:
-        wait = variability / 2 / (station.service_rate * max(1.0, station.servers * spare))
-        wait = max(wait, means["Wq"] / means["Pwait"] if means["Pwait"] else 0.0)
-        most = 1.5 * wait * bounds["Pwait"][1]
-        bounds.update(Wq=(0.0, most), Lq=(0.0, most * station.total_rate))
+        if key.endswith("Pwait") and means[key] < 0.5:  # then the mean wait rests on as few
+            wait = variability / 2 / (station.service_rate * max(1.0, station.servers * spare))
+            most = 1.5 * high * max(wait, means[f"{prefix}Wq"] / share if share else 0.0)
+            bounds.update(
+                {f"{prefix}Wq": (0.0, most), f"{prefix}Lq": (0.0, most * station.total_rate)}
+            )
     return bounds

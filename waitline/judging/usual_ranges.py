@@ -46,6 +46,8 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
     bands = _predicted(chain, keys, n, theory, repeatable) if chain and not stop.warmup else {}
     scatter = chain.scatter("Wq") if chain else _heavy_traffic_scatter(station, theory)
 
+    if station.population:  # reference runs would need the event loop, and take too long
+        return Ranges(bands, scatter, bands)
     missing = [key for key in keys if key not in bands]
     # If the run is too short for its chain's theory, shorter runs will not do either.
     scalable = theory.exact and (bands or stop.warmup or not chain)
@@ -104,6 +106,7 @@ def _heavy_traffic_scatter(station: Station, theory: Theory) -> float:
         or station.capacity
         or station.patience
         or station.pauses
+        or station.population
         or not measures["Pwait"]
     ):
         return 0.0
@@ -130,6 +133,7 @@ def _chain(station: Station, budget: int) -> Chain | None:
             station.capacity,
             station.patience,
             most_states=min(budget // STATE_COST, 1_000_000),
+            population=station.population,
         )
     except OverflowError:
         return None

@@ -7,7 +7,7 @@ import math
 from simulation import Station, Stop
 from simulation.randomness import shape_of
 
-SPELLS = 150  # of congestion, over all replications, for a 95% interval to be one
+SPELLS = 300  # of congestion, over all replications, for a 95% interval to be one
 RARE_WAITS = 0.02  # below this chance, waits are judged as rare events
 
 
@@ -23,6 +23,7 @@ def _settling_parts(station: Station) -> tuple[float, float, float]:
     The channels take a few service times to fill. The line relaxes like a random walk,
     unless its capacity or its customers' patience ends that sooner.
     """
+    station = station.without_population()
     rate = station.total_rate
     offered = rate / station.service_rate
     load = offered / station.servers
@@ -58,8 +59,10 @@ def start_note(station: Station, stop: Stop, replications: int, waiting: float) 
     The start and the drain matter once they move a mean by a quarter of its interval's
     half-width. `waiting` is the chance of waiting.
     """
-    n = (stop.arrivals or 0) - stop.warmup
+    station, n = station.without_population(), (stop.arrivals or 0) - stop.warmup
     line, channels, _ = _settling_parts(station)
+    if line == math.inf:  # sources that pause, and would overload it otherwise
+        return []
     left = math.exp(-stop.warmup / settling(station))  # of the start, after the warm-up
     # Rates and rho are known to 2 / sqrt(customers). The drain lasts the longest of the services
     # under way, and the line's length, which is about the root of its settling time.
@@ -86,6 +89,6 @@ def start_note(station: Station, stop: Stop, replications: int, waiting: float) 
     if n * replications < SPELLS * spell:
         return [
             "These runs hold few spells of congestion, so the intervals of the line and the waits "
-            f"may be right only 85 to 90 times in 100. For 95, {use}"
+            f"may be right only 85 to 92 times in 100. For 95, {use}"
         ]
     return []

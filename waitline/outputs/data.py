@@ -38,6 +38,9 @@ def _cell(value: object) -> str:
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     """Flatten an entry: inputs under their own names, and the rest as section_key."""
     row = {"folder": entry["folder"]} if "folder" in entry else dict(entry.pop("inputs"))
+    row = {key: " ".join(map(str, x)) if isinstance(x, list) else x for key, x in row.items()}
+    for rank, own in enumerate(entry.get("classes", ()), 1):
+        entry[f"class{rank}"] = {k: x for k, x in _flat(own).items() if k not in ("class", "notes")}
     for key in NESTED:
         entry.pop(key, None)
     for section, content in entry.items():
@@ -47,6 +50,8 @@ def _flat(entry: dict[str, Any]) -> dict[str, Any]:
         for key, value in content.items():
             if isinstance(value, tuple):
                 row[f"{section}_{key}_low"], row[f"{section}_{key}_high"] = value
+            elif isinstance(value, list):
+                row.update({f"{section}_{key}_{place}": x for place, x in enumerate(value)})
             else:
                 row[f"{section}_{key}"] = value
     return row

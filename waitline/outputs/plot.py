@@ -51,11 +51,11 @@ def write_plot(path: str, report: Report) -> None:
         with rc_context({"svg.hashsalt": "waitline"}), replacing(path) as scratch:
             figure = Figure(layout="constrained")
             figure.suptitle(f"Waitline: {report.title()}")
-            (report.draw or _panels)(figure, report)
+            (report.draw or panels)(figure, report)
             figure.savefig(scratch, format=kind, dpi=110, metadata=FORMATS[kind])
 
 
-def _panels(figure: Any, report: Report) -> None:
+def panels(figure: Any, report: Report) -> None:
     """Draw a sweep as curves, and a single result as theory beside simulation."""
     if report.command == "staff" and not report.swept:
         answer = report.results[0]

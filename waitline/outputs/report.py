@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..result import MEANINGS, Result
+from ..result import FURTHER, MEANINGS, Result
 
 Parts = list[list[str]]  # a text report: blocks of lines
 # Each input's symbol and meaning. {0} is the reciprocal, since people mix up rates and means.
@@ -20,6 +20,14 @@ INPUTS = {
     "within": ("within", "the longest wait that is on time"),
     "arrivals": ("arrivals", "distribution of the time between arrivals"),
     "service": ("service", "distribution of the service time"),
+    "population": ("population", "members"),
+    "priorities": ("priorities", "each class's arrivals per period, the highest first"),
+    "preempt": ("preempt", "a higher class interrupts a lower one, which resumes later"),
+    "over": ("over", "the time that Wq_over and W_over are about"),
+    "server_cost": ("server cost", "per period, of a channel"),
+    "waiting_cost": ("waiting cost", "per period, of a customer in line"),
+    "system_cost": ("system cost", "per period, of a customer present"),
+    "shrinkage": ("shrinkage", "share of paid time not at a channel"),
     "unit": ("unit", "the period: every time and rate is in this unit"),
     "length": ("length", "bits in a packet, on average"),
     "link_rate": ("link rate", "bits per second"),
@@ -75,7 +83,11 @@ class Report(NamedTuple):
         for key, letter in (("servers", "c"), ("capacity", "K")):
             if key in inputs:
                 parts.append(letter if key in self.swept else str(inputs[key]))
-        return "/".join(parts) + ("+M" if "patience" in inputs else "") + " queue"
+        if "population" in inputs:
+            size = "N" if "population" in self.swept else str(inputs["population"])
+            parts += [size] if "capacity" in inputs else ["", size]
+        kind = " queue with priorities" if "priorities" in inputs else " queue"
+        return "/".join(parts) + ("+M" if "patience" in inputs else "") + kind
 
     def measures(self) -> dict[str, tuple[str, str]]:
         """Choose the measures to show, each with its symbol and meaning."""
@@ -92,7 +104,16 @@ class Report(NamedTuple):
         }
         if not keys & {"Pblock", "Pabandon"} and self.command != "check":
             keys.discard("throughput")  # it only repeats lambda when nobody is lost
-        return {key: (key, meaning) for key, meaning in MEANINGS.items() if key in keys}
+        meanings = {**MEANINGS, **FURTHER}
+        for key in (
+            key
+            for first in self.results
+            for key in (*first.analytical, *first.simulated)
+            if "_p" in key
+        ):
+            measure, _, share = key.partition("_p")
+            meanings[key] = f"{share}% {'wait' if measure == 'Wq' else 'stay'} no longer"
+        return {key: (key, meaning) for key, meaning in meanings.items() if key in keys}
 
     def point(self, result: Result, keys: Sequence[str]) -> str:
         """Label a sweep point by some of its inputs."""
@@ -107,6 +128,10 @@ def given(result: Result) -> list[str]:
 def setting(result: Result, key: str) -> str:
     """Write an input's value. Only a distribution can be swept and yet left out."""
     value: Any = result.inputs.get(key, "exponential")
+    if isinstance(value, list):
+        return " ".join(f"{each:.6g}" for each in value)
+    if value is True:
+        return "yes"
     if not isinstance(value, float):
         return str(value)
     short = f"{value:.12g}"  # in full, unless it is a quotient that goes on and on

@@ -30,21 +30,42 @@ def usual_parts(report: Report) -> Parts:
         body = sweep_tables(report)
     else:
         body = [comparison(report), _counts(report)]
-    return [header(report), *body, notes(report), closing(report)]
+    return [header(report), *body, *further(report), notes(report), closing(report)]
+
+
+def further(report: Report) -> Parts:
+    """Give the tables of classes and of states, if any were asked for."""
+    if not any(result.classes or result.states for result in report.results):
+        return []
+    from .text_further import further_tables
+
+    return further_tables(report)
 
 
 def header(report: Report) -> list[str]:
     """Repeat the inputs that all the results share."""
     first, rows = report.results[0], []
+    unit = first.inputs.get("unit")
     for key, (symbol, meaning) in INPUTS.items():
-        values = {result.inputs.get(key) for result in report.results}
+        values = {
+            str(result.inputs[key]) if key in result.inputs else None for result in report.results
+        }
         if len(values) == 1 and None not in values and key not in HIDDEN.get(report.command, ()):
             inverse = f"{1 / first.inputs[key]:.6g}" if "{0}" in meaning else ""
+            if key == "lambda" and "population" in first.inputs:
+                meaning = "arrivals per period of each member who is away (mean time away {0})"
+            if unit and key != "unit":
+                meaning = meaning.replace("{0}", "{0} " + unit).replace("period", unit[:-1])
             rows.append((symbol, setting(first, key), meaning.format(inverse)))
-    left, middle = (max((len(row[column]) for row in rows), default=0) for column in (0, 1))
+    left, middle = (
+        max((len(row[c]) for row in rows if len(row[c]) < 36), default=0) for c in (0, 1)
+    )
     lines = []
     for symbol, value, meaning in rows:
-        lines += paragraph(meaning, f"{symbol:<{left}} = {value:<{middle}}  ")
+        if len(value) > middle:  # a long list
+            lines += paragraph(f"{value}: {meaning}", f"{symbol:<{left}} = ")
+        else:
+            lines += paragraph(meaning, f"{symbol:<{left}} = {value:<{middle}}  ")
     return lines
 
 
@@ -71,7 +92,8 @@ def comparison(report: Report) -> list[str]:
         ("fits", result.given or result.fits, lambda key: _yes(result.fits.get(key))),
     ]
     shown = {heading: map(cell, measures) for heading, applies, cell in columns if applies}
-    names = [f"{symbol:<6} {meaning}" for symbol, meaning in measures.values()]
+    width = max([6, *(len(key) for key in measures if key.startswith(("W_", "Wq_")))])
+    names = [f"{symbol:<{width}} {meaning}" for symbol, meaning in measures.values()]
     return table([["measure", *shown]], list(zip(names, *shown.values())), left=1) if names else []
 
 

@@ -6,8 +6,10 @@ from ..result import Result
 from ..studies.staff import TARGETS
 from .report import Parts, Report, setting
 from .tables import number, paragraph, table
-from .text import comparison, header, notes
+from .text import comparison, further, header, notes
 from .text_sweep import sweep_tables
+
+REASONS = {"stability": "stability (a load below 1)", "cost": "cost: it is the cheapest"}
 
 
 def staff_parts(report: Report) -> Parts:
@@ -17,8 +19,15 @@ def staff_parts(report: Report) -> Parts:
         width = inputs[0].index(" = ") if inputs else 0
         inputs += paragraph(", ".join(targets), f"{'targets':<{width}} = ")
     if report.swept:
-        return [inputs, *sweep_tables(report), notes(report)]
-    return [inputs, neighbours(first), decision(first), comparison(report), notes(report)]
+        return [inputs, *sweep_tables(report), *further(report), notes(report)]
+    return [
+        inputs,
+        neighbours(first),
+        decision(first),
+        comparison(report),
+        *further(report),
+        notes(report),
+    ]
 
 
 def neighbours(result: Result) -> list[str]:
@@ -26,6 +35,8 @@ def neighbours(result: Result) -> list[str]:
     keys = [key for key in ("Pwait", "Wq", "rho") if key not in result.fits] + list(result.fits)
     if result.inputs.get("capacity") == result.servers_needed and "Pblock" in result.fits:
         keys = [key for key in keys if key in ("rho", *result.fits)]
+    if "cost" in result.analytical or "cost" in result.simulated:
+        keys.append("cost")
     body = []
     for near in result.neighbours:
         exact = {k: x for k, x in near.analytical.items() if k == "rho" or not near.approximation}
@@ -41,10 +52,11 @@ def decision(result: Result) -> list[str]:
     """State a staffing answer, and what ruled out one channel fewer."""
     needed = result.servers_needed or 0
     causes = [
-        target(result, name) if name in TARGETS else "stability (a load below 1)"
-        for name in result.decided_by
+        target(result, name) if name in TARGETS else REASONS[name] for name in result.decided_by
     ]
     why = f"Decided by {' and '.join(causes)}." if causes else "One meets every target."
+    if result.servers_scheduled:
+        why += f" With shrinkage, schedule {result.servers_scheduled}."
     return paragraph(f"Channels needed: {needed}. {why}")
 
 

@@ -25,8 +25,11 @@ def sweep_tables(report: Report) -> list[list[str]]:
     if report.command == "staff":
         heads.append("M needed")
         points = [[*point, str(r.servers_needed)] for point, r in zip(points, results)]
+    if results[0].servers_scheduled:
+        heads.append("scheduled")
+        points = [[*point, str(r.servers_scheduled)] for point, r in zip(points, results)]
     symbols = [symbol.replace("service_level", "on time") for symbol, _ in measures.values()]
-    layers = [_layers(result, list(measures)) for result in results]
+    layers = [layers_of(result, list(measures)) for result in results]
 
     kinds = {name for layer in layers for name in layer}
     if len(measures) <= 4 and kinds == {"theory", "sim."}:
@@ -53,7 +56,7 @@ def sweep_tables(report: Report) -> list[list[str]]:
     return [*tables, paragraph(legend + ".") if measures else []]
 
 
-def _layers(result: Result, keys: Sequence[str]) -> dict[str, list[str]]:
+def layers_of(result: Result, keys: Sequence[str]) -> dict[str, list[str]]:
     """Give a sweep point's rows of cells: theory, simulation and the interval's half-width."""
     name = "approx." if result.approximation else "theory"
     rows = {name: [number(result.analytical.get(key), 5) for key in keys]}

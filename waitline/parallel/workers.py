@@ -107,6 +107,7 @@ def replicate(
     workers: Workers,
 ) -> list[Outcome]:
     """Run a station once on each of the numbered sets of streams."""
+    engine = "events" if station.needs_events else engine
     tasks = [partial(_once, station, stop, seed, number, engine) for number in replications]
     return workers.map(tasks, len(tasks) * expected_work(station, stop), engine)
 

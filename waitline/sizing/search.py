@@ -44,9 +44,11 @@ class Search:
         self.station, self.no_queue = station, no_queue
         self.seed, self.engine, self.workers = seed, engine, workers
         self.bounds = bounds  # on measures: upper ones, but for the service level
-        self.stable = fewest_stable_servers(station.total_rate, station.service_rate)
+        self.stable = fewest_stable_servers(
+            station.without_population().total_rate, station.service_rate
+        )
         self.guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
-        bounded = station.capacity or station.patience or no_queue
+        bounded = station.capacity or station.patience or station.population or no_queue
         self.least, self.most = 1 if bounded else self.stable, station.capacity or SERVERS
         if self.least > self.most:
             raise InputError(f"the load needs {self.least:,} channels; the most is {SERVERS:,}")
@@ -54,7 +56,10 @@ class Search:
         theory = theory_of(self.sized(min(self.most, self.stable + 1)))
         # rho is the load, exactly, even where the waits are only approximate.
         known = theory.measures.keys() if theory.exact else theory.measures.keys() & {"rho"}
-        self.exact = self.bounds.keys() <= known
+        self.deciding = (
+            {*bounds, "cost"} if station.waiting_cost or station.system_cost else {*bounds}
+        )
+        self.exact = self.deciding <= known
 
     def sized(self, servers: int) -> Station:
         """Give the station with so many channels."""
@@ -103,6 +108,32 @@ class Search:
         if needed > self.least:
             self._require_evidence(needed - 1)
         return needed
+
+    def cheapest(self, fewest: int) -> int:
+        """Give the cheapest M that meets the targets, from the fewest that does.
+
+        The cost need not fall and then rise just once. But the customers' part of it only falls,
+        or only rises, with M, so its values at the ends of a range bound all of that range.
+        """
+        price = self.station.server_cost or 0.0
+
+        def cost(servers: int) -> float:
+            result = self.result(servers)
+            return {**result.simulated, **self._exact_values(result)}["cost"]
+
+        def rank(servers: int) -> tuple[bool, float, int]:
+            return not self._meets(self.bounds, servers), float(f"{cost(servers):.13g}"), servers
+
+        best = min(fewest, min(self.most, max(fewest, self.guess)), key=rank)
+        ample = max(fewest, self.stable + 40 * math.isqrt(self.stable) + 200)  # nobody ever waits
+        ranges = [(fewest, max(fewest, min(self.most, ample, math.ceil(cost(best) / price))))]
+        while ranges:
+            low, high = ranges.pop()
+            best = min(best, low, high, key=rank)
+            least = price * (low + 1) + min(cost(end) - price * end for end in (low, high))
+            if high - low > 1 and least <= cost(best):
+                ranges += [((low + high) // 2, high), (low, (low + high) // 2)]
+        return best
 
     def _require_evidence(self, servers: int) -> None:
         """Refuse to go by a simulation that saw too few events to tell a pass from a miss."""
@@ -158,7 +189,7 @@ class Search:
         result = described(station, theory_of(station))
         stable = servers >= self.least
         exact = self._exact_values(result)
-        if stable and not self.bounds.keys() <= exact.keys():
+        if stable and not self.deciding <= exact.keys():
             if not self._simulate(result, station, LEAST_LENGTH, OPEN_ENDED):
                 raise _too_long(servers)
             while self.in_doubt(result) and self._simulate(

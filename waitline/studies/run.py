@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from analytical import Theory
 from simulation import Station, Stop, simulate
@@ -14,7 +15,7 @@ from ..judging.verdict import Claim, judge
 from ..limits import check_run
 from ..parallel.workers import Workers, replicate
 from ..result import Result
-from ..theory import described, theory_of
+from ..theory import described, measures_of, theory_of
 
 FIRST_LENGTH = 2000  # of a precision study's runs, unless n says otherwise
 
@@ -45,6 +46,8 @@ def run(
     result.inputs = {"n": stop.arrivals, **result.inputs, **chosen, "seed": seed}
     if trace and (replications or precision):
         raise InputError("a trace follows one run, so it cannot go with replications")
+    if engine == "fast" and station.bare().needs_events:
+        raise InputError("--engine fast cannot run a population or priorities; leave it out")
     if precision and theory.stable:
         from ..judging.precision import refine
 
@@ -80,7 +83,7 @@ def run(
             )
     if theory.stable and (stop.arrivals or 0) <= station.servers and not precision:
         result.notes.append("With no more arrivals than channels, nobody can have to wait.")
-    return result
+    return result.nested()
 
 
 def checked_stop(
@@ -107,9 +110,22 @@ def checked_stop(
 
 def _judge(result: Result, station: Station, stop: Stop, theory: Theory, workers: Workers) -> None:
     """Add the usual ranges and the verdict to the result of one run."""
-    ranges = ranges_for(station, stop, theory, workers)
-    claims = {key: Claim(value, 0.0) for key, value in result.simulated.items()}
-    far = judge(result, claims, ranges, theory)
+    # Serving by priority changes who waits, but not how many do or for how long in all.
+    plain = replace(station.bare(), priorities=(), preempt=False)
+    if station.priorities:
+        if stop.warmup or (station.preempt and not plain.is_classic):
+            return
+        plain = replace(plain, within=None)
+        theory = theory_of(plain)
+    ranges = ranges_for(plain, stop, theory, workers)
+    if station.population and not ranges.bands:
+        return
+    keys = [
+        key
+        for key in result.simulated
+        if key in measures_of(plain) and not (station.preempt and key == "Pwait")
+    ]
+    far = judge(result, {key: Claim(result.simulated[key], 0.0) for key in keys}, ranges, theory)
     if far:
         result.notes.append(
             f"Far outside the usual range: {', '.join(far)}. Fewer than 2 correct runs in 100 "

@@ -8,4 +8,4 @@ from ..theory import described, theory_of
 
 def solve(station: Station) -> Result:
     """Give a station's analytical measures, with a note wherever they are not exact."""
-    return described(station, theory_of(station))
+    return described(station, theory_of(station)).nested()

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from copy import deepcopy
 from dataclasses import replace
+from fractions import Fraction
 
 from simulation import Station
 
@@ -21,6 +23,7 @@ TARGETS = {
     "max_utilization": "rho",
     "max_abandon": "Pabandon",
     "max_block": "Pblock",
+    "max_time": "W",
 }
 
 
@@ -33,6 +36,8 @@ def staff(
     max_utilization: float | None = None,
     max_abandon: float | None = None,
     max_block: float | None = None,
+    max_time: float | None = None,
+    shrinkage: float | None = None,
     no_queue: bool = False,
     seed: int = 1,
     engine: str = "fast",
@@ -40,22 +45,32 @@ def staff(
 ) -> Result:
     """Find the fewest channels that meet every target given; `station.servers` is not used.
 
-    With `no_queue`, a customer who finds every channel busy is lost. Exact theory decides
-    where there is some for every target, and simulation everywhere else.
+    If the station has costs, find the cheapest instead. `shrinkage` is the share of paid time
+    that is not spent at a channel. With `no_queue`, a customer who finds every channel busy is
+    lost. Exact theory decides where there is some for every target, and simulation elsewhere.
     """
-    bounds = max_wait, max_pwait, service_level, max_utilization, max_abandon, max_block
+    bounds = max_wait, max_pwait, service_level, max_utilization, max_abandon, max_block, max_time
     targets = {name: bound for name, bound in zip(TARGETS, bounds) if bound is not None}
     search = search_for(station, targets, no_queue, seed, engine, workers or Workers())
-    needed = search.answer()
+    scheduled(1, shrinkage)
+    fewest = search.answer()
+    needed = search.cheapest(fewest) if "cost" in search.deciding else fewest
     nearby = [m for m in range(needed - 2, needed + 3) if 1 <= m <= search.most]
     if not search.exact:
         nearby = [m for m in nearby if abs(m - needed) <= 1]
     neighbours = [search.result(m) for m in nearby]
 
-    result = replace(search.result(needed), neighbours=neighbours, servers_needed=needed)
+    result = replace(deepcopy(search.result(needed)), neighbours=neighbours, servers_needed=needed)
     result.inputs = {**result.inputs, **targets, "seed": seed}
     result.notes = list(result.notes)
-    if needed > 1:
+    if shrinkage is not None:
+        result.inputs["shrinkage"], result.servers_scheduled = (
+            shrinkage,
+            scheduled(needed, shrinkage),
+        )
+    if needed > fewest:
+        result.decided_by = ["cost"]
+    elif needed > 1:
         fewer = search.result(needed - 1)
         missed = [name for name in targets if not fewer.fits[TARGETS[name]]]
         result.decided_by = missed if needed > search.least else ["stability"]
@@ -66,8 +81,38 @@ def staff(
         result.notes.append("It is a close call: a target lies within a 95% interval.")
     if not result.interval:
         search.confirm(result)
-    result.notes += few_events_note(result)
-    return result
+    result.notes += few_events_note(result) + _cost_notes(station, search, result)
+    result.neighbours = [deepcopy(near).nested() for near in neighbours]
+    return result.nested()
+
+
+def scheduled(servers: int, shrinkage: float | None) -> int:
+    """Give how many to pay for, so that M are at a channel: M / (1 - shrinkage), rounded up."""
+    if not 0 <= (shrinkage or 0) < 1:
+        raise InputError(f"--shrinkage is {shrinkage:g}; it must be below 100%")
+    # As the fraction that was meant, so that 28 / 0.7 is 40 and not a hair more.
+    return math.ceil(servers / (1 - Fraction(shrinkage or 0).limit_denominator(10**9)))
+
+
+def _cost_notes(station: Station, search: Search, result: Result) -> list[str]:
+    """Say what a choice by cost leaves out, or leaves in doubt."""
+    if "cost" not in search.deciding:
+        return []
+    notes = []
+    if (station.capacity or station.patience or search.no_queue) and not search.bounds:
+        notes.append(
+            "Customers who are lost cost nothing here; --max-block or --max-abandon bounds them."
+        )
+    rivals = [
+        near
+        for near in result.neighbours
+        if near.inputs["servers"] != result.servers_needed and all(near.fits.values())
+    ]
+    if not search.exact and any(
+        near.interval["cost"][0] < result.interval["cost"][1] for near in rivals if near.interval
+    ):
+        notes.append("It is a close call: a neighbour's cost cannot be told from this one's.")
+    return notes
 
 
 def search_for(
@@ -87,10 +132,23 @@ def search_for(
 def _check_targets(station: Station, targets: dict[str, float], no_queue: bool) -> None:
     """Refuse targets that are missing, cannot be met or do not fit the model."""
     flags = {name: "--" + name.replace("_", "-") for name in TARGETS}
-    if not targets:
-        raise InputError(f"no target; give one or more of {', '.join(flags.values())}")
+    weighed = station.waiting_cost or station.system_cost
+    if not (targets or weighed):
+        raise InputError(
+            f"no target; give one or more of {', '.join(flags.values())}, or --server-cost with "
+            "--waiting-cost or --system-cost"
+        )
+    if weighed and not station.server_cost:
+        raise InputError("--server-cost must be above 0, or more channels are always cheaper")
+    if targets.get("max_time", math.inf) <= 1 / station.service_rate and not (
+        station.patience or station.population or no_queue or station.capacity
+    ):
+        raise InputError(
+            f"--max-time cannot be met: the service alone takes {1 / station.service_rate:g} on "
+            "average"
+        )
     for name, bound in targets.items():
-        if not 0 <= bound <= (math.inf if name == "max_wait" else 1):
+        if not 0 <= bound <= (math.inf if name in ("max_wait", "max_time") else 1):
             raise InputError(f"{flags[name]} is {bound:g}, which is out of range")
         if bound == (name == "service_level"):
             raise InputError(

@@ -39,7 +39,7 @@ def scenarios_in(
 ) -> list[Scenario]:
     """Read the scenarios of some answer files."""
     answers = [each.values for path in paths for each in read_answers(path, order)]
-    return [(variant.station_with(x["lambda"], x["mu"], int(x["M"])), int(x["n"])) for x in answers]
+    return [(variant.answered(x)[0], int(x["n"])) for x in answers]
 
 
 def adapter(options: CheckOptions) -> Iterator[Report]:
@@ -50,6 +50,7 @@ def adapter(options: CheckOptions) -> Iterator[Report]:
         raise InputError("--answers and the model options contradict each other; give one")
     scenarios = scenarios_in(options.answers, options.order, options)
     if options.servers:
+        options = options.in_one_unit()
         scenarios = [(options.station(), options.n)]
     words = options.positionals
     if len(words) > 1 or (words and "=" in words[0] and not os.path.exists(words[0])):
@@ -57,7 +58,7 @@ def adapter(options: CheckOptions) -> Iterator[Report]:
     else:
         results, write = check_output(_output(words), scenarios, options.formulas), output_parts
     failed = any(result.verdict == "inconsistent" for result in results)
-    yield Report("check", results, heading=HEADING, write=write, failed=failed)
+    yield Report("check", options.with_unit(results), heading=HEADING, write=write, failed=failed)
 
 
 def _output(words: list[str]) -> Output:

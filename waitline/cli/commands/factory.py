@@ -8,20 +8,22 @@ from functools import partial
 from simulation.station import expected_work
 
 from ...exercise import compare
-from ...inputs.numbers import CHANNELS, COUNT, LOAD, RATE
+from ...inputs.numbers import CHANNELS, COUNT, DURATION, FREQUENCY, LOAD
 from ...outputs.report import Report
 from ...studies.factory import centre
 from ..command import Command, option, preset
-from ..options import Engine, Spread
+from ..options import Engine, Spread, Unit
 
 
-class FactoryOptions(Spread, Engine):
+class FactoryOptions(Unit, Spread, Engine):
     """The machines and the packing centre."""
 
     load: float | None = option("--load --rho X", LOAD, "machine 2's rate / (M x mu)", "load")
-    gamma: float = preset(5.0, option("--gamma X", RATE, "rate of machine 1", "gamma"))
-    service_rate: float = preset(4.0, option("--mu X", RATE, "components one worker packs", "mu"))
-    mean_service: float | None = option("--mean-service T", RATE, "1 / mu", "mu")
+    gamma: float = preset(5.0, option("--gamma X", FREQUENCY, "rate of machine 1", "gamma"))
+    service_rate: float = preset(
+        4.0, option("--mu X", FREQUENCY, "components one worker packs", "mu")
+    )
+    mean_service: float | None = option("--mean-service T", DURATION, "1 / mu", "mu")
     servers: int = preset(2, option("-M --servers M", CHANNELS, "workers", "servers"))
     capacity: int = preset(
         4, option("--capacity K", CHANNELS, "places, those in service too", "capacity")
@@ -33,6 +35,7 @@ class FactoryOptions(Spread, Engine):
 
 def adapter(options: FactoryOptions) -> Iterator[Report]:
     """Run the two-machine factory."""
+    options = options.in_one_unit()
     if not options.load:
         options.sweeps["load"] = LOAD.read_range("0.1:1:0.1")
     centres = []
@@ -45,7 +48,9 @@ def adapter(options: FactoryOptions) -> Iterator[Report]:
     tasks = [partial(compare, each, options.seed, engine) for each in centres]
     work = sum(expected_work(each.station, each.stop) for each in centres)
     results = options.spread(tasks, work, engine)
-    yield Report("factory", results, options.swept(), "two machines and a packing centre")
+    yield Report(
+        "factory", options.with_unit(results), options.swept(), "two machines and a packing centre"
+    )
 
 
 COMMAND = Command(

@@ -8,7 +8,7 @@ from functools import partial
 from simulation import Stop
 from simulation.station import expected_work
 
-from ...inputs.numbers import CHANNELS, LOAD, RATE
+from ...inputs.numbers import CHANNELS, DURATION, FREQUENCY, LOAD, RATE
 from ...limits import check_run
 from ...outputs.report import Report
 from ...studies.packets import link, packets, reruns
@@ -19,22 +19,24 @@ from ..options import Engine, Spread
 class PacketOptions(Spread, Engine):
     """The link and its traffic."""
 
+    unit = "seconds"
     load: float | None = option("--load --rho X", LOAD, "lambda x length / link rate", "lambda")
-    arrival_rate: float | None = option("--lambda X", RATE, "packets per second", "lambda")
+    arrival_rate: float | None = option("--lambda X", FREQUENCY, "packets per second", "lambda")
     buffer: int | None = option(
         "--buffer K", CHANNELS, "packets held, the one sent too", "capacity"
     )
     length: float = preset(2000.0, option("--length BITS", RATE, "mean packet length", "length"))
     link_rate: float = preset(1e6, option("--link-rate X", RATE, "bits per second", "link_rate"))
-    time: float = preset(1000.0, option("--time T", RATE, "seconds to simulate", "time"))
+    time: float = preset(1000.0, option("--time T", DURATION, "seconds to simulate", "time"))
     observer_rate: float | None = option(
-        "--observer-rate X", RATE, "looks per second (default 5 x lambda)", "observer_rate"
+        "--observer-rate X", FREQUENCY, "looks per second (default 5 x lambda)", "observer_rate"
     )
     settle: bool = switch("--settle", "rerun for 2T, 3T, ... until results move under 5%")
 
 
 def adapter(options: PacketOptions) -> Iterator[Report]:
     """Run the packet link."""
+    options = options.in_one_unit()
     if not (options.load or options.arrival_rate):
         loads = "0.5:1.5:0.1" if options.buffer else "0.25:0.95:0.1"
         options.sweeps["load"] = LOAD.read_range(loads)

@@ -10,25 +10,26 @@ from typing import TypeVar
 from simulation.station import expected_work
 
 from ...errors import InputError, quoted, refusing
-from ...inputs.numbers import INFO_LEVEL, PLACES, RATE
+from ...inputs.numbers import DURATION, INFO_LEVEL, PLACES
+from ...inputs.units import Timed, in_unit
 from ...outputs import live
 from ...outputs.report import Report
 from ...studies.pipeline import line, pipeline
 from ..command import Command, option, preset
-from ..options import Spread, read_seed
+from ..options import Spread, Unit, read_seed
 
 Value = TypeVar("Value")
 
 
-class PipelineOptions(Spread):
+class PipelineOptions(Unit, Spread):
     """The components' settings."""
 
     seed: int = preset(10, option("--seed SEED", read_seed, "a whole number, or random"))
     interval: float = preset(
-        1.0, option("--interval T", RATE, "mean time between packets", "interval")
+        1.0, option("--interval T", DURATION, "mean time between packets", "interval")
     )
     service_time: float = preset(
-        0.5, option("--service-time T", RATE, "mean service time", "service_time")
+        0.5, option("--service-time T", DURATION, "mean service time", "service_time")
     )
     queue_length: int = preset(
         100, option("--queue-length N", PLACES, "waiting places", "queue_length")
@@ -50,7 +51,11 @@ def adapter(options: PipelineOptions) -> Iterator[Report]:
         raise InputError("pipeline takes three values at most: STOP_TIME, SEED and INFO_LEVEL")
     if len(options.positionals) > 1 and "seed" in options.given:
         raise InputError("the seed is given twice, as SEED and as --seed; give one")
-    until = options.positional(0, "STOP_TIME", RATE.read, 1e6)
+    options = options.in_one_unit()
+    until = options.positional(0, "STOP_TIME", DURATION.read, 1e6)
+    if isinstance(until, Timed) and not options.unit:
+        raise InputError("STOP_TIME has a unit; name that of the other times with --unit")
+    until = in_unit(until, options.unit)
     seed = options.positional(1, "SEED", read_seed, options.seed)
     level = options.positional(2, "INFO_LEVEL", INFO_LEVEL.read, 2)
     models = [line(p.interval, p.service_time, p.queue_length, until) for p in options.points()]
@@ -66,7 +71,9 @@ def adapter(options: PipelineOptions) -> Iterator[Report]:
         print(file=options.commentary())
     if level >= 1 and (dropped := sum(result.counts["blocked"] for result in results)):
         live.warn(f"the Fifo was full and dropped {dropped} packets")
-    yield Report("pipeline", results, options.swept(), "Source -> Fifo -> Server -> Sink")
+    yield Report(
+        "pipeline", options.with_unit(results), options.swept(), "Source -> Fifo -> Server -> Sink"
+    )
 
 
 COMMAND = Command(

@@ -29,7 +29,9 @@ def prompts(options: PromptOptions) -> Iterator[Report]:
     for scenario in _scenarios(options):
         if not options.positionals and options.format == "text":
             print()
-        station, n = _checked(options, scenario)
+        station, n, unit = _checked(options, scenario)
+        if not unit:
+            options.warn_of_units([station])
         with options.tracer() as trace:
             study = partial(
                 run,
@@ -44,13 +46,14 @@ def prompts(options: PromptOptions) -> Iterator[Report]:
             )
             (result,) = options.spread([study], n, engine, options.repeats(), options.trace)
         result.notes = scenario.notes + result.notes
-        yield Report("run", [result])
+        result.inputs.update({"unit": unit} if unit else {})
+        yield Report("run", [result], draw=options.portrait(station, n))
 
 
 def _scenarios(options: PromptOptions) -> Iterable[Scenario]:
     """Ask for the answers, or read and check every file's before any work starts."""
     if not options.positionals:
-        return Dialogue(options.order, options.commentary()).scenarios()
+        return Dialogue(options.order, options.commentary(), options.unit).scenarios()
     from ...inputs.answer_file import read_answers
 
     scenarios = [each for path in options.positionals for each in read_answers(path, options.order)]
@@ -59,13 +62,11 @@ def _scenarios(options: PromptOptions) -> Iterable[Scenario]:
     return scenarios
 
 
-def _checked(options: PromptOptions, scenario: Scenario) -> tuple[Station, int]:
-    """Give the station and the n of a set of answers, if they are within the limits."""
-    values = scenario.values
-    station = options.station_with(values["lambda"], values["mu"], int(values["M"]))
-    n = int(values["n"])
+def _checked(options: PromptOptions, scenario: Scenario) -> tuple[Station, int, str | None]:
+    """Give the station, n and unit of a set of answers, if they are within the limits."""
+    (station, unit), n = options.answered(scenario.values), int(scenario.values["n"])
     checked_stop(station, n, options.warmup or 0, options.replications, options.precision)
-    return station, n
+    return station, n, unit
 
 
 COMMAND = Command(

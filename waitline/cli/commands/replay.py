@@ -11,15 +11,15 @@ from ...errors import InputError, refusing
 from ...inputs.numbers import CHANNELS, TIME
 from ...inputs.tables.log import read_log
 from ...inputs.tables.table import Hints
-from ...inputs.units import read_unit
+from ...inputs.units import Timed, in_unit
 from ...outputs import live
 from ...outputs.customers import write_customers
 from ...outputs.files import check_writable
 from ...outputs.report import Report
 from ...outputs.text_replay import replay_parts
 from ...studies.replay import Replay
-from ..command import Command, Options, choice, option, switch
-from ..options import Engine
+from ..command import Command, choice, option, switch
+from ..options import Engine, Unit
 
 
 def _time_format(text: str) -> str:
@@ -34,7 +34,7 @@ def _duration_format(text: str) -> str:
     return choice("m:ss", "h:mm")(text.lower().replace("mm:", "m:").replace("hh:", "h:"))
 
 
-class TableOptions(Options):
+class TableOptions(Unit):
     """How to read a table, where it leaves room for doubt. A column is a heading or a number."""
 
     arrival_column: str | None = option(
@@ -45,9 +45,6 @@ class TableOptions(Options):
     end_column: str | None = option("--end-column NAME", str, "of the times when it ended")
     date_column: str | None = option("--date-column NAME", str, "of the dates or day numbers")
     sheet: str | None = option("--sheet NAME", str, "of a workbook")
-    unit: str | None = option(
-        "--unit UNIT", read_unit, "seconds, minutes, hours or days: of plain numbers"
-    )
     date_order: str | None = option(
         "--date-order dmy|mdy|ymd", choice("dmy", "mdy", "ymd"), "of day, month and year"
     )
@@ -95,9 +92,13 @@ def adapter(options: ReplayOptions) -> Iterator[Report]:
         for point in points:
             Station(1, 1, point.servers or 1, point.capacity)
     log = read_log(options.positionals[0], options.hints(), keep_rows=bool(options.customers))
+    if not log.unit and any(isinstance(point.within, Timed) for point in points):
+        raise InputError("--within has a unit, but the log has none; give the log's with --unit")
     replay, results, starts = Replay(log), [], {}
     for point in live.counted(points):
-        result, begun = replay.on(point.servers or 1, point.capacity, point.within, engine)
+        result, begun = replay.on(
+            point.servers or 1, point.capacity, in_unit(point.within, log.unit), engine
+        )
         results.append(result)
         if options.customers:
             starts[point.servers or 1] = begun

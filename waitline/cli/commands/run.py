@@ -12,10 +12,10 @@ from ...judging.usual_ranges import sure_work
 from ...outputs.report import Report
 from ...studies.run import checked_stop, run
 from ..command import Command, option
-from ..options import MODEL_SWEEPS, Estimate, Model
+from ..options import MODEL_SWEEPS, Estimate, Question
 
 
-class RunOptions(Estimate, Model):
+class RunOptions(Estimate, Question):
     """A station, and how long to run it."""
 
     n: int | None = option("-n N", COUNT, "arrivals to simulate", "n")
@@ -23,13 +23,16 @@ class RunOptions(Estimate, Model):
 
 def adapter(options: RunOptions) -> Iterator[Report]:
     """Simulate a station, or a sweep of them."""
-    points, engine = options.points(), options.chosen_engine()
+    options = options.in_one_unit()
+    points, work = options.points(), 0.0
+    stations = [point.station() for point in points]
+    engine = options.chosen_engine(stations[0].needs_events)
     warmup, replications, precision = options.warmup or 0, options.replications, options.precision
-    stations, work = [point.station() for point in points], 0.0
     for point, station in zip(points, stations):
         stop = checked_stop(station, point.n, warmup, replications, precision)
         work += expected_work(station, stop) * (replications or 1)
         work += 0 if replications else sure_work(stop)
+    options.warn_of_units(stations)
     with options.tracer() as trace:
         study = partial(
             run,
@@ -42,7 +45,8 @@ def adapter(options: RunOptions) -> Iterator[Report]:
         )
         tasks = [partial(study, station, point.n) for point, station in zip(points, stations)]
         results = options.spread(tasks, work, engine, options.repeats(), options.trace)
-    yield Report("run", results, options.swept())
+    draw = None if options.sweeps else options.portrait(stations[0], options.n)
+    yield Report("run", options.with_unit(results), options.swept(), draw=draw)
 
 
 COMMAND = Command(

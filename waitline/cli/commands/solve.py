@@ -8,15 +8,18 @@ from ...outputs import live
 from ...outputs.report import Report
 from ...studies.solve import solve
 from ..command import Command
-from ..options import MODEL_SWEEPS, Model
+from ..options import MODEL_SWEEPS, Question
 
 
-def adapter(options: Model) -> Iterator[Report]:
+def adapter(options: Question) -> Iterator[Report]:
     """Evaluate the formulas."""
+    options = options.in_one_unit()
     stations = [point.station() for point in options.points()]
-    yield Report("solve", [solve(station) for station in live.counted(stations)], options.swept())
+    results = [solve(station) for station in live.counted(stations)]
+    options.warn_of_units(stations)
+    yield Report("solve", options.with_unit(results), options.swept())
 
 
 COMMAND = Command(
-    "the formulas alone", "waitline solve --lambda 2 --mu 3 -M 1:4", Model, adapter, MODEL_SWEEPS
+    "the formulas alone", "waitline solve --lambda 2 --mu 3 -M 1:4", Question, adapter, MODEL_SWEEPS
 )

@@ -89,7 +89,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain(heading)).casefold()
     spaced = re.sub(r"\b(h+|m+|min)(:(m+|s+|sec))+\b|\by/n\b", " ", spaced)
     words = re.findall(r"[^\W_]+", spaced)
-    if words[-2:-1] == ["per"]:  # a rate, and no length of time
+    if words[-2:-1] in (["per"], ["of"]):  # a rate, or the time of day
         return "".join(words), None
     if len(words) > 1 and (words[-1] in UNIT_WORDS or words[-1] in MILLISECONDS):
         name = "".join(words[:-2] if words[-2] == "in" and len(words) > 2 else words[:-1])

@@ -1,0 +1,131 @@
+"""The general loop's variants, preemption and a finite population, and the choice among them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, MutableSequence
+from heapq import heappop, heappush
+from itertools import accumulate, islice
+from math import inf
+
+from .customers import Block, Customer, Feed, one_by_one
+from .events import EventLoop
+from .lines import RankedLine
+from .outcome import Step
+from .randomness import shape_of
+from .rules import tally_for
+from .tally import Tally
+from .watching import WatchingTally
+
+Trace = Callable[[Step], None]
+
+
+def loop_for(
+    feed: Feed,
+    blocks: Iterator[Block],
+    starts: MutableSequence[float] | None = None,
+    trace: Trace | None = None,
+    tally: WatchingTally | None = None,
+) -> EventLoop:
+    """Set up the loop that a station needs, with the simplest tally that will do."""
+    station, customers = feed.station, one_by_one(blocks, feed.ranks())
+    if station.is_watched or station.priorities:
+        tally = tally or WatchingTally(feed)
+    if station.preempt and tally:
+        return Preempting(feed, customers, tally, trace)
+    if station.population:
+        return Populated(feed, customers, tally or tally_for(feed, starts), trace)
+    return EventLoop(station, customers, tally or tally_for(feed, starts), trace)
+
+
+class Preempting(EventLoop):
+    """An arrival takes the channel of the lowest class's latest customer, who later resumes.
+
+    A resumed service is given the start that it would have had unbroken, so that the customer's
+    wait is all its time out of service.
+    """
+
+    line: RankedLine
+    tally: WatchingTally
+
+    def __init__(
+        self, feed: Feed, customers: Iterator[Customer], tally: WatchingTally, trace: Trace | None
+    ) -> None:
+        """Start with nobody in service."""
+        super().__init__(feed.station, customers, tally, trace)
+        self.starts: list[dict[Customer, float]] = [{} for _ in feed.station.priorities]
+        self.done: dict[Customer, float] = {}  # the service that the interrupted have had
+
+    def join(self, customer: Customer, now: float) -> None:
+        """Interrupt a customer of a lower class, if one is in service."""
+        lowest = next(filter(None, reversed(self.starts[customer.rank + 1 :])), None)
+        if not lowest:
+            self.line.append(customer)
+            return
+        interrupted, start = lowest.popitem()
+        self.done[interrupted] = now - start
+        self.tally.interruption(interrupted, start)
+        self.line.put_back(interrupted)
+        self.low_water += 1  # its departure stays in the priority queue, to be passed over
+        self.serve(customer, now)
+        self.show(now, "preempted", interrupted.number)
+
+    def serve(self, customer: Customer, now: float) -> None:
+        """Begin a service, or resume one."""
+        start = self.starts[customer.rank][customer] = now - self.done.pop(customer, 0.0)
+        super().serve(customer, start)
+
+    def depart(self, customer: Customer, start: float, now: float) -> None:
+        """Let a customer go, unless this is the end of a service that was interrupted."""
+        if self.starts[customer.rank].get(customer) == start:
+            del self.starts[customer.rank][customer]
+            super().depart(customer, start, now)
+        else:
+            self.low_water -= 1
+
+
+class Populated(EventLoop):
+    """The customers are a population's members. Each comes back some time after it has left."""
+
+    def __init__(
+        self, feed: Feed, customers: Iterator[Customer], tally: Tally, trace: Trace | None
+    ) -> None:
+        """Start with every member away. `customers` give only their services and patience."""
+        super().__init__(feed.station, iter(()), tally, trace)
+        self.luck, self.absences = customers, feed.absences()
+        self.left = feed.stop.arrivals or inf
+        members = feed.station.population or 0
+        if shape_of(feed.station.arrivals).family == "exponential":
+            # The first of k such absences ends k times as soon, so they can be drawn as needed.
+            self.firsts: Iterator[float] = accumulate(
+                next(self.absences) / k for k in range(members, 0, -1)
+            )
+        else:
+            self.firsts = iter(sorted(islice(self.absences, members)))
+        self.first = self.due = next(self.firsts)
+        self.returns = [inf]
+
+    def fall_due(self, now: float) -> None:
+        """Let the next member arrive."""
+        if now == self.first:
+            self.first = next(self.firsts, inf)
+        else:
+            heappop(self.returns)
+        self.left -= 1
+        admitted = self.arrive(next(self.luck)._replace(arrival=now), now)
+        self._expect(inf if admitted else now)
+
+    def depart(self, customer: Customer, start: float, now: float) -> None:
+        """Let a member go, for a while."""
+        super().depart(customer, start, now)
+        self._expect(now)
+
+    def give_up(self, customer: Customer, now: float) -> None:
+        """Let a member give up, for a while."""
+        super().give_up(customer, now)
+        self._expect(now)
+
+    def _expect(self, left_at: float) -> None:
+        """Schedule the return of a member who has left, if one has, and find who comes next."""
+        if left_at < inf:
+            heappush(self.returns, left_at + next(self.absences))
+        self.due = min(self.first, self.returns[0]) if self.left and self.tally.open else inf

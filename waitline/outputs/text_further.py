@@ -1,0 +1,47 @@
+"""The text report's tables of priority classes and of the number present."""
+
+from __future__ import annotations
+
+from ..result import MEANINGS, Result
+from .report import Parts, Report
+from .tables import number, table
+from .text_sweep import layers_of
+
+STATES = {
+    "analytical": ("exactly k", "analytical"),
+    "simulated": ("exactly k", "simulated"),
+    "analytical_over": ("more than k", "analytical"),
+    "simulated_over": ("more than k", "simulated"),
+}
+
+
+def further_tables(report: Report) -> Parts:
+    """Give each result's tables, in a sweep under the name of its point."""
+    parts = []
+    for result in report.results:
+        point = [f"At {report.point(result, report.swept)}:"] if report.swept else []
+        parts += [point + lines for lines in (_classes(result), _states(result)) if lines]
+    return parts
+
+
+def _classes(result: Result) -> list[str]:
+    """Give a row for each class and one for the whole."""
+    found = {key for own in result.classes for key in (*own.analytical, *own.simulated)}
+    keys = [key for key in MEANINGS if key in found]
+    body = []
+    for own in (*result.classes, result) if keys else ():
+        labels = [str(own.inputs.get("class", "all")), f"{own.inputs['lambda']:.6g}"]
+        for name, cells in layers_of(own, keys).items():
+            body.append([*labels, name, *cells])
+            labels = ["", ""]
+    return table([["class", "lambda", "", *keys]], body, keys=3) if body else []
+
+
+def _states(result: Result) -> list[str]:
+    """Give the share of time with each number present."""
+    shown = [key for key in STATES if key in result.states]
+    if not shown:
+        return []
+    head = list(zip(("number", "present, k"), *(STATES[key] for key in shown)))
+    rows = zip(*(result.states[key] for key in shown))
+    return table(head, [[str(k), *map(number, row)] for k, row in enumerate(rows)])

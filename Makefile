@@ -48,8 +48,8 @@ docs: $(VENV)/ready
 
 bench: $(VENV)/ready
 	$(VENV)/bin/python -m pip install --quiet --editable ".[bench]"
-	@$(VENV)/bin/python -m benchmarks.speed; missed=$$?; \
-	$(VENV)/bin/python -m benchmarks.scaling && exit $$missed
+	@missed=0; for part in speed scaling planning; do \
+	$(VENV)/bin/python -m benchmarks.$$part || missed=1; done; exit $$missed
 
 submission:
 	@$(PYTHON) -m tools.submission "$(if $(findstring command,$(origin NAME)),$(NAME))"

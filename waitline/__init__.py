@@ -7,7 +7,7 @@ from importlib.machinery import PathFinder
 from typing import TYPE_CHECKING
 
 __version__ = "1.1.0"
-__all__ = ["InputError", "Result", "Station", "Workers", "check", "run", "solve", "staff"]
+__all__ = ["InputError", "Result", "Station", "Workers", "check", "plan", "run", "solve", "staff"]
 
 ROOT = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
 _HOMES = {
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .parallel.workers import Workers
     from .result import Result
     from .studies.check import check
+    from .studies.plan import plan
     from .studies.run import run
     from .studies.solve import solve
     from .studies.staff import staff

@@ -24,7 +24,7 @@ FURTHER = {
     "cost": "cost per period",
 }
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
-NESTED = ("neighbours", "runs", "classes")  # fields that hold further results
+NESTED = ("neighbours", "runs", "classes", "intervals")  # fields that hold further results
 
 
 @dataclass
@@ -62,6 +62,13 @@ class Result:
     states: dict[str, list[float]] = field(default_factory=dict)
     classes: list[Result] = field(default_factory=list)
     servers_scheduled: int | None = None
+    steady_servers: int | None = None
+    steady: dict[str, float] = field(default_factory=dict)
+    average_day_servers: int | None = None
+    fell_short: list[str] = field(default_factory=list)
+    replayed: dict[str, float] = field(default_factory=dict)
+    intervals: list[Result] = field(default_factory=list)
+    totals: dict[str, Any] = field(default_factory=dict)
 
     def nested(self) -> Result:
         """Move the measures named like "present 3" and "class 1 Wq" to `states` and `classes`."""

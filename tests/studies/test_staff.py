@@ -6,7 +6,7 @@ import pytest
 from analytical import solve
 from tests.support import PUBLISHED, published_station, words
 from waitline import InputError, Station, Workers, staff
-from waitline.sizing.search import _first
+from waitline.sizing.search import first_good
 from waitline.studies.staff import TARGETS, search_for
 from waitline.theory import theory_of
 
@@ -69,7 +69,7 @@ def test_the_search_finds_the_first_good_number_from_any_guess():
     for answer in range(1, 23):
         for guess in range(25):
             expected = max(3, answer) if answer <= 20 else None
-            assert _first(answer.__le__, guess, 2, 3, 20) == expected
+            assert first_good(answer.__le__, guess, 2, 3, 20) == expected
 
 
 @pytest.mark.parametrize(

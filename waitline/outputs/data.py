@@ -17,6 +17,10 @@ def as_json(report: Report) -> str:
     """Write a report as one JSON document."""
     results = [result.as_dict() for result in report.results]
     document = {"format": FORMAT, "command": report.command, "results": results}
+    if report.whole:
+        document.update(
+            totals=report.whole.totals, read_as=report.whole.read_as, notes=report.whole.notes
+        )
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 

@@ -68,6 +68,7 @@ class Report(NamedTuple):
     heading: str = ""  # the title, unless it is the model's name
     write: Callable[[Report], Parts] | None = None  # the text, unless it is the usual one
     failed: bool = False  # something was judged and found wrong, so the exit code is 1
+    whole: Result | None = None  # what is known of all the results together
     draw: Callable[[Any, Report], None] | None = None  # the plot, unless it is the usual one
 
     def title(self) -> str:

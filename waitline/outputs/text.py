@@ -42,7 +42,7 @@ def further(report: Report) -> Parts:
     return further_tables(report)
 
 
-def header(report: Report) -> list[str]:
+def header(report: Report, width: int = 0) -> list[str]:
     """Repeat the inputs that all the results share."""
     first, rows = report.results[0], []
     unit = first.inputs.get("unit")
@@ -60,7 +60,7 @@ def header(report: Report) -> list[str]:
     left, middle = (
         max((len(row[c]) for row in rows if len(row[c]) < 36), default=0) for c in (0, 1)
     )
-    lines = []
+    left, lines = max(left, width), []
     for symbol, value, meaning in rows:
         if len(value) > middle:  # a long list
             lines += paragraph(f"{value}: {meaning}", f"{symbol:<{left}} = ")

@@ -20,7 +20,7 @@ def replay_parts(report: Report) -> Parts:
 
 def what_was_read(read_as: Mapping[str, Any], unit: str | None) -> list[str]:
     """List how a table's columns were read, its rows, and for a log its open hours."""
-    rows = {key: text for key, text in read_as.items() if isinstance(text, str)}
+    rows = {key.replace("_", " "): text for key, text in read_as.items() if isinstance(text, str)}
     left = {"never served": read_as.get("never_served"), "bad": read_as.get("bad")}
     counts = [f"{read_as['used']:,} used", *(f"{x:,} {why}" for why, x in left.items() if x)]
     rows["rows"] = ", ".join(counts) + ("" if len(counts) > 1 else ", none left out")

@@ -14,10 +14,8 @@ REASONS = {"stability": "stability (a load below 1)", "cost": "cost: it is the c
 
 def staff_parts(report: Report) -> Parts:
     """Give the inputs and targets, the answer among its neighbours, and its confirmation."""
-    first, inputs = report.results[0], header(report)
-    if targets := [target(first, name) for name in TARGETS if name in first.inputs]:
-        width = inputs[0].index(" = ") if inputs else 0
-        inputs += paragraph(", ".join(targets), f"{'targets':<{width}} = ")
+    first = report.results[0]
+    inputs = with_targets(report)
     if report.swept:
         return [inputs, *sweep_tables(report), *further(report), notes(report)]
     return [
@@ -28,6 +26,14 @@ def staff_parts(report: Report) -> Parts:
         *further(report),
         notes(report),
     ]
+
+
+def with_targets(report: Report) -> list[str]:
+    """Give a report's header, with its targets."""
+    result, inputs = report.results[0], header(report, len("targets"))
+    targets = [target(result, name) for name in TARGETS if name in result.inputs]
+    width = inputs[0].index(" = ") if inputs else 0
+    return inputs + paragraph(", ".join(targets), f"{'targets':<{width}} = ") if targets else inputs
 
 
 def neighbours(result: Result) -> list[str]:

@@ -82,7 +82,7 @@ class Search:
         improving = partial(self._meets, self.bounds.keys() - fickle)
         everything = partial(self._meets, self.bounds.keys())
         step = math.isqrt(self.stable)
-        needed = _first(improving, self.guess, step, self.least, self.most)
+        needed = first_good(improving, self.guess, step, self.least, self.most)
         if needed is None:
             self._require_evidence(self.most)
             limit = "the capacity" if self.station.capacity else "the most that Waitline takes"
@@ -92,7 +92,7 @@ class Search:
             ample = min(self.most, max(needed, self.stable + 10 * step + 10))
             fewest, others = needed, range(needed, ample + 1)
             if self.exact:
-                needed = _first(
+                needed = first_good(
                     everything, needed, step, needed, self.most if everything(ample) else ample
                 )
             else:
@@ -222,10 +222,13 @@ class Search:
         }
 
     def _within(self, key: str, value: float) -> bool:
-        """Say whether a value meets its target. Only a float's rounding is forgiven."""
-        if key == "service_level":
-            return value >= self.bounds[key] * (1 - 1e-13)
-        return value <= self.bounds[key] * (1 + 1e-13)
+        """Say whether a value meets its target."""
+        return meets(key, value, self.bounds[key])
+
+
+def meets(key: str, value: float, bound: float) -> bool:
+    """Say whether a measure is within a bound. Only a float's rounding is forgiven."""
+    return value >= bound * (1 - 1e-13) if key == "service_level" else value <= bound * (1 + 1e-13)
 
 
 def _too_long(servers: int) -> InputError:
@@ -236,7 +239,9 @@ def _too_long(servers: int) -> InputError:
     )
 
 
-def _first(good: Callable[[int], bool], guess: int, step: int, least: int, most: int) -> int | None:
+def first_good(
+    good: Callable[[int], bool], guess: int, step: int, least: int, most: int
+) -> int | None:
     """Find the first good number in least..most, given that all above it are good too."""
     low, high = least - 1, most + 1  # known to be bad and to be good
     trial = min(max(guess, least), most)

@@ -45,7 +45,7 @@ class Replay:
             "mean_service": work / len(times) / scale,
         }
         self.hours = self._uneven_hours()
-        self.notes = [*log.notes, *_left_out(log), *self._cautions()]
+        self.notes = [*log.notes, *left_out(log), *self._cautions()]
 
     def on(
         self, servers: int, capacity: int | None, within: float | None, engine: str
@@ -183,7 +183,7 @@ def on_time_ticks(log: Log, within: float) -> float:
     return within * log.ticks_per_unit * (1 + 1e-14)
 
 
-def _left_out(log: Log) -> list[str]:
+def left_out(log: Log) -> list[str]:
     """Say what share of the customers were never served, or served in no time."""
     rows, lost, zero = (int(log.read_as[key]) for key in ("rows", "never_served", "zero_length"))
     notes = []

@@ -4,7 +4,18 @@ from importlib import import_module
 
 from ..command import Command
 
-NAMES = ("run", "solve", "check", "grade", "staff", "replay", "packets", "factory", "pipeline")
+NAMES = (
+    "run",
+    "solve",
+    "check",
+    "grade",
+    "staff",
+    "replay",
+    "plan",
+    "packets",
+    "factory",
+    "pipeline",
+)
 
 
 def load(name: str) -> Command:

@@ -1,0 +1,75 @@
+"""`waitline plan`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from functools import partial
+
+from ...errors import InputError
+from ...inputs.numbers import DURATION, TIME
+from ...outputs.plot_plan import draw_plan
+from ...outputs.report import Report
+from ...outputs.text_plan import plan_parts
+from ...studies.plan import plan
+from ..command import Command, option
+from ..options import Spread, read_distribution
+from .replay import TableOptions
+from .staff import Targets
+
+
+class PlanOptions(Spread, TableOptions, Targets):
+    """The targets, the callers, and how to read the table."""
+
+    within: float | None = option("--within T", TIME, "the longest wait that is on time")
+    patience: float | None = option("--patience MEAN", DURATION, "mean wait before giving up")
+    mean_service: float | None = option("--mean-service T", DURATION, "one handle time for all")
+    service: str | None = option(
+        "--service D", read_distribution, "its distribution, as in lognormal:1.5"
+    )
+    step: float | None = option(
+        "--step T", DURATION, "an interval's length (for a log, default 30min)"
+    )
+    calls_column: str | None = option("--calls-column NAME", str, "of the calls offered")
+    staff_column: str | None = option(
+        "--staff-column NAME", str, "judge this roster, and make none"
+    )
+
+
+def adapter(options: PlanOptions) -> Iterator[Report]:
+    """Staff a forecast's intervals."""
+    if len(options.positionals) != 1:
+        raise InputError(f"plan takes one forecast or log, as in: {COMMAND.example}")
+    study = partial(
+        plan,
+        options.positionals[0],
+        within=options.within,
+        patience=options.patience,
+        shrinkage=options.shrinkage,
+        mean_service=options.mean_service,
+        service=options.service or "exponential",
+        step=options.step,
+        calls_column=options.calls_column,
+        staff_column=options.staff_column,
+        seed=options.seed,
+        **options.targets(),
+        **asdict(options.hints()),
+    )
+    (whole,) = options.spread([study], 0, "events", nested=True)
+    yield Report(
+        "plan",
+        whole.intervals,
+        heading="staff for each interval",
+        write=plan_parts,
+        whole=whole,
+        draw=draw_plan,
+    )
+
+
+COMMAND = Command(
+    "staff a whole day, from a forecast or a log",
+    "waitline plan forecast.csv --service-level 80% --within 20s",
+    PlanOptions,
+    adapter,
+    positionals="FILE",
+)

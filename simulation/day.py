@@ -17,6 +17,8 @@ from .station import Station
 from .tally import Tally
 from .variates import draws
 
+PRIME = 2**31 - 1
+
 
 class Shift(NamedTuple):
     """An interval of a day."""
@@ -114,7 +116,11 @@ class Rostered(EventLoop):
         length, _, self.mean, self.servers = self.shifts[self.index]
         now, self.ends = self.starts[self.index : self.index + 2]
         self.due = nextafter(self.ends, 0)  # so that it comes before an arrival on the stroke
-        for number in sorted(self.on_duty, key=lambda _: self.random())[self.servers :]:
+        # The lots are a scramble of the customers' numbers. So under another staffing the same
+        # customers draw the same lots, and the two differ by less luck.
+        a, b = (int(self.random() * PRIME) for _ in range(2))
+        lots = sorted(self.on_duty, key=lambda number: pow(a * number + b, 5, PRIME))
+        for number in lots[self.servers :]:
             del self.on_duty[number]
             self.low_water += 1
         self.current.present_area = self.present * length

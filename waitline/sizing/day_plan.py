@@ -15,6 +15,7 @@ from ..result import MEANINGS, SHARES, Result
 from .day_search import fewest_staff, fits, settled
 from .days_tried import LoggedDays, Rules, days_to_simulate, intervals_of, pooled, simulated
 
+CONFIRMING = 60_000_000  # the most customers spent on confirming exact theory
 FEWEST_EVENTS = 20  # that a target must allow in the busiest interval, for simulation to see it
 
 

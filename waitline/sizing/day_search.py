@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
+from math import inf
 
 from analytical.day import Day, Stage
 
@@ -85,8 +86,13 @@ def settled(
     trial: Trial, bounds: Bounds, staff: Sequence[int], least: Sequence[int], stride: int = STRIDE
 ) -> list[int]:
     """Add channels where a target is missed, and then take away each that is not needed."""
+    once = cache(trial)
+
+    def tried(numbers: Sequence[int]) -> Sequence[Mapping[str, float]]:
+        return once(tuple(numbers))
+
     staff, rounds = list(staff), 0
-    while short := missed(bounds, trial(staff)):
+    while short := missed(bounds, tried(staff)):
         rounds += 1
         for index in short:
             staff[index] += 1 + rounds // 4
@@ -96,15 +102,29 @@ def settled(
             raise InputError(
                 f"the targets cannot be met with {AGENTS:,} channels, the most that plan takes"
             )
-    open_ = {index for index in range(len(staff)) if staff[index] > least[index]}
-    while open_:
-        for offset in range(stride):
-            together = [index for index in sorted(open_) if index % stride == offset]
-            spare = _spare(trial, bounds, staff, together)
-            staff = _less(staff, spare)
-            # With less staff elsewhere, a channel that was needed is needed still.
-            open_ -= {i for i in together if i not in spare or staff[i] == least[i]}
+    # Those with most room go first, or the others would use it up and so pin them.
+    for most in (0.75, inf):
+        open_ = set(range(len(staff)))
+        while open_ := {
+            i for i in open_ if staff[i] > least[i] and _used(bounds, tried(staff)[i]) <= most
+        }:
+            for offset in range(stride):
+                together = [index for index in sorted(open_) if index % stride == offset]
+                spare = _spare(tried, bounds, staff, together)
+                staff = _less(staff, spare)
+                # With less staff elsewhere, a channel that was needed is needed still.
+                open_ -= set(together) - set(spare)
     return staff
+
+
+def _used(bounds: Bounds, measures: Mapping[str, float]) -> float:
+    """Give the share of what its tightest target allows that an interval uses."""
+    shares = (
+        (1 - measures[key]) / (1 - bound) if key == "service_level" else measures[key] / bound
+        for key, bound in bounds.items()
+        if key in measures
+    )
+    return max(shares, default=0.0)
 
 
 def _spare(trial: Trial, bounds: Bounds, staff: list[int], tried: list[int]) -> list[int]:

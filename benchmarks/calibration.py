@@ -24,7 +24,7 @@ from waitline.theory import inputs_of, theory_of
 
 from .measure import goal
 
-DRAW = 2  # a draw that was used for tuning is spent: take another
+DRAW = 3  # a draw that was used for tuning is spent: take another
 ASSIGNMENT = [Station(2, 3, 2), Station(5, 6, 4), Station(5, 6, 1)]
 HARD = [
     (Station(425, 1, 500), Stop(10_000)),

@@ -23,7 +23,7 @@ Event = tuple[float, int, int, float, float]  # time, kind, customer, its wait, 
 def get_next_random_interval(rate: float, random: Callable[[], float]) -> float:
     """Draw a time with mean 1 / rate: -(1 / rate) * ln(f), with f uniform on (0, 1]."""
     f = 1.0 - random()
-    return -(1 / rate) * log(f)
+    return -(1.0 / rate) * log(f)
 
 
 class Simulation:
@@ -53,8 +53,9 @@ class Simulation:
     def run(self) -> Outcome:
         """Process the events in order of time until none is left."""
         self.prime_the_pump()
-        while self.priority_queue:
-            now, kind, customer, wait, service = heappop(self.priority_queue)
+        queue, low_water = self.priority_queue, self.servers + 1
+        while queue:
+            now, kind, customer, wait, service = heappop(queue)
             if kind == ARRIVAL:
                 self.process_arrival(customer, now)
             else:
@@ -62,7 +63,7 @@ class Simulation:
             if self.trace:
                 self.show(now, "arrival" if kind == ARRIVAL else "departure", customer)
             # At most M events are departures, so M + 1 always include the next arrival.
-            if len(self.priority_queue) <= self.servers + 1 and self.arrivals_made < self.n:
+            if len(queue) <= low_water and self.arrivals_made < self.n:
                 self.refill(now)
         return self.measures()
 
@@ -80,10 +81,12 @@ class Simulation:
 
     def add_arrivals(self, room: int) -> None:
         """Make as many arrivals as there is room for, each an interval after the last."""
-        for _ in range(min(room, self.n - self.arrivals_made)):
-            self.arrivals_made += 1
-            self.last_arrival += get_next_random_interval(self.arrival_rate, self.arrival_random)
-            heappush(self.priority_queue, (self.last_arrival, ARRIVAL, self.arrivals_made, 0, 0))
+        made, time = self.arrivals_made, self.last_arrival
+        self.arrivals_made = min(made + room, self.n)
+        for customer in range(made + 1, self.arrivals_made + 1):
+            time += get_next_random_interval(self.arrival_rate, self.arrival_random)
+            heappush(self.priority_queue, (time, ARRIVAL, customer, 0.0, 0.0))
+        self.last_arrival = time
 
     def process_arrival(self, customer: int, now: float) -> None:
         """Serve a customer if a channel is free, or else put it in the FIFO."""
@@ -104,7 +107,7 @@ class Simulation:
         """Tally the customer who leaves, and give its channel to the head of the FIFO."""
         self.last_departure = now
         self.total_service += service
-        if wait > 0:
+        if wait > 0.0:
             self.customers_who_waited += 1
             self.total_wait += wait
         if self.fifo:

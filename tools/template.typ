@@ -36,6 +36,8 @@
     text(size: 18pt, title)
     v(0.6cm)
     show outline.entry.where(level: 1): strong
+    set text(size: 9.5pt)
+    set par(leading: 0.45em)
     outline(depth: 2)
   })
   body

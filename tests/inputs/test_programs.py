@@ -65,6 +65,7 @@ LAYOUTS = [
     A.replace("Wq =", "Wq = W - 1/mu =").replace("W = 0", "W = L / lambda = 0") + S,
     A + FOUR + "Customers who had to wait: 812\n",
     A + FOUR + "812 customers waited\n",
+    A + FOUR + "Queue size: 0\nCustomer wait count: 812\n",
     A + FOUR + "Number of customers that waited: 812 out of 5000\n",
     A + FOUR + "Probability of not having to wait: 0.8376\n",
     A + FOUR + "Chance of no wait: 0.8376\nChance of waiting: 16.24%\n",
@@ -94,6 +95,17 @@ LAYOUTS = [
     A
     + "".join(f"Customer {i} wait time: {i / 7}\nqueue size = {i}\n{i}\n" for i in range(3000))
     + S,
+    "".join(f"{k} = {x}\n" for k, *pair in ROWS for x in pair if x),
+    "".join(
+        f"{k}:\n" + f"  Expected: {a}\n" * bool(a) + f"  Actual: {s}\n" * bool(s)
+        for k, a, s in ROWS
+    ),
+    "".join(f"{k} (theory/sim): {a or '-'} / {s or '-'}\n" for k, a, s in ROWS),
+    "".join(
+        f"{name:<12}" + "".join(f"{row[i]:<10}" for row in ROWS) + "\n"
+        for i, name in enumerate(["", "Theory", "Simulation"])
+    ),
+    A + "PQ: 200\n" + S,
     A + "7 " * 50_000 + "\n" + S,
 ]
 
@@ -120,6 +132,8 @@ def test_every_layout_reads_alike(text):
         ("Probability that all servers are busy", "Pwait"),
         ("Probability an arrival must wait", "Pwait"),
         ("Percentage of customers who waited", "Pwait"),
+        ("Perecent idel time", "Po"),
+        ("Average time in system including time in queue", "W"),
         ("Average queue length", "Lq"),
         ("Average customers waiting", "Lq"),
         ("Average customer wait in line", "Wq"),

@@ -13,8 +13,14 @@ from tests.cli.test_process import eventually, started
 from tests.support import ROOT, words
 from waitline.grading import launch
 
+pytestmark = pytest.mark.skipif(not Path("/proc/self").exists(), reason="looks at /proc")
 needs_c = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 RIGHT = f"cat {ROOT}/tests/canned/assignment.out"
+
+
+def running():
+    """Give the command lines of all processes."""
+    return subprocess.getoutput("cat /proc/[0-9]*/cmdline | tr -c '[:alnum:]' ' '")
 
 
 def written_in_c(folder, *faults):
@@ -99,19 +105,19 @@ def test_no_failure_stops_the_class_or_outlives_it(graded, tmp_path, monkeypatch
     for entry, cause in zip(failed, [*causes.values(), "did not build", "no Makefile"]):
         assert entry["verdict"] == "failed" and cause in entry["notes"][0]
     assert right["verdict"] == "consistent"
-    assert "sleep 987" not in subprocess.getoutput("ps -eo args")
+    assert "sleep 987" not in running()
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_round_cleans_up(blow, tmp_path):
     folder = scripted(tmp_path / "a", f"pwd > {tmp_path}/here; sleep 98{blow:d}")
     with started(f"grade {folder} --timeout 100") as process:
-        assert eventually(lambda: f"sleep 98{blow:d}" in subprocess.getoutput("ps -eo args"))
+        assert eventually(lambda: f"sleep 98{blow:d}" in running())
         process.send_signal(blow)
         assert process.wait(60) == 128 + blow
     copy = Path((tmp_path / "here").read_text().strip())
     assert Path(tempfile.gettempdir()).resolve() in copy.parents and not copy.exists()
-    assert f"sleep 98{blow:d}" not in subprocess.getoutput("ps -eo args")
+    assert f"sleep 98{blow:d}" not in running()
 
 
 def test_own_commands_order_and_a_gradebook(cli, tmp_path, monkeypatch):

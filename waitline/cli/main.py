@@ -20,14 +20,12 @@ DONE, INCONSISTENT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run Waitline and give its exit code."""
-    if words is None:  # the process is ours, so what is loaded by now will never be garbage
-        gc.freeze()
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:  # started with it closed
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     try:
         try:
-            return execute(sys.argv[1:] if words is None else words)
+            return execute(words)
         finally:
             sys.stdout.flush()
     except InputError as error:
@@ -51,9 +49,12 @@ def main(words: Sequence[str] | None = None) -> int:
         return _fail(f"Waitline failed with {error!r}; WAITLINE_DEBUG=1 shows where")
 
 
-def execute(words: Sequence[str]) -> int:
+def execute(words: Sequence[str] | None) -> int:
     """Run a command line. Text is printed report by report, JSON and CSV once at the end."""
-    command, options = _understand(words)
+    command, options = _understand(sys.argv[1:] if words is None else words)
+    if words is None:  # the process is ours, and what is loaded by now will never be garbage
+        gc.freeze()
+        gc.enable()
     if options.plot:
         from ..outputs import files, plot
 

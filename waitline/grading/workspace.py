@@ -17,10 +17,11 @@ from ..inputs.answer_file import read_answers
 from ..inputs.text import decoded
 from .launch import Ending, launch
 
-BUILD_SECONDS = 120
 MOST_BYTES = 500_000_000  # of a folder
 MAKEFILES = ("GNUmakefile", "makefile", "Makefile")
 COMPILED = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90")
+SOURCES = (".c", ".cc", ".cpp", ".cxx")
+LIBRARIES = (".a", ".so", ".dylib")
 NUMBER = re.compile(r"(?<![\w.])[0-9]*\.?[0-9]+(?![\w.])")
 Answers = Mapping[str, float]
 
@@ -47,23 +48,21 @@ class Workspace:
         _copy(source, self.folder)
         self.answer_files = {p: found for p in self.folder.rglob("*") if (found := _layout(p))}
 
-    def prepare(self, build: str | None, command: str | None, answers: Answers) -> str:
+    def prepare(
+        self, build: str | None, command: str | None, answers: Answers, seconds: float
+    ) -> str:
         """Build the program, and give the command that runs it."""
         makefile = _makefile(self.folder)
         if not (makefile or build or command):
             raise BuildError("It has no Makefile; --build and --command say how to do without.")
         if makefile and build is None:
             build = "make"
-            for path in self._files():  # left from another machine, these would look up to date
-                if (
-                    path.suffix not in (".a", ".so", ".dylib")
-                    and _is_compiled(path)
-                    and not command
-                ):
-                    path.unlink()
+            if not command and any(path.suffix.lower() in SOURCES for path in self._files()):
+                for path in filter(_is_compiled, self._files()):
+                    path.unlink()  # left from another machine, it would look up to date
         before = {path: path.stat().st_mtime_ns for path in self._files()}
         if build:  # some Makefiles run the program too, so it gets its answers
-            ending = self.run(build, answers, BUILD_SECONDS)
+            ending = self.run(build, answers, seconds)
             if ending.fault or ending.code:
                 raise BuildError(f"It did not build: {ending.fault or ending.complaint()}")
         if command:
@@ -71,12 +70,9 @@ class Workspace:
         has_target = makefile and re.search(rb"(?m)^(\S+ +)*run *:(?!=)", makefile.read_bytes())
         if has_target and not (self.folder / "run").is_file():
             return "make -s run"
-        made = [
-            path.relative_to(self.folder).as_posix()
-            for path in self._files()
-            if os.access(path, os.X_OK) and path.suffix not in (".so", ".dylib")
-            if before.get(path) != path.stat().st_mtime_ns
-        ]
+        programs = [p for p in self._files() if os.access(p, os.X_OK) and p.suffix not in LIBRARIES]
+        programs = [p for p in programs if before.get(p) != p.stat().st_mtime_ns] or programs
+        made = [path.relative_to(self.folder).as_posix() for path in programs]
         if len(made) != 1:
             found = f"several executables ({', '.join(sorted(made))})" if made else "no executable"
             raise BuildError(f"It has no `make run`, and the build made {found}; give --command.")
@@ -105,9 +101,9 @@ def _makefile(folder: Path) -> Path | None:
 
 
 def _is_compiled(path: Path) -> bool:
-    """Say whether a file is machine code."""
+    """Say whether a file is machine code, and no library."""
     with path.open("rb") as file:
-        return file.read(4).startswith(COMPILED)
+        return file.read(4).startswith(COMPILED) and path.suffix not in LIBRARIES
 
 
 def _copy(source: Path, target: Path) -> None:

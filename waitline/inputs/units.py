@@ -53,6 +53,8 @@ class Timed(float):
 
 def split_unit(text: str) -> tuple[str, Fraction, str] | None:
     """Split 100/30min into 100/30, the seconds in a minute and "minutes"; 20 per hour into 20/1."""
+    if text[-1:].isdigit():
+        return None
     match = re.fullmatch(r"(.*[0-9./])\s*([a-z]+)\.?", glued(text).lower())
     if not match or match[2] not in SIZES:
         return None
@@ -61,6 +63,8 @@ def split_unit(text: str) -> tuple[str, Fraction, str] | None:
 
 def glued(text: str) -> str:
     """Close the gaps within quantities, so that "10 calls per hour" is one word, 10/hour."""
+    if not any(map(str.isalpha, text)):
+        return text
     units = "|".join(sorted(SIZES, key=len, reverse=True))
     per = (
         rf"(?i)(?<=[0-9])\s*(?:[a-z]{{3,12}}\s*)??(?:/|\b(?:per|an?|every)\b)\s*([0-9.]*)"

@@ -15,6 +15,7 @@ from .tolerance import Band, from_moments, from_sample, with_service
 Sample = dict[str, list[float]]  # each measure's value in every run that had one
 SECOND_RUNS = 1200  # these tell a range's coverage to within 0.6%
 KEPT = 0.935, 0.97  # a first range stands if it holds such a share of the second sample
+KEPT_PLAIN = 0.925, 0.978  # people diff the four-prompt report, so it must be plainly wrong
 MOST_KURTOSIS = 12  # beyond this, a few runs make up the variance, and it cannot be scaled
 
 
@@ -61,6 +62,7 @@ class ReferenceRuns:
             return {}
         second = self.sample(SECOND_RUNS)
         both = {key: first[key] + second.get(key, []) for key in bands}
+        least, most = KEPT_PLAIN if self.station.is_classic and not self.stop.warmup else KEPT
         confirmed = {}
         for key, better in self.bands(both, list(bands)).items():
             values, band = both[key], bands[key]
@@ -72,7 +74,7 @@ class ReferenceRuns:
                 held = _normal_share(band, better)
             # Where many runs give the very same value, 0 above all, no range can hold just 95%.
             tied = max(values.count(band.low), values.count(band.high)) > len(values) / 100
-            keep = KEPT[0] <= held and (held <= KEPT[1] or tied)
+            keep = least <= held and (held <= most or tied)
             confirmed[key] = better._replace(low=band.low, high=band.high) if keep else better
         return confirmed
 

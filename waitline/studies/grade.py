@@ -71,7 +71,8 @@ def _grade_one(folder: str, how: Round, stop: threading.Event) -> Result:
     try:
         with tempfile.TemporaryDirectory(prefix="waitline-") as scratch:
             workspace = Workspace(Path(folder), Path(scratch), how.order, stop)
-            command = workspace.prepare(how.build, how.command, _answers(*how.scenarios[0]))
+            first, building = _answers(*how.scenarios[0]), max(20, 10 * how.timeout)
+            command = workspace.prepare(how.build, how.command, first, building)
             for station, n in how.scenarios:
                 for _ in range(0 if stop.is_set() else how.runs):
                     ending = workspace.run(command, _answers(station, n), how.timeout)

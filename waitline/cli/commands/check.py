@@ -1,4 +1,4 @@
-"""`waitline check`."""
+"""The options and the adapter of `waitline check`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`waitline factory`."""
+"""The options and the adapter of `waitline factory`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`waitline grade`."""
+"""The options and the adapter of `waitline grade`."""
 
 from __future__ import annotations
 

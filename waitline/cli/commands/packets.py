@@ -1,4 +1,4 @@
-"""`waitline packets`."""
+"""The options and the adapter of `waitline packets`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`waitline pipeline`."""
+"""The options and the adapter of `waitline pipeline`."""
 
 from __future__ import annotations
 

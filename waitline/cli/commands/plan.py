@@ -1,4 +1,4 @@
-"""`waitline plan`."""
+"""The options and the adapter of `waitline plan`."""
 
 from __future__ import annotations
 

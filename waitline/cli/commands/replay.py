@@ -1,4 +1,4 @@
-"""`waitline replay`."""
+"""The options and the adapter of `waitline replay`."""
 
 from __future__ import annotations
 

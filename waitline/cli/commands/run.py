@@ -1,4 +1,4 @@
-"""`waitline run`."""
+"""The options and the adapter of `waitline run`."""
 
 from __future__ import annotations
 

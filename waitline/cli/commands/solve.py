@@ -1,4 +1,4 @@
-"""`waitline solve`."""
+"""The options and the adapter of `waitline solve`."""
 
 from __future__ import annotations
 

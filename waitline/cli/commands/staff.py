@@ -1,4 +1,4 @@
-"""`waitline staff`."""
+"""The options and the adapter of `waitline staff`."""
 
 from __future__ import annotations
 

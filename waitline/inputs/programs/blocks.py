@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -53,7 +54,16 @@ def read_output(chunks: Iterable[bytes], name: str) -> Output:
         meanings = (_labelled(value.label)[0] for value in values_in(line))
         if any(each.sure and each.key not in ("", "?", *ECHOED) for each in meanings):
             reader.unread.append(f"many lines like: {line.strip()}")
+    for readings in (block.readings for block in reader.blocks):
+        wait, stay = readings.get("Wq"), readings.get("W")
+        if wait and stay and not wait.meaning.sure and _size(wait) > 20 * _size(stay):  # a total
+            reader.unread.append(f"line {wait.number}: {readings.pop('Wq').line}")
     return Output([block for block in reader.blocks if block.readings], reader.unread)
+
+
+def _size(reading: Reading) -> float:
+    """Give a reading's value."""
+    return read_printed(reading.text, reading.meaning.key)[0]
 
 
 def _labelled(label: str) -> tuple[Meaning, str, str]:
@@ -79,7 +89,8 @@ class _Reader:
         self.heading: str | None = None
         self.heading_at = self.break_at = 0  # line numbers: of a side's heading; of any gap
         self.columns: list[tuple[str, int]] = []  # each side of a table, and where it stands
-        self.names: list[str] = []  # the labels above, when values stand below them
+        self.names: list[tuple[str, int]] = []  # the same for labels whose values stand below
+        self.last: Reading | None = None
         self.labels = Counter(value.label for _, line in lines for value in values_in(line))
 
     def read(self, number: int, line: str) -> None:
@@ -90,12 +101,7 @@ class _Reader:
         if not values:
             self._read_words(number, line)
             return
-        lead = values[0].label
-        if len(values) == len(self.names) and not meaning_of(lead).key:
-            for name, value in zip(self.names, values):
-                self._take(_labelled(name)[0], value.text, side_of(lead + name), number, line)
-            if len(self.names) == 1:
-                self.names = []
+        if self._read_below_names(values, number, line):
             return
         self.names, taken = [], False
         groups: list[list[Value]] = []
@@ -110,6 +116,22 @@ class _Reader:
         if not taken and len(values) == 1 and "." not in values[0].text:  # "Simulation 1"
             self._read_heading(number, line)
 
+    def _read_below_names(self, values: list[Value], number: int, line: str) -> bool:
+        """Take in values whose labels stand above them, and say whether these were such."""
+        lead, names = values[0].label, self.names
+        side = side_of(lead)
+        if not names or meaning_of(lead).key not in ("", "?" if side else ""):
+            return False
+        if len(values) != len(names):  # a row with gaps goes by where its values stand
+            if not (side and len(names) > len(values) > 1):
+                return False
+            names = [min(self.names, key=lambda name: abs(name[1] - x.column)) for x in values]
+        for (name, _), value in zip(names, values):
+            self._take(_labelled(name)[0], value.text, side or side_of(name), number, line)
+        if len(self.names) == 1 and not side:
+            self.names = []
+        return True
+
     def _read_words(self, number: int, line: str) -> None:
         """Take in a line with no values: a gap, a heading, the head of a table, or a label."""
         self.break_at = number
@@ -121,13 +143,13 @@ class _Reader:
             if {ANALYTICAL, SIMULATED} <= dict(named).keys() and len(cells) - len(named) <= 3:
                 self.columns, self.heading, self.names = named, None, []
                 return
-            names = [cell[0] for cell in cells]
-            known = [name for name in names if meaning_of(name).key not in ("", "?")]
+            names = [(c[0], (c.start() + c.end()) // 2) for c in cells]
+            known = [name for name in names if meaning_of(name[0]).key not in ("", "?")]
             if len(known) >= 3 and known == names[-len(known) :] and not re.search("[?:]", line):
                 self.names = known
                 return
         meaning = _labelled(line)[0]
-        self.names = [line] if meaning.key not in ("", "?") else []
+        self.names = [(line, 0)] if meaning.key not in ("", "?") else []
         if meaning.key in ("", "?", *ECHOED):
             self._read_heading(number, line)
         elif re.search(r"=\s*\S+\s*$", line) and len(words_of(line)) <= 3:  # as in "W = ???"
@@ -151,13 +173,17 @@ class _Reader:
         if meaning.key in ("", "?", *ECHOED):
             self._take(meaning, group[0].text, None, number, line)
             return False
+        both = list(filter(None, map(side_of, words_of(label))))  # as in "theory/sim"
         for place, value in enumerate(group):
             own = side_of(value.label if place else label)
             behind = re.match(r"\s*\((\w+)\)", value.after)
             side: object = (behind and side_of(behind[1])) or own
             if place and re.match(r"\s*\(\w+\)", value.label) and not behind:
                 side = side_of(value.label.partition(")")[2])
-            if not side and self.columns:
+            if sorted(both) == [ANALYTICAL, SIMULATED] and place < 2:
+                lone = SIMULATED if meaning.key == "Pwait" else ANALYTICAL
+                side = both[place] if len(group) > 1 else lone
+            elif not side and self.columns:
                 side = self._column(meaning, group, place)
             elif not side and place and (place > 1 or words_of(value.label) not in ([], ["vs"])):
                 continue  # as in "812 out of 5000"
@@ -188,12 +214,17 @@ class _Reader:
         if key == "?" or not _plausible(meaning, text):
             self.unread.append(f"line {number}: {line.strip()}")
             return
+        last, self.last = self.last, Reading(meaning, text, number, line.strip())
+        if not side and last and last.meaning == meaning and last.number > self.break_at:
+            if last.text == text:
+                return
+            side = "second"  # the two sides take turns, line by line
         side = side or self.heading
         block = self.open.get(side)
         old = block.readings.get(key) if block else None
         if block and old and _rank(old.meaning) != _rank(meaning) and old.number > self.heading_at:
             if _rank(meaning) > _rank(old.meaning):  # two ways of saying it; keep the plainer
-                block.readings[key] = Reading(meaning, text, number, line.strip())
+                block.readings[key] = self.last
             return
         if not block or old:
             fresh = (
@@ -206,7 +237,7 @@ class _Reader:
                     new.readings = {k: block.readings.pop(k) for k in late}
             self.blocks.append(new)
             block = self.open[side] = new
-        block.readings[key] = Reading(meaning, text, number, line.strip())
+        block.readings[key] = self.last
 
     def _echoed(self, key: str, text: str) -> None:
         """Note a parameter. A changed one begins another scenario."""
@@ -233,4 +264,8 @@ def _plausible(meaning: Meaning, text: str) -> bool:
         value = read_printed(text, meaning.key)[0]
     except ValueError:
         return meaning.may_count
-    return meaning.sure or meaning.key not in ("Po", "rho") or not 1 < value < float("inf")
+    if meaning.sure or not math.isfinite(value):
+        return True
+    if meaning.key in ("L", "Lq"):  # "queue size: 3" is how things stood at one moment
+        return "." in text
+    return meaning.key not in ("Po", "rho") or value <= 1

@@ -25,11 +25,13 @@ IDEAS = {
     "waited": "waited had having has have must need needs",
     "number": "number num count amount length size many",
     "people": "customer customers cust people persons person units jobs clients items one",
-    "line": "queue line fifo",
+    "line": "queue que line fifo",
     "system": "system sys",
     "not": "no not non never without zero 0 didn don doesn immediately",
     "nobody": "nobody",
     "all": "all every",
+    "count": "count cnt counter",
+    "plus": "plus including includes",
     "who": "who that those given among only",
     "service": "service served serviced serves serve serving",
     "channel": "channel channels server servers tellers clerks cashiers",
@@ -53,8 +55,8 @@ MEANT = {
 SYMBOLS = {
     name: key for name, key in NAMES.items() if key in ("Po", "L", "W", "Lq", "Wq", "rho", "Pwait")
 }
-# As words within a sentence these prove nothing; and u is as often mu as utilization.
-SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u")}
+# As words within a sentence these prove nothing; u is as often mu, and PQ a queue.
+SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u", "pq")}
 SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
 PARAMETERS = {
     **dict.fromkeys(("lambda", "lamda", "\N{GREEK SMALL LETTER LAMDA}"), "lambda"),
@@ -91,7 +93,10 @@ def _ideas_of_word(word: str) -> set[str]:
     """Give a word's ideas, forgiving a slip in a long one."""
     if word in MEANT or len(word) < 4:
         return MEANT.get(word, set())
-    close = get_close_matches(word, [x for x in MEANT if len(x) > 4 and x[0] == word[0]], 1, 0.82)
+    swapped = [word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(1, len(word) - 1)]
+    close = [each for each in swapped if each in MEANT] or get_close_matches(
+        word, [x for x in MEANT if len(x) > 4 and x[0] == word[0]], 1, 0.82
+    )
     return MEANT[close[0]] if close else set()
 
 
@@ -160,11 +165,11 @@ def _sentence(ideas: set[str]) -> Meaning | None:
             if has("time", "mean") and not has("waited")
             else Meaning("Pwait", opposite=has("not"))
         )
-    if waiting and has("waited") and not (mean or has("time")):
+    if has("wait") and has("waited", "count") and not (mean or has("time")):
         return Meaning("Pwait", sure=False, opposite=has("not"), may_count=True)
     if share or (has("who") and has("waited") and waiting):  # the mean for those who waited
         return Meaning("?")
-    if has("system") and has("line"):
+    if has("system") and has("line") and not has("plus"):
         return Meaning("?")
     whole = has("system", "stay") or (has("total") and not waiting)
     if has("time", "stay") and (whole or waiting):

@@ -103,7 +103,7 @@ def values_in(line: str, table: bool = False) -> list[Value]:
 def _is_value(line: str, match: re.Match[str]) -> bool:
     """Say whether a number stands as a value, by what comes before and after it."""
     before, after = line[: match.start()], line[match.end() :]
-    if re.match(r" ?[:?/*^)]|\s*=|-\d", after) or before.endswith("("):
+    if re.match(r" ?[:?*^)]| ?/ ?[^\d\s-]|\s*=|-\d", after) or before.endswith("("):
         return False
     if re.match(r" ?[^\W\d]", after) and not VALUE.match(after.lstrip()):  # a word follows
         whole = match[0].isdigit()

@@ -83,13 +83,13 @@ class Faults:
 
 
 def missing(values: Sequence[float]) -> Iterator[int]:
-    """Give the rows that are NaN."""
-    return compress(count(), map(isnan, values))
+    """Give the rows that are NaN. Their sum tells quickly that there are none."""
+    return compress(count(), map(isnan, values if isnan(sum(values)) else ()))
 
 
 def negative(values: Sequence[float]) -> Iterator[int]:
     """Give the rows below 0."""
-    return compress(count(), map(lt, values, repeat(0)))
+    return compress(count(), map(lt, values, repeat(0.0)))
 
 
 def blank(times: Times) -> Iterator[int]:

@@ -17,7 +17,7 @@ from .headings import kind_of, name_and_unit, named, only, tier_of, usual
 from .instants import Calendar
 from .periods import is_closed, read_starts, start_name, time_columns
 from .scales import UNIT_CURE
-from .sense import forecast_signs, totals_rows
+from .sense import forecast_signs, stepped_column, totals_rows
 from .table import Column, Hints, Table
 
 USUAL_STEP = 1800.0
@@ -54,6 +54,9 @@ class Columns(NamedTuple):
 def is_forecast(table: Table, hints: Hints, said: Columns) -> bool:
     """Tell a forecast from a log: it has counts, beside times that are all on round minutes."""
     if said.calls or said.staff or forecast_signs(table, hints):
+        return True
+    stepped = stepped_column(table)
+    if stepped and kind_of(stepped) != "number" and not hints.arrival_column:
         return True
     counted = any(
         kind_of(c) == "number"
@@ -185,6 +188,13 @@ def _calls_column(table: Table, said: Columns) -> Column:
 
 def _handle_column(table: Table, free: list[Column], hints: Hints) -> Column:
     """Find the handle times."""
+    # A "duration" that is the same in every row is likelier to be that of the interval.
+    free = [
+        c
+        for c in free
+        if len(set(c.sample)) > 1
+        or not re.search("^(interval)?(duration|length)$", name_and_unit(c.heading)[0])
+    ]
     lengths = usual(free, "service", ("number", "clock", "length"))
     whole = [c for c in free if re.search("aht|handl.*(time|dur)", name_and_unit(c.heading)[0])]
     found = named(table, hints.service_column, "service") or only(
@@ -194,6 +204,14 @@ def _handle_column(table: Table, free: list[Column], hints: Hints) -> Column:
         raise table.refusal(
             "found no column of handle times",
             "Name it with --service-column, or give one for all, as in --mean-service 3min",
+        )
+    after_call = [
+        c for c in free if re.search("acw|wrap|aftercall|hold", name_and_unit(c.heading)[0])
+    ]
+    if after_call and "talk" in found.heading.lower():
+        table.notes.append(
+            f"{found} leaves out {after_call[0]}, for which agents are needed too; --mean-service "
+            "gives the whole."
         )
     return found
 

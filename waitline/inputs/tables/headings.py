@@ -22,7 +22,7 @@ ROLES = {
         "|(^q|queue)(start|in$|enter|join)|regist|signin|opened|incoming|issued|requested).*|arr|intime",
         "timestamp|datetime|time|calltime|created|createdat",
         "(call|contact|chat|ticket|visit)(start|beg|init|date|time|creat).*|created.+|.*(datetime|timestamp).*"
-        "|dateandtime|timeof(day|call)|date|clock|ts",
+        "|dateandtime|timeof(day|call)|(call)?tm|date|clock|ts",
     ),
     "gap": (
         "interarrivals?|interarrivaltimes?|iat|gap|interval|timebetweenarrivals|timesincelastarrival",

@@ -97,7 +97,8 @@ def _columns(reading: Reading) -> tuple[list[array[float]], float, str | None, f
     ticks = ticks_for([arrivals, services], sizes)
     opening = min(arrivals.values) % DAY if arrivals.form in ("clock", "dated") else None
     if gaps:  # the rows left out still take their time
-        steps = in_ticks(array("d", (gap if gap > 0 else 0 for gap in gaps)), sizes[0], ticks)
+        gaps = array("d", (gap if gap > 0 else 0 for gap in gaps)) if 0 in used else gaps
+        steps = in_ticks(gaps, sizes[0], ticks)
         columns = [array("d", compress(accumulate(steps), used))]
     else:
         columns = [in_ticks(arrivals.values, sizes[0], ticks)]

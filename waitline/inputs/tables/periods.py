@@ -65,6 +65,12 @@ def read_starts(
         and "60" not in first.sample
     ):
         starts = calendar.formatted(first, "%H%M")
+    elif (
+        plain_number
+        and not hours
+        and all(re.fullmatch(r"\d\d?[.,][0134][05]", x) for x in first.sample)
+    ):
+        starts = calendar.formatted(first, "%H.%M")
     else:
         starts = read_points(calendar, first, "arrival", bool(day))
     if starts.form == "number":

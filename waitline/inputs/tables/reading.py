@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Sequence
 from functools import partial
 from itertools import compress, count, islice, repeat
-from math import fsum, isfinite, isnan, nan
+from math import fsum, inf, isfinite, isnan, nan
 from operator import add, gt, mul, not_, sub
 
 from ...errors import InputError
@@ -220,8 +220,11 @@ class Reading:
                 values=array("d", (x if x >= 0 else nan for x in spans)),
                 unit=start.unit or raw.unit,
             )
-            self.read_as["wait"] = f"from {roles.arrival} to {roles.start}"
-            return start, waits
+            if _plausible(start, waits):
+                self.read_as["wait"] = f"from {roles.arrival} to {roles.start}"
+                return start, waits
+        if roles.service and not self.hints.start_column:
+            start = None  # it is something else, and is not needed
         logged = self._duration(roles.wait) if roles.wait else None
         if logged:
             self.read_as["wait"] = f"{roles.wait}, {logged.how}"
@@ -276,6 +279,13 @@ class Reading:
             f"from {roles.start or 'the end of the wait'} to {roles.end}, {end.how}"
         )
         return spans
+
+
+def _plausible(starts: Times, waits: Times) -> bool:
+    """Say whether most starts come after their arrivals, and on a clock not half a day after."""
+    longest = 6 * HOUR if starts.form == "clock" else inf
+    good = [wait < longest for start, wait in zip(starts.values[:5000], waits.values) if start > 0]
+    return sum(good) >= 0.7 * len(good)
 
 
 def _outranks(spans: Times, service: Times, waits: Times | None, hints: Hints) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -89,6 +90,7 @@ def find_roles(table: Table, hints: Hints) -> Roles:
     services = usual(free, "service", (*LENGTHS, "stamp")) or usual(
         free, "service", ("blank", "text")
     )
+    services = _without_the_wait(services, free)
     paired = len(starts) == len(ends) == 1
     if not (service or end or (start and ends)) and (len(services) == 1 or not paired):
         # Beside start and end times, a column of words is the kind of service and not its length.
@@ -110,6 +112,35 @@ def find_roles(table: Table, hints: Hints) -> Roles:
         )
     require_service(table, roles)
     return roles
+
+
+def _without_the_wait(services: list[Column], free: list[Column]) -> list[Column]:
+    """Pass over a "duration" that is the whole call, where another column has the service alone."""
+    if len(services) != 1 or not re.fullmatch(
+        "(call)?duration", name_and_unit(services[0].heading)[0]
+    ):
+        return services
+    others = usual([c for c in free if c is not services[0]], "service", LENGTHS)
+    waits = usual(free, "wait", LENGTHS)
+    if len(others) == 1 and name_and_unit(others[0].heading)[0] == "billsec":  # Asterisk's name
+        return others
+    if len(others) == len(waits) == 1:
+        whole, own, wait = (_rough_total(found[0]) for found in (services, others, waits))
+        if abs(whole - own - wait) < wait / 2:
+            return others
+    return services
+
+
+def _rough_total(column: Column) -> float:
+    """Add up a column's first cells, as numbers or h:mm:ss."""
+    cells = (
+        text.split(":")
+        for text in column.sample
+        if re.fullmatch(r"([0-9]{1,9}:)*[0-9]{1,9}(\.[0-9]+)?", text)
+    )
+    return math.fsum(
+        float(part) * 60**place for cell in cells for place, part in enumerate(cell[::-1][:3])
+    )
 
 
 def require_service(table: Table, roles: Roles) -> None:

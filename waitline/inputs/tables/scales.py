@@ -55,5 +55,7 @@ def in_ticks(values: array[float], size: float, ticks: float) -> array[float]:
     """Scale values of a unit of `size` seconds."""
     if ticks <= 1 and size == 1:
         return values
-    whole: Iterable[float] = map(round, map(mul, values, repeat(ticks))) if ticks > 1 else values
+    whole: Iterable[float] = (
+        map(float.__round__, map(mul, values, repeat(ticks))) if ticks > 1 else values
+    )
     return array("d", map(mul, whole, repeat(size)) if size != 1 else whole)

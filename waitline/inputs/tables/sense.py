@@ -13,7 +13,7 @@ from statistics import median
 
 from ..text import plain
 from ..units import DAY, HOUR
-from .headings import kind_of, tier_of, usual
+from .headings import kind_of, name_and_unit, tier_of, usual
 from .table import Column, Hints, Table, Times
 
 TOTALS = re.compile(r"(grand )?(totals?|sum|average|avg|mean):?", re.IGNORECASE)
@@ -21,29 +21,51 @@ TOTALS = re.compile(r"(grand )?(totals?|sum|average|avg|mean):?", re.IGNORECASE)
 
 def forecast_signs(table: Table, hints: Hints) -> tuple[Column, Column] | None:
     """Find times in equal steps beside a count: the marks of a forecast, which is no log."""
-    counts = [c for c in usual(table.columns, "calls", ("number",)) if not _rising(c.sample)]
-    if not counts or (
-        tier_of(counts[0].heading, "calls") == 2 and hints.arrival_column and hints.service_column
+    times = stepped_column(table)
+    numbers = [
+        c
+        for c in table.columns
+        if kind_of(c) == "number" and c is not times and not _rising(c.sample)
+    ]
+    counts = usual(numbers, "calls", ("number",))
+    if not counts and any(
+        re.search("^aht|^av", name_and_unit(c.heading)[0]) for c in table.columns
     ):
+        counts = [
+            c for c in numbers if all(tier_of(c.heading, x) is None for x in ("service", "wait"))
+        ]
+    if not (times and counts):
         return None
+    surely = tier_of(counts[0].heading, "calls") in (0, 1)
+    insisted = hints.arrival_column and hints.service_column
+    return (times, counts[0]) if surely or (len(times.sample) > 2 and not insisted) else None
+
+
+def stepped_column(table: Table) -> Column | None:
+    """Find a column of times that go in equal steps of round minutes, or of ranges of time."""
     for column in table.columns:
-        clocks = (re.search(r"(?<![\d.:])(\d\d?)[:.](\d\d)(?!\.)", text) for text in column.sample)
-        minutes = [60 * int(x[1]) + int(x[2]) for x in clocks if x]
-        if kind_of(column) == "number" and re.search(
+        kind = kind_of(column)
+        if kind == "range":
+            return column
+        if kind == "number" and re.search(
             "interval|period|hour|time|start|slot", column.heading, re.IGNORECASE
         ):
-            numbers = [int(text) for text in column.sample if text.isdigit()]
+            numbers = [int(text) for text in column.sample if re.fullmatch("[0-9]{1,4}", text)]
             minutes = [x // 100 * 60 + x % 100 if max(numbers) > 100 else 60 * x for x in numbers]
-        elif kind_of(column) not in ("clock", "stamp", "range"):
+        elif kind in ("clock", "stamp"):
+            clocks = (
+                re.search(r"(?<![\d.:])(\d\d?)[:.](\d\d)(?![.\d]|:(?!00))", x)
+                for x in column.sample
+            )
+            minutes = [60 * int(x[1]) + int(x[2]) for x in clocks if x]
+        else:
             continue
-        steps = Counter((b - a) % 720 for a, b in zip(minutes, minutes[1:])).most_common(1)
-        even = (
-            steps
-            and steps[0][0] in (5, 10, 15, 20, 30, 60, 120)
-            and steps[0][1] >= max(2, 0.7 * (len(minutes) - 1))
-        )
-        if column is not counts[0] and (even or kind_of(column) == "range"):
-            return column, counts[0]
+        for step, count in Counter((b - a) % 720 for a, b in zip(minutes, minutes[1:])).most_common(
+            1
+        ):
+            even = step in (5, 10, 15, 20, 30, 60, 120) and count >= 0.7 * (len(column.sample) - 1)
+            if even and tier_of(column.heading, "service") is None:
+                return column
     return None
 
 

@@ -17,6 +17,7 @@ from ...limits import LOG_ROWS
 from ..text import plain
 
 CHUNK = 1024  # rows
+UNPACKED = 1_000_000  # rows; those after them are compressed, so that millions fit in memory
 SAMPLE = 1000  # rows by which a column's kind is told
 Rows = tuple[Sequence[int], list[list[str]]]  # some rows, and the line on which each begins
 CellReader = Callable[[str], tuple[float, int]]  # gives a value and its number of decimals
@@ -42,14 +43,14 @@ class Hints:
 
 @dataclass(eq=False)
 class Column:
-    """One column. Its cells are kept compressed, so that millions of rows fit in memory."""
+    """One column, with its cells joined in chunks."""
 
     place: int
     heading: str  # empty in a file with no header
     sample: list[str]
     unit: str | None = None  # from a row of units under the header
     joins: tuple[int, ...] = ()  # the places of a year, a month and a day, read as one date
-    _chunks: list[tuple[int, bytes]] = field(default_factory=list)
+    _chunks: list[tuple[int, bytes | str]] = field(default_factory=list)
 
     def __str__(self) -> str:
         """Name the column in a message."""
@@ -65,17 +66,20 @@ class Column:
         text = "\n".join(cells)
         if text.count("\n") >= len(cells):
             text = "\n".join(cell.replace("\n", " ") for cell in cells)
-        self._chunks.append((len(cells), zlib.compress(text.encode(errors="surrogatepass"), 1)))
+        packed = len(self._chunks) * CHUNK > UNPACKED
+        self._chunks.append(
+            (len(cells), zlib.compress(text.encode(errors="surrogatepass"), 1) if packed else text)
+        )
 
     def texts(self) -> Iterator[str]:
         """Yield the cells chunk by chunk, a cell to a line."""
-        return (zlib.decompress(data).decode(errors="surrogatepass") for _, data in self._chunks)
+        return (_unpacked(data) for _, data in self._chunks)
 
     def cell(self, index: int) -> str:
         """Give one cell as the file has it."""
         for count, data in self._chunks:
             if index < count:
-                return zlib.decompress(data).decode(errors="surrogatepass").split("\n")[index]
+                return _unpacked(data).split("\n")[index]
             index -= count
         raise IndexError(index)
 
@@ -85,6 +89,11 @@ class Column:
         for text in self.texts():
             values.extend(map(memo.__getitem__, text.split("\n")))
         return values, memo.decimals
+
+
+def _unpacked(data: bytes | str) -> str:
+    """Give a chunk's text."""
+    return data if isinstance(data, str) else zlib.decompress(data).decode(errors="surrogatepass")
 
 
 class Memo(dict[str, float]):

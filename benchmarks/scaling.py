@@ -93,7 +93,7 @@ def _write_log(path: Path, rows: int, dated: bool) -> None:
 def staffing() -> Iterator[bool]:
     """Compare staffing the largest load with solving it once, as commands."""
     for model, target in (("", "--max-pwait 1%"), ("--patience 1", "--max-abandon 0.1%")):
-        words = f"--lambda 990000 --mu 1 {model}"
+        words = f"--lambda 990000 --mu 1 --unit hours {model}"
         jobs = {"staff": f"staff {words} {target}", "solve": f"solve {words} -M 992000"}
         seconds = best_times({name: partial(command, job) for name, job in jobs.items()}, 3)
         yield goal(

@@ -186,6 +186,7 @@ REFUSED = [
     (written("Day,arrival,talk", "{a:%a},{a:%X},{t}", customers(9)), "come before", "--restarts days"),
     (written("arrival,talk", "{a},{t}") + "soon,0:01:00\n1999-12-30 9:00,-0:01:00\n", "2 of the 122 rows", "--skip-bad-rows"),
     (written("arrival,talk", "{a}Z,{t}") + "1999-12-30 9:00+99:99,0:01:00\n", "no such time zone", "--skip-bad-rows"),
+    (written("arrival,start,end", "{a:%X},{b:%X},{e:%X}", ONE_DAY) + "15:00:00,15:00:00,0:00:00\n", "end '0:00:00': a placeholder", "--skip-bad-rows"),
     (written("arrival,talk", "{a:%X},{t}", ONE_DAY) + "0:00:00,0:01:00\n" * 3, "placeholder", "--skip-bad-rows"),
 ]  # fmt: skip
 
@@ -208,6 +209,12 @@ def test_a_forecast_is_no_log(times, refusal, tmp_path):
         "Interval,Calls Offered,AHT (s)\n" + ",40,200\n".join([*times.split(), ""])
     )
     assert "waitline plan" in refusal("replay -M 2", tmp_path / "f.csv")
+
+
+def test_a_date_given_once_holds_for_the_rows_below(replayed):
+    rows = written("date,arrival,talk", "{a:%F},{a:%X},{t}").splitlines()
+    text = "\n".join(row if i == 0 or i % 40 == 1 else row[10:] for i, row in enumerate(rows))
+    assert_right(replayed(text), DAYS)
 
 
 def test_rates_and_rho_are_over_the_open_hours(replayed):

@@ -29,6 +29,7 @@ FORMS = [
     CLEAN.replace(",", "\t").encode("utf-16"),
     CLEAN.replace("\n", "\r"),
     CLEAN.replace(",", ";").replace(".", ","),
+    '"Monday" export\n#,"Agent, team",arrival,service\n1,a,3,4\n2,a,11,4.5\n3,a,13.5,3\n',
     "sep=;\nArrival Time;Duration\n3,000;4,000\n11,000;4,500\n13,500;3,000\n",
     "arrival;service\n1.003;4\n1.011;4,5\n1.013,5;3\n",
     'arrival,service\n"1,003",4\n"1,011",4.5\n"1,013.5",3\n',

@@ -110,8 +110,7 @@ class Variant(Unit):
         if min(loads) > (ABSURD_STAFF if staffing else ABSURD_LOAD) or max(loads) < 1e-4:
             live.warn(
                 f"lambda / {'mu' if staffing else '(M x mu)'} is {loads[0]:,.6g}, so the two may "
-                "be in different units;"
-                " write them with units, as in 250/h and 330s"
+                "be in different units; write them with units, as in 250/h and 330s"
             )
 
 

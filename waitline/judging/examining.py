@@ -98,6 +98,8 @@ def _simulation(
     if wrong:
         result.mistakes, left = diagnose(claims, station, n, limits)
         result.suspects = [part for name in result.mistakes for part in MADE_IN.get(name, ())]
+        if "separate_lines" in result.mistakes and "Pwait" in claims.keys() - wrong:
+            left, result.suspects = claims, []  # waits that are added up wrongly look the same
         unexplained = {*misfits(left, limits), *impossible(left)}
         parts = parts_at_fault(left, unexplained, station, exact) if unexplained else []
         result.notes += _remarks(left, limits, parts, unexplained)

@@ -137,7 +137,8 @@ def parts_at_fault(
     ):
         # More waiting, or less, and more of those who wait: the queue itself behaves wrongly.
         parts += ["clock"] if wrong & {"Wq", "Lq"} or "Wq" not in every else ["waits"]
-    elif {"Pwait", "Po", "rho"} <= wrong:
+    elif {"Pwait", "Po"} <= wrong and (every["Pwait"] > 0 or "rho" in wrong):
+        # Two tallies that share nothing are off together, so they saw the wrong events.
         parts.append("clock")
     elif wrong & {"Po", "rho"} == {"Po", "rho"} and not waits_wrong:
         parts += ["idle_time", "utilization"]
@@ -150,6 +151,8 @@ def parts_at_fault(
             parts.append(part)
     if SERVICE in wrong:
         parts.append("service_times")
-    if long_waits or (wrong & {"L", "Lq"} and not parts):
-        parts.insert(0 if long_waits else len(parts), "clock")
+    if long_waits:
+        parts.insert(0, "clock")
+    elif wrong & {"Pwait", "Wq"} or not parts:
+        parts.append("clock")
     return list(dict.fromkeys(parts))

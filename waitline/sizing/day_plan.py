@@ -92,9 +92,8 @@ class Planner:
             if key in SHARES and 0 < share * customers < FEWEST_EVENTS:
                 raise InputError(
                     f"simulation cannot resolve the target on {key} from {customers:,.0f} "
-                    "customers "
-                    "an interval; set a looser one, or use exponential times, where the formulas "
-                    "decide"
+                    "customers an interval; set a looser one, or use exponential times, where "
+                    "the formulas decide"
                 )
 
 

@@ -93,8 +93,7 @@ def notes_on(whole: Result, planner: Planner) -> list[str]:
         )
         notes.append(
             f"The plan is for the average of the log's {totals['days']} day(s).{varied} Replayed, "
-            f"the real days {short}. "
-            "It is fitted to those days; others may need more."
+            f"the real days {short}. It is fitted to those days; others may need more."
         )
     return notes
 

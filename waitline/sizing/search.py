@@ -13,7 +13,7 @@ from simulation import Station
 from ..errors import InputError
 from ..judging.intervals import summarise
 from ..judging.warmup import steady_run
-from ..limits import OPEN_ENDED, SERVERS, check_station
+from ..limits import MOST_RATE, OPEN_ENDED, SERVERS, check_station
 from ..parallel.workers import Workers, replicate
 from ..result import Result
 from ..theory import described, theory_of
@@ -53,7 +53,9 @@ class Search:
         if self.least > self.most:
             raise InputError(f"the load needs {self.least:,} channels; the most is {SERVERS:,}")
         self.result = cache(self._evaluate)
-        theory = theory_of(self.sized(min(self.most, self.stable + 1)))
+        # Whether there is a formula does not depend on the load, and a light one is quickly solved.
+        light = min(MOST_RATE, station.service_rate * self.stable)
+        theory = theory_of(replace(self.sized(min(self.most, self.stable + 1)), service_rate=light))
         # rho is the load, exactly, even where the waits are only approximate.
         known = theory.measures.keys() if theory.exact else theory.measures.keys() & {"rho"}
         self.deciding = (

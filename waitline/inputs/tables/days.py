@@ -90,6 +90,10 @@ def read_days(calendar: Calendar, column: Column) -> Times:
     which = array("i")
     for text in column.texts():
         which.extend(map(ids.__getitem__, text.split("\n")))
+    if "" in ids and which[0] != ids[""] and 2 * which.count(ids[""]) > len(which):
+        blank = ids[""]  # the date stands only in each day's first row, as in merged cells
+        for row in range(1, len(which)):
+            which[row] = which[row - 1] if which[row] == blank else which[row]
     texts = [DATE_AND_TIME.findall(plain(text))[0][0] for text in ids]
     numbered = [re.fullmatch(r"(?:day ?)?(\d{1,5})", text, re.IGNORECASE) for text in texts]
     short = sum(bool(x and (len(x[1]) < 5 or _is_serial(x[1]))) for x in numbered)

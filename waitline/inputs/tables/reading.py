@@ -38,7 +38,7 @@ class Reading:
 
     def times(self) -> tuple[Times, Times, Times | None]:
         """Give every row's arrival, service and logged wait, and settle which rows are used."""
-        roles, faults = self.roles, self.faults
+        roles = self.roles
         raw, arrivals = self._arrivals()
         self.arrivals = arrivals.values
         service = self._duration(roles.service) if roles.service else None
@@ -46,12 +46,17 @@ class Reading:
             service = self._not_durations(service)
         start, waits = self._start(raw, arrivals)
         service = self._service(raw, service, start, waits)
+        self._settle_rows(raw, arrivals, service)
+        self.read, self.arrivals = [], array("d")  # only what is returned stays in memory
+        return arrivals, service, waits
+
+    def _settle_rows(self, raw: Times, arrivals: Times, service: Times) -> None:
+        """Leave out totals and those never served, and refuse or skip the rows that are bad."""
+        roles, faults = self.roles, self.faults
         totals = totals_rows(self.table, raw.values, service.values)
         for row in faults.mark(range(len(raw.values) - totals, len(raw.values)), TOTAL):
-            self.table.notes.append(
-                f"Row {self.table.numbers[row]} is a row of totals, not a customer; it was left "
-                "out."
-            )
+            number = self.table.numbers[row]
+            self.table.notes.append(f"Row {number} is a row of totals; it was left out.")
         faults.overfull()
         for column in roles.outcomes:
             if faults.mark(
@@ -80,6 +85,11 @@ class Reading:
                 cause,
                 "Choose another with --arrival-column",
             )
+        for role, times in self.read:
+            if role in ("start", "end") and times.form == "clock":  # 0:00:00, hours from the other
+                rows = compress(count(), map(not_, times.values))
+                odd = (row for row in rows if service.values[row] > 3 * HOUR)
+                faults.bad(odd, times.column, role, "a placeholder for no time")
         faults.settle(self.hints.skip_bad_rows)
         fates = faults.fates
         if not fates.count(0):
@@ -93,8 +103,6 @@ class Reading:
             never_served=fates.count(UNSERVED),
             bad=fates.count(BAD),
         )
-        self.read, self.arrivals = [], array("d")  # only what is returned stays in memory
-        return arrivals, service, waits
 
     def _duration(self, column: Column) -> Times | None:
         """Read lengths of time. If start and end can stand in for them, a doubt is no error."""
@@ -161,8 +169,7 @@ class Reading:
                 "not "
                 "lengths, as it keeps rising with the arrivals, so the service time is unknown",
                 f"If they really are lengths give {insist}. If they are ends and nobody waited, "
-                "give "
-                f"{roles.arrival.option('start')} {column.option('end')}",
+                f"give {roles.arrival.option('start')} {column.option('end')}",
             )
         roles.start, roles.end, roles.service = roles.start or column, roles.end or column, None
         return None

@@ -44,18 +44,22 @@ def open_table(path: str, hints: Hints) -> Table:
     delimiter = _delimiter(top, hints)
     if delimiter == " ":
         top, text = list(map(_spaced, top)), map(_spaced, text)
-    for index, line in enumerate(top):  # a stray quotation mark in a title must not swallow rows
+    for index, line in enumerate(top):
         if _timelike(next(iter(_split([line], delimiter)), [])) > 1:
             break
-        top[index] = (
-            line.replace('"', "'")
-            if line.startswith(COMMENT)
-            or (delimiter not in line and re.search(r'^"[^"]*"[^"]', line))
-            else line
-        )
-    return _table(
-        path, _split(top, delimiter), delimiter, _rows(path, chain(top, text), delimiter), hints
-    )
+        if _has_stray_quote(line, delimiter):
+            top[index] = line.replace('"', "'")
+    rows = _rows(path, chain(top, text), delimiter)
+    return _table(path, _split(top, delimiter), delimiter, rows, hints)
+
+
+def _has_stray_quote(line: str, delimiter: str) -> bool:
+    """Say whether a line is a title or a comment whose quotation marks are not CSV's."""
+    try:
+        list(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return line.startswith(COMMENT) or bool(re.match(rf'"[^"]*"[^"{delimiter}]', line))
+    return False
 
 
 def _spaced(line: str) -> str:
@@ -115,60 +119,47 @@ def _delimiter(top: list[str], hints: Hints) -> str:
 
 
 def _table(path: str, head: Cells, delimiter: str, rows: Iterator[Rows], hints: Hints) -> Table:
-    """Find the header among the first rows, and make a table of the rows below it."""
+    """Make a table of the rows below the header. `head` is a copy of the first ones."""
     if not any(plain(cell) for row in head for cell in row):
         raise InputError(f"{path} is empty; a log needs an arrival and a service column")
-    begins = next(
-        (
-            i
-            for i, row in enumerate(head)
-            if _timelike(row) > 1 and not _comment(row) and _names_in(row, hints) < 2
-        ),
-        len(head),
-    )
-    widths = Counter(len(row) for row in head[begins:] if _timelike(row)) or Counter(map(len, head))
-    width = widths.most_common(1)[0][0]
-    if delimiter == " ":  # a header may stand behind a comment mark
-        head = [
-            row[1:] if row[:1] in (["#"], ["%"], [";"]) and len(row) == width + 1 else row
-            for row in head
-        ]
-    best, place = 0.0, None
-    for index, row in enumerate(head[:begins]):
-        names, filled = _names_in(row, hints), sum(bool(plain(cell)) for cell in row)
-        fits = len(row) == width or (delimiter != " " and (names > 1 or filled >= width - 1))
-        if (
-            fits
-            and filled > 1
-            and (names > 1 or not (_timelike(row) or _comment(row) or _is_units(row)))
-        ):
-            score = (names if names > 1 else 0) + filled / (filled + 1)
-            best, place = (score, index) if score >= best else (best, place)
+    begins = next((i for i, row in enumerate(head) if _is_data(row, hints)), len(head))
+    widths = [len(row) for row in head[begins:] if _timelike(row)] or list(map(len, head))
+    # A workbook's rows end at their last filled cell.
+    width = Counter(widths).most_common(1)[0][0] if delimiter else max(widths)
+    place, header = _header(head[:begins], width, delimiter == " ", hints)
     if place is None:
-        widest = (
-            max(len(row) for row in head[begins:]) if not delimiter and head[begins:] else width
-        )
-        header = [""] * max(width, widest)
         # A row of that width with a number in it is data, however bad.
-        while (
-            begins
-            and len(head[begins - 1]) == width
-            and _timelike(head[begins - 1])
-            and not _comment(head[begins - 1])
-        ):
+        for row in reversed(head[:begins]):
+            if len(row) != width or not _timelike(row) or _comment(row):
+                break
             begins -= 1
-    else:
-        header, begins = head[place], place + 1
-    below = next((i for i in range(begins, len(head)) if any(map(plain, head[i]))), None)
-    units = (
-        head[below] if place is not None and below is not None and _is_units(head[below]) else []
-    )
-    if units and below is not None:
-        begins = below + 1
-    table = Table(path, header, delimiter, _below(rows, begins))
+        return Table(path, header, delimiter, _below(rows, begins))
+    filled = (i for i in range(place + 1, len(head)) if any(map(plain, head[i])))
+    below = next(filled, place)
+    units = head[below] if below > place and _is_units(head[below]) else []
+    table = Table(path, header, delimiter, _below(rows, (below if units else place) + 1))
     for column, cell in zip(table.columns, units):
         column.unit = UNIT_WORDS.get(plain(cell).strip("()[]").lower())
     return table
+
+
+def _is_data(row: list[str], hints: Hints) -> bool:
+    """Say whether a row is surely data."""
+    return _timelike(row) > 1 and not _comment(row) and _names_in(row, hints) < 2
+
+
+def _header(above: Cells, width: int, spaced: bool, hints: Hints) -> tuple[int | None, list[str]]:
+    """Find the header among the rows above the data: the one with most usual names, or cells."""
+    found = []
+    for index, row in enumerate(above):
+        if spaced and row[:1] in (["#"], ["%"], [";"]) and len(row) == width + 1:
+            row = row[1:]  # it stands behind a comment mark
+        names, filled = _names_in(row, hints), sum(bool(plain(cell)) for cell in row)
+        wide_enough = len(row) == width or (not spaced and (names > 1 or filled >= width - 1))
+        wordy = not (_timelike(row) or _comment(row) or _is_units(row))
+        if wide_enough and filled > 1 and (names > 1 or wordy):
+            found.append((names if names > 1 else 0, filled, index, row))
+    return max(found)[2:] if found else (None, [""] * width)
 
 
 def _comment(row: list[str]) -> bool:
@@ -180,11 +171,8 @@ def _is_units(row: list[str]) -> bool:
     """Say whether a row gives the columns' units, or only rules them off."""
     cells = [plain(cell).strip("()[]").lower() for cell in row]
     ruled = any(cells) and all(re.fullmatch(r"[-=:_ ]*", cell) for cell in cells)
-    return ruled or (
-        not _timelike(row)
-        and any(cell in UNIT_WORDS and cell not in ("day", "hour") for cell in cells)
-        and _names_in(row) < 2
-    )
+    units = any(cell in UNIT_WORDS and cell not in ("day", "hour") for cell in cells)
+    return ruled or (units and not _timelike(row) and _names_in(row) < 2)
 
 
 def _below(chunks: Iterator[Rows], skipped: int) -> Iterator[Rows]:
@@ -193,19 +181,17 @@ def _below(chunks: Iterator[Rows], skipped: int) -> Iterator[Rows]:
         numbers, rows, skipped = numbers[skipped:], rows[skipped:], max(0, skipped - len(rows))
         joined = "\n" + "\n".join(map("".join, rows)) + "\n"
         if not joined.isascii() or re.search(r"\n[\x00-\x20#`]", joined):
-            kept = [
-                i
-                for i, row in enumerate(rows)
-                if plain("".join(row)) not in ("", "```")
-                and not (
-                    row[0].startswith("#")
-                    and _timelike(row) < 2
-                    and len(list(filter(None, row))) < 2
-                )
-            ]
+            kept = [i for i, row in enumerate(rows) if not _is_filler(row)]
             numbers, rows = [numbers[i] for i in kept], [rows[i] for i in kept]
         if rows:
             yield numbers, rows
+
+
+def _is_filler(row: list[str]) -> bool:
+    """Say whether a row is blank, a Markdown fence or a comment in one cell."""
+    if plain("".join(row)) in ("", "```"):
+        return True
+    return row[0].startswith("#") and not any(row[1:]) and not _timelike(row)
 
 
 def _in_chunks(rows: Iterator[list[str]]) -> Iterator[Rows]:

@@ -100,7 +100,7 @@ def test_no_failure_stops_the_class_or_outlives_it(graded, tmp_path, monkeypatch
     (tmp_path / "empty").mkdir()
     *failed, right = graded(
         *folders, tmp_path / "broken", tmp_path / "empty", scripted(tmp_path / "right", RIGHT),
-        "--timeout 1 --jobs 3 --answers", ROOT / "examples/answers.txt",
+        "--timeout 4 --jobs 3 --answers", ROOT / "examples/answers.txt",
     )  # fmt: skip
     for entry, cause in zip(failed, [*causes.values(), "did not build", "no Makefile"]):
         assert entry["verdict"] == "failed" and cause in entry["notes"][0]

@@ -217,6 +217,11 @@ def test_a_date_given_once_holds_for_the_rows_below(replayed):
     assert_right(replayed(text), DAYS)
 
 
+def test_a_day_listed_desk_by_desk_is_one_day(replayed):
+    first, second = (written("", f"{desk},{{a:%X}},{{t}}", ONE_DAY[desk::2]) for desk in (0, 1))
+    assert_right(replayed("Teller,arrival,talk\n" + first + second), ONE_DAY)
+
+
 def test_rates_and_rho_are_over_the_open_hours(replayed):
     entry = replayed(written("arrival,service (min)", "{a},{m}"))
     days, minute = [DAYS[i : i + 40] for i in (0, 40, 80)], timedelta(minutes=1)

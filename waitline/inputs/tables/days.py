@@ -207,13 +207,14 @@ def across_days(calendar: Calendar, times: Times, rows: Sequence[int], day: floa
         times.form == "clock" and order[i - 1] - order[i] <= 1200
         for i in set(drops) - set(restarts)
     )
+    # A few shuffled rows may rise by chance, and plain numbers are the likeliest to be shuffled.
+    enough = len(order) > (3 * len(drops) + 1 if times.form == "clock" else 4 * len(drops) + 4)
+    in_runs = enough and restarts and len(order) - restarts[-1] > 1
     if meant == "days":
         turns = sorted({*midnights, *restarts}) or drops
     elif midnights and len(midnights) + slight == len(drops) and max(order) < DAY:
         turns = midnights
-    elif midnights or (
-        restarts and 3 * len(drops) < len(order) - 1 and len(order) - restarts[-1] > 1
-    ):
+    elif midnights or (in_runs and not _desk_changes(table, rows[restarts[0]])):
         place = (midnights or restarts)[0]
         cell = table.where(
             times.column, rows[len(order) - 1 - place if newest_first else place], "arrival"
@@ -241,6 +242,18 @@ def across_days(calendar: Calendar, times: Times, rows: Sequence[int], day: floa
             f"The clock goes back {len(turns):,} time(s), first at row {row}; read as the next day."
         )
     return times._replace(values=shifted[::-1] if newest_first else shifted)
+
+
+def _desk_changes(table: Table, row: int) -> bool:
+    """Say whether a row is the first of a second desk, so that the clock may start again."""
+    desks = "counter|desk|teller|window|till|agent|server|channel"
+    return any(
+        row < len(column.sample)
+        and len(set(column.sample[:row])) == 1
+        and column.sample[row] != column.sample[0]
+        for column in table.columns
+        if re.search(desks, column.heading, re.IGNORECASE)
+    )
 
 
 def after(earlier: Sequence[float], later: Times, half_day: bool) -> array[float]:

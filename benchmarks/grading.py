@@ -8,7 +8,7 @@ import sys
 from simulation import Station, Stop, simulate
 from simulation.general import prepare
 from waitline import Result
-from waitline.inputs.programs.blocks import read_output
+from waitline.inputs.programs.layout import read_output
 from waitline.judging.class_verdict import convincing
 from waitline.studies.check import check_scenario
 from waitline.studies.grade import SCENARIOS

@@ -6,8 +6,8 @@ import pytest
 
 from tests.support import ROOT, program, words
 from waitline import Station
-from waitline.inputs.programs.blocks import read_output
 from waitline.inputs.programs.labels import meaning_of
+from waitline.inputs.programs.layout import read_output
 from waitline.studies.check import check_output
 
 THEORY = {"Po": 0.5, "L": 0.75, "W": 0.375, "Lq": 0.083333, "Wq": 0.041667, "rho": 0.333333}
@@ -107,6 +107,45 @@ LAYOUTS = [
     ),
     A + "PQ: 200\n" + S,
     A + "7 " * 50_000 + "\n" + S,
+    # Values that are run together, come first, or have remarks after them.
+    listing(THEORY, "{}{}\n") + listing(RUN, "{}{}\n"),
+    listing(THEORY, "{}: {}") + "\n" + listing(RUN, "{}: {}"),
+    listing(THEORY, "{1} = {0}\n") + listing(RUN, "{1} <- {0}\n"),
+    A + listing(RUN, "{} = {} : as simulated\n"),
+    A + listing(RUN, "'{}': np.float64({}), "),
+    A + listing(RUN, "{} = {} +/- 0.012\n"),
+    A + listing(RUN, "{} = {} [0.011, 0.912]\n"),
+    (A + S).replace("q =", " sub q =").replace("Po", "P sub 0").replace("Pwait", "P(W > 0)"),
+    A + S.replace("rho", "simrho").replace("Wq", "avgTimeInQ").replace("W =", "avgTimeInSys ="),
+    A + FOUR + "812 of 5000 customers had to wait\n",
+    A + S.replace("rho = 0.3384", "The servers were busy 33.84% of the time."),
+    A + S.replace("W = 0.3709", "On average a customer spent 0.3709 periods in the system."),
+    # Numbers that look like a measure and are not.
+    "a.cpp:4:9: warning: unused variable 'W'\n    4 |     float W = 0.0;\n  double rho = 0;\n"
+    + A
+    + S,
+    A.replace("L =", "P1 = 0.333333\nP(2) = 0.111111\nP(n > 2) = 0.055556\nL =") + S,
+    "Traffic intensity: 0.666667\n" + A + S,
+    A + "Simulation\nServer 1 utilization: 0.42\nServer 2 utilization: 0.26\n" + S,
+    A + "Simulation\n" + S.replace("Wq", "Wq of those who waited = 0.2408\nWq"),
+    A + "Simulation\n" + S.replace("Wq", "W in minutes = 22.254\nWq"),
+    A + "".join(f"After {i}000 customers: average wait = 0.03{i}\n" for i in range(1, 5)) + S,
+    # More tables.
+    "\u2551 Metric \u2551 Simulation \u2551 Analytical \u2551\n"
+    + "".join(f"\u2551 {k} \u2551 {s} \u2551 {a} \u2551\n" for k, a, s in ROWS),
+    "measure,simulated,analytical,error\n" + "".join(f"{k},{s},{a},\n" for k, a, s in ROWS),
+    "".join(
+        ",".join(map(str, [*lead, *(row[i] for row in ROWS)])) + "\n"
+        for i, lead in enumerate([("", "n", "M"), ("theory", 5000, 2), ("simulation", 5000, 2)])
+    ),
+    "Measure  Analytical  Simulation  Percent\n  Model  Result  Difference\n"
+    + "".join(f"{k}  {a or 'NaN'}  {s or 'NaN'}  1.5\n" for k, a, s in ROWS),
+    "".join(
+        f"{k}:\n" + f" analytical = {a}," * bool(a) + f" simulated = {s}" * bool(s) + "\n"
+        for k, a, s in ROWS
+    ),
+    "Analytical L = 0.75\nAnalytical Lq = 0.083333\n"
+    + "".join(f"Simulated {k}: {s}" + f" (expected {a})" * bool(a) + "\n" for k, a, s in ROWS if s),
 ]
 
 
@@ -143,6 +182,13 @@ def test_every_layout_reads_alike(text):
         ("Average wait time in system", "W"),
         ("Mean response time", "W"),
         ("Average total time in system", "W"),
+        ("Average time waiting in line and being served", "W"),
+        ("Mean no. in queue", "Lq"),
+        ("Average number of customers in the bank", "L"),
+        ("P(customer waits)", "Pwait"),
+        ("E[Tq]", "Wq"),
+        ("Average wait (waiting customers only)", "?"),
+        ("Utilization of server 2", "?"),
         ("Average wait of those who waited", "?"),
         ("Average time", "?"),
         ("Average service time", ""),
@@ -165,6 +211,11 @@ def test_a_doubtful_line_is_listed_and_never_guessed():
         "line 4",
         "line 5",
     ]
+
+
+def test_two_wordings_of_one_measure_that_disagree_are_both_listed():
+    (run,) = judged("Simulation\nW = 0.3709\nWq (first) = 0.0391\nWq (second) = 0.24\n")
+    assert run.given == {"W": 0.3709} and [x[:6] for x in run.unread] == ["line 3", "line 4"]
 
 
 @pytest.mark.parametrize("text", ["inf", "-nan", "nan(ind)", "1.#INF", "Infinity"])

@@ -17,8 +17,8 @@ from ..errors import InputError
 from ..grading.launch import Ending
 from ..grading.workspace import BuildError, Workspace
 from ..inputs.answers import ORDER
-from ..inputs.programs.blocks import read_output
 from ..inputs.programs.labels import ANALYTICAL, SIMULATED
+from ..inputs.programs.layout import read_output
 from ..inputs.text import file_chunks
 from ..judging.class_verdict import by_votes, convincing
 from ..judging.sections import contradicts

@@ -10,7 +10,8 @@ from ...errors import InputError, quoted
 from ...inputs.answer_file import read_answers
 from ...inputs.answers import read_order
 from ...inputs.numbers import COUNT
-from ...inputs.programs.blocks import Output, read_output
+from ...inputs.programs.blocks import Output
+from ...inputs.programs.layout import read_output
 from ...inputs.text import file_chunks
 from ...outputs import live
 from ...outputs.report import Report

@@ -17,24 +17,26 @@ IDEAS = {
     "percent": "percent percentage pct",
     "idle": "idle idleness empty",
     "use": "utilization utilisation utilized utilised util usage used occupancy intensity",
+    "offered": "intensity offered",
     "busy": "busy occupied",
     "time": "time times duration spends spend spent",
     "stay": "response sojourn turnaround",
     "wait": "wait waits waited waiting delay delayed queued",
     "waiting": "waiting",
-    "waited": "waited had having has have must need needs",
-    "number": "number num count amount length size many",
+    "waited": "waited had having has have must need needs only",
+    "number": "number num count amount length size many population",
     "people": "customer customers cust people persons person units jobs clients items one",
-    "line": "queue que line fifo",
-    "system": "system sys",
+    "line": "queue que q line fifo",
+    "system": "system sys bank store shop facility building population",
     "not": "no not non never without zero 0 didn don doesn immediately",
     "nobody": "nobody",
     "all": "all every",
     "count": "count cnt counter",
     "plus": "plus including includes",
+    "and": "and",
     "who": "who that those given among only",
     "service": "service served serviced serves serve serving",
-    "channel": "channel channels server servers tellers clerks cashiers",
+    "channel": "channel channels server servers teller tellers clerk clerks cashier cashiers",
     "arrival": "arrival arrivals arrive arriving",
     "rate": "rate per period",
     "total": "total sum cumulative",
@@ -58,12 +60,14 @@ SYMBOLS = {
 # As words within a sentence these prove nothing; u is as often mu, and PQ a queue.
 SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u", "pq")}
 SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
+SYMBOLS.update(et="W", enq="Lq", elq="Lq", etq="Wq", ewq="Wq")  # E[T] and its like
 PARAMETERS = {
     **dict.fromkeys(("lambda", "lamda", "\N{GREEK SMALL LETTER LAMDA}"), "lambda"),
     **dict.fromkeys(("mu", "\N{GREEK SMALL LETTER MU}"), "mu"),
     **dict.fromkeys(("m", "c"), "M"),
     "n": "n",
 }
+ONE_CHANNEL = re.compile(r"(?i)\b(server|channel|teller|clerk|cashier)[ _]?[#\[]?\d")
 SUBSCRIPT = re.compile(r"\b([pwle]) ?[_(\[{ ]+ ?(\w+)[)\]}]?")
 
 
@@ -83,8 +87,9 @@ def words_of(text: str) -> list[str]:
     def joined(match: re.Match[str]) -> str:
         return f" {match[1]}{match[2]} " if match[1] + match[2] in SYMBOLS else match[0]
 
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()
-    text = text.replace("%", " percent ").replace("#", " number ")
+    text = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])", " ", text).casefold()
+    text = re.sub(r"\b(sim|theo|calc)(?=(?:p[o0w]|[lw]q?|rho)\b)", r"\1 ", text)
+    text = re.sub(r"#|\bno(\.| (?=of\b))", " number ", text.replace("%", " percent "))
     return re.findall(r"[^\W_]+", SUBSCRIPT.sub(joined, text))
 
 
@@ -110,6 +115,8 @@ def side_of(text: str, heading: bool = False) -> str | None:
     ideas, words = ideas_of(text), words_of(text)
     if "error" in ideas:
         return OTHER
+    if heading and {ANALYTICAL, SIMULATED} <= ideas and {"vs", "versus", "and"} & set(words):
+        return None
     if ANALYTICAL in ideas or (
         words in (["expected"], ["computed"]) or (heading and "expected" in words)
     ):
@@ -123,7 +130,10 @@ def meaning_of(label: str) -> Meaning:
     words, ideas = words_of(label), ideas_of(label)
     if "error" in ideas:
         return Meaning()
+    if ONE_CHANNEL.search(label):
+        return Meaning("?")
     percent = "percent" in ideas
+    of_waiters = {"who", "waited"} <= ideas and ideas.isdisjoint(("not", "plus"))
     bracketed = [words_of(inside) for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label)]
     bare = [word for word in words if not _ideas_of_word(word) & {ANALYTICAL, SIMULATED, "mean"}]
     marked = [*bare[:1], *(each[0] for each in bracketed if len(each) == 1), *bare[-1:]]
@@ -131,12 +141,18 @@ def meaning_of(label: str) -> Meaning:
     if symbols and not ideas & {"extreme"}:
         if set(marked) & SYMBOLS.keys() or len(set(symbols)) == 1:
             opposite = symbols[0] == "Pwait" and "not" in ideas
-            return Meaning(symbols[0], label.strip(" =:") != "l", percent, opposite)
+            doubtful = "offered" in ideas or (symbols[0] == "Wq" and of_waiters)
+            sure = label.strip(" =:") != "l" and not doubtful
+            return Meaning(symbols[0], sure, percent, opposite)
         return Meaning("?")
     if bare == ["p"]:  # rho, as near as ASCII gets
         return Meaning("rho", sure=False)
+    if bare == ["u"]:  # utilization, or mu
+        return Meaning("?")
     outside = ideas_of(re.sub(r"\([^()]{12,}\)", " ", label))  # a long remark only confuses
-    meaning = _sentence(outside) or _sentence(ideas)
+    meaning = _sentence(outside)
+    if not meaning or meaning.key == "?" or (meaning.key == "Wq" and of_waiters):
+        meaning = _sentence(ideas)
     if meaning:
         return meaning._replace(percent=percent)
     named = [PARAMETERS[word] for word in marked if word in PARAMETERS]
@@ -153,7 +169,7 @@ def _sentence(ideas: set[str]) -> Meaning | None:
     if has("extreme") or (has("total") and not (mean or share or has("waited"))):
         return Meaning()
     if has("use"):
-        return Meaning("rho")
+        return Meaning("rho", sure=not has("offered"))  # an intensity may be lambda / mu
     waiting = has("wait", "line")
     if has("idle", "nobody") or (share and {"not", "people"} <= ideas and not waiting):
         return Meaning("?") if has("line", "wait", "number") else Meaning("Po", sure=share)
@@ -171,7 +187,8 @@ def _sentence(ideas: set[str]) -> Meaning | None:
         return Meaning("?")
     if has("system") and has("line") and not has("plus"):
         return Meaning("?")
-    whole = has("system", "stay") or (has("total") and not waiting)
+    both = waiting and has("service") and has("and", "plus")  # "waiting and being served"
+    whole = both or has("system", "stay") or (has("total") and not waiting)
     if has("time", "stay") and (whole or waiting):
         return Meaning("W" if whole else "Wq", sure=mean)
     if has("number", "people") and (

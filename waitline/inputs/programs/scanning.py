@@ -10,10 +10,14 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...limits import OUTPUT_BYTES
 from ..text import at_most, lines, plain
+from .phrasing import rephrased
 
 REPEATS = 60  # a line that comes more often, but for its numbers, is debugging
 MOST_KEPT = 20_000
 NO_DIGITS = str.maketrans("", "", "0123456789.-+e ")
+PROGRESS = re.compile(
+    r"\W*(after|at|step|event|iteration|time|t)\b[a-z =:#]{0,12}\d", re.IGNORECASE
+)
 COLOUR = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07]*\x07|[()].|.)")
 # Every label that can be read has one of these, so a flood of other lines is passed over.
 STEMS = re.compile(
@@ -31,12 +35,16 @@ VALUE = re.compile(
     re.IGNORECASE,
 )
 BLANK_CELL = re.compile(r"(?<![^\s|])(?:-{2,}|n/?a|(?<=[\s|]{2})-)(?![^\s|])", re.IGNORECASE)
-# List marks, ranges and bracketed remarks hold numbers that are no values.
-MASKED = re.compile(
-    r"^[^\w.]*\(?\d{1,2}(?:\.\)|[.)]) +(?=[^\W\d])|\S*\d\.\.\d\S*"
-    r"|\((?!0\)| ?n ?= ?0)[^()]*(?<![^\W\d])\d[^()]*\)"
-    r"|\.{2,}|[-_]{2,}(?=\d)|[\u2500-\u259f]"
+# What a compiler says and quotes, when `make` and the program share a pipe.
+COMPILER = re.compile(
+    r"^\S+:\d+:(\d+:)? (warning|error|note)|^ *\d+ \|  .*[;{]\s*(//.*)?$"
+    r"|\b(double|float|int|auto) \w+ ?[=,(].*;"
 )
+RULES = {
+    **dict.fromkeys(range(0x2500, 0x25A0), " "),  # box drawing
+    **dict.fromkeys(map(ord, "\u2502\u2503\u2551"), "|"),
+    **dict.fromkeys(map(ord, "\N{EN DASH}\N{EM DASH}"), "-"),
+}
 
 
 class Value(NamedTuple):
@@ -64,7 +72,7 @@ def sift(chunks: Iterable[bytes], name: str) -> tuple[list[tuple[int, str]], lis
         if since_words > 3 or (len(kept) > 500 and shape and not STEMS.search(line.lower())):
             continue
         seen[shape] += bool(shape.strip())
-        if seen[shape] > REPEATS:
+        if seen[shape] > REPEATS or (seen[shape] == 3 and PROGRESS.match(line)):
             flooding[shape] = line
         kept.append((number, shape, line))
         if len(kept) > MOST_KEPT:
@@ -77,13 +85,15 @@ def sift(chunks: Iterable[bytes], name: str) -> tuple[list[tuple[int, str]], lis
 
 def _clean(line: str) -> str:
     """Take out colour codes and look-alike characters, keeping the columns where they are."""
-    line = COLOUR.sub("", line[-1000:]).expandtabs().replace("\N{EN DASH}", "-")
+    line = COLOUR.sub("", line[-1000:]).expandtabs().translate(RULES)
+    if COMPILER.search(line):
+        return ""
     return " " * (len(line) - len(line.lstrip())) + plain(line)
 
 
 def values_in(line: str, table: bool = False) -> list[Value]:
     """Find the values of a line. A number within a sentence, as in "0 customers:", is none."""
-    masked = MASKED.sub(lambda match: " " * len(match[0]), line)
+    masked = rephrased(line)
     found = list(VALUE.finditer(masked))
     values = [match for match in found if _is_value(masked, match)]
     if not values and len(found) == 1 and not re.search(r"[:?=]", masked[found[0].end() :]):

@@ -1,0 +1,198 @@
+"""Follows the layout of a program's output: its headings, its tables and its labelled values."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from .blocks import ECHOED, Gatherer, Output
+from .labels import ANALYTICAL, OTHER, SIMULATED, Meaning, ideas_of, meaning_of, side_of, words_of
+from .scanning import Value, sift, values_in
+
+OUR_PROSE = ("Waitline:", "Verdict:", "Usual range:", "Note:", "load ", "seed ")
+NOT_ASKED = ((SIMULATED, "L"), (SIMULATED, "Lq"), (ANALYTICAL, "Pwait"))
+CELL = re.compile(r"[^\s|,;]+(?: [^\s|,;]+)*")
+
+
+def read_output(chunks: Iterable[bytes], name: str) -> Output:
+    """Read a program's output as a stream."""
+    lines, flooding = sift(chunks, name)
+    reader = _Reader(lines)
+    for number, line in lines:
+        reader.read(number, line)
+    for line in flooding:
+        meanings = (_labelled(value.label)[0] for value in values_in(line))
+        if any(each.sure and each.key not in ("", "?", *ECHOED) for each in meanings):
+            reader.found.unread.append(f"many lines like: {line.strip()}")
+    return reader.found.output()
+
+
+def _labelled(label: str) -> tuple[Meaning, str, str]:
+    """Split off the prompts that ran into a label: give its meaning, itself and what is before."""
+    cuts = [0, *(match.end() for match in re.finditer(r"[?:>](?=.*\w)", label))]
+    for cut in reversed(cuts):
+        if (meaning := meaning_of(label[cut:])).key or side_of(label[cut:]) == OTHER:
+            return meaning, label[cut:], label[:cut]
+        if not side_of(label[cut:]):  # else it may be the tail of "Wq: simulated ="
+            break
+    return Meaning(), label, ""
+
+
+class _Reader:
+    """What the lines so far say about how to read the next."""
+
+    def __init__(self, lines: list[tuple[int, str]]) -> None:
+        """Start before the first line."""
+        self.found = Gatherer()
+        self.columns: list[tuple[str, int]] = []  # each side of a table, and where it stands
+        self.names: list[tuple[str, int]] = []  # the same for labels whose values stand below
+        self.head = (0, "")  # the number and the text of the last table's head
+        self.labels = Counter(value.label for _, line in lines for value in values_in(line))
+
+    def read(self, number: int, line: str) -> None:
+        """Take in one line."""
+        if line.startswith(OUR_PROSE):
+            return
+        if self._read_delimited(number, line):
+            return
+        values = values_in(line, table=bool(self.columns or self.names))
+        if not values:
+            self._read_words(number, line)
+            return
+        if self._read_below_names(values, number, line):
+            return
+        values[0] = values[0]._replace(label=self._whole_label(values))
+        self.names, taken = [], False
+        groups: list[list[Value]] = []
+        for value in values:  # a value with no label of its own goes with the one before
+            ideas = ideas_of(value.label) - {ANALYTICAL, SIMULATED, "error", "percent", "mean"}
+            if groups and not ideas and meaning_of(value.label).key in ("", "?"):
+                groups[-1].append(value)
+            else:
+                groups.append([value])
+        for group in groups:
+            taken |= self._read_group(group, number, line)
+        if not taken and len(values) == 1 and "." not in values[0].text:  # "Simulation 1"
+            self._read_heading(number, line)
+
+    def _whole_label(self, values: list[Value]) -> str:
+        """Complete a first label that names no measure, from the line above or the line's rest."""
+        label, text, _, after = values[0]
+        if meaning_of(label).key not in ("", "?"):
+            return label
+        if len(self.names) == 1 and side_of(label):
+            return f"{self.names[0][0]} {label}"
+        whole = f"{label} % {after}" if "%" in text else f"{label} {after}"
+        goes_on = len(values) == 1 and re.match(r" [a-z]", after)
+        return whole if goes_on and meaning_of(whole).key not in ECHOED else label
+
+    def _read_delimited(self, number: int, line: str) -> bool:
+        """Take in a row that has the same separators as the labels above it, as in CSV."""
+        head = self.head[1]
+        marks = [mark for mark in "|;," if head.count(mark) == line.count(mark) > 1]
+        if not (marks and (self.columns or self.names[1:]) and re.search(r"\d", line)):
+            return False
+        cells = line.split(marks[0])
+        if any(words_of(value.label) for cell in cells for value in values_in(cell)[:1]):
+            return False  # its values have labels of their own
+        words = " ".join(cell for cell in cells if not values_in(cell))  # the row's own label
+        for name, cell in zip(head.split(marks[0]), cells):
+            meaning, side = meaning_of(name), side_of(words) or side_of(name)
+            if self.columns:
+                meaning, side = meaning_of(words), side_of(name, heading=True) or OTHER
+            for value in values_in(cell)[:1]:
+                self.found.take(meaning, value.text, side, number, line)
+        return True
+
+    def _read_below_names(self, values: list[Value], number: int, line: str) -> bool:
+        """Take in values whose labels stand above them, and say whether these were such."""
+        lead, names = values[0].label, self.names
+        side = side_of(lead)
+        if not names or meaning_of(lead).key not in ("", "?" if side else ""):
+            return False
+        if len(values) != len(names):  # a row with gaps goes by where its values stand
+            if not (side and len(names) > len(values) > 1):
+                return False
+            names = [min(self.names, key=lambda name: abs(name[1] - x.column)) for x in values]
+        for (name, _), value in zip(names, values):
+            self.found.take(_labelled(name)[0], value.text, side or side_of(name), number, line)
+        if len(self.names) == 1 and not side:
+            self.names = []
+        return True
+
+    def _read_words(self, number: int, line: str) -> None:
+        """Take in a line with no values: a gap, a heading, the head of a table, or a label."""
+        self.found.break_at = number
+        if not re.search(r"\w", line):
+            return
+        if self.columns and number == self.head[0] + 1 and len(CELL.findall(line)) > 1:
+            return  # the second line of a table's head
+        for cells in (list(CELL.finditer(line)), list(re.finditer(r"[^\s|,;]+", line))):
+            sides = [(side_of(c[0], True), (c.start() + c.end()) // 2) for c in cells]
+            named = [(side, place) for side, place in sides if side]
+            if {ANALYTICAL, SIMULATED} <= dict(named).keys() and len(cells) - len(named) <= 3:
+                self.columns, self.found.heading, self.names = named, None, []
+                self.head = number, line
+                return
+            names = [(c[0], (c.start() + c.end()) // 2) for c in cells]
+            known = [name for name in names if meaning_of(name[0]).key not in ("", "?")]
+            if len(known) >= 3 and known == names[-len(known) :] and not re.search("[?:]", line):
+                self.names, self.head = known, (number, line)
+                return
+        meaning = _labelled(line)[0]
+        self.names = [(line, 0)] if meaning.key not in ("", "?") else []
+        if meaning.key in ("", "?", *ECHOED):
+            self._read_heading(number, line)
+        elif re.search(r"=\s*\S+\s*$", line) and len(words_of(line)) <= 3:  # as in "W = ???"
+            self.found.unread.append(f"line {number}: {line.strip()}")
+
+    def _read_heading(self, number: int, text: str) -> None:
+        """Note the side that a heading names. Prompts may have run into it."""
+        self.found.break_at = number
+        for part in re.split(r"[?:]", text):
+            prompt = re.search(r"\b(enter|input|how many)\b", part, re.IGNORECASE)
+            if (side := side_of(part, heading=True)) and not prompt:
+                self.found.heading, self.found.heading_at, self.columns = side, number, []
+
+    def _read_group(self, group: list[Value], number: int, line: str) -> bool:
+        """Take in a label and its values, and say whether it was a measure."""
+        meaning, label, before = _labelled(group[0].label)
+        if before:
+            self._read_heading(number, before)
+        if not meaning.sure and (self.labels[group[0].label] > 12 or re.search(r"\d", label)):
+            return False  # about one customer
+        if meaning.key in ("", "?", *ECHOED):
+            self.found.take(meaning, group[0].text, None, number, line)
+            return False
+        both = list(filter(None, map(side_of, words_of(label))))  # as in "theory/sim"
+        for place, value in enumerate(group):
+            own = side_of(value.label if place else label)
+            behind = re.match(r"\s*\((\w+)\)", value.after)
+            side: object = (behind and side_of(behind[1])) or own
+            if place and re.match(r"\s*\(\w+\)", value.label) and not behind:
+                side = side_of(value.label.partition(")")[2])
+            if sorted(both) == [ANALYTICAL, SIMULATED] and place < 2:
+                lone = SIMULATED if meaning.key == "Pwait" else ANALYTICAL
+                side = both[place] if len(group) > 1 else lone
+            elif not side and self.columns:
+                side = self._column(meaning, group, place)
+                if value.text == "NaN" and (side, meaning.key) in NOT_ASKED:
+                    continue  # a blank cell, as pandas shows it
+            elif not side and place and (place > 1 or words_of(value.label) not in ([], ["vs"])):
+                continue  # as in "812 out of 5000"
+            elif not side and place == 1:
+                if "%" in value.text + group[0].text:
+                    continue  # the same again, or an error
+                side = "second"
+            self.found.take(meaning, value.text, side, number, line)
+        return True
+
+    def _column(self, meaning: Meaning, group: list[Value], place: int) -> str:
+        """Give the side of a table's cell: by its order in a full row, or else by where it is."""
+        sides = [side for side, _ in self.columns]
+        if len(group) > max(sides.index(ANALYTICAL), sides.index(SIMULATED)):
+            return sides[place] if place < len(sides) else OTHER
+        if meaning.key == "Pwait" and len(group) == 1:
+            return SIMULATED  # it is not among the six formulas
+        return min(self.columns, key=lambda column: abs(column[1] - group[place].column))[0]

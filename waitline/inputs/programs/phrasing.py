@@ -1,0 +1,45 @@
+"""Puts the many ways of writing a line into one: labels, each followed by its value."""
+
+from __future__ import annotations
+
+import re
+
+from .labels import ANALYTICAL, SIMULATED, side_of
+
+DECIMAL = r"\d+\.\d+(?:[eE][+-]?\d+)?"
+# Each pattern, and what is put in its place. They are applied in this order.
+REWRITES = [
+    (r"(?:np\.)?float(?:32|64)\(([^()]*)\)", r"\1"),  # as NumPy shows a number
+    (r"(?i)\b([PLW])[ -]?sub[ -]?([0oqs]|zero)\b", r"\1\2"),
+    (r"(?i)\bP(?:r|rob)? ?[(\[] ?(?:(?:wq?|wait\w*|delay) ?> ?0|n ?>= ?[mc]) ?[)\]]", "Pwait"),
+    (r"(?i)\bP(?:r|rob)? ?[(\[](?:[^()\[\]]*[<>][^()\[\]]*|[n =]*[1-9]\d*)[)\]]", "Pn"),
+    # A space or a line end that the program left out.
+    (r"(?:(?<=[A-Za-z]{2})|(?<=\b[LW])|(?<=\bP0))(?=\d+\.\d)", " "),
+    (r"(\d\.\d+%?)(?=[A-DF-Z]|[A-Za-z]{3})", r"\1 "),
+    (r"\b(\d+) (?:out )?of (?:the )?[\d,]+(?= [a-z])", r"\1"),  # 812 of 5000 customers waited
+    (rf"^\s*({DECIMAL}%?)\s*(?:[=:]|<?-+)\s*([^\W\d][^=:.]*)$", r"\2 = \1"),  # the value first
+    (rf"(= ?{DECIMAL}%?) ?:", r"\1,"),  # a remark after the value
+]
+_REWRITES = [(re.compile(pattern), replacement) for pattern, replacement in REWRITES]
+# List marks, ranges, margins of error and bracketed remarks hold numbers that are no values.
+MASKED = re.compile(
+    r"^[^\w.]*\(?\d{1,2}(?:\.\)|[.)]) +(?=[^\W\d])|\S*\d\.\.\d\S*"
+    rf"|(?:\+/?-|\N{{PLUS-MINUS SIGN}}) ?[\d.e-]+%?|\[ ?{DECIMAL} ?(?:[,;-]|to) ?{DECIMAL} ?\]"
+    r"|\((?!0\)| ?n ?= ?0)[^()]*(?<![^\W\d])\d[^()]*\)"
+    r"|\.{2,}|[-_]{2,}(?=\d)"
+)
+
+
+def rephrased(line: str) -> str:
+    """Rewrite a line, with spaces in place of the numbers that are no values."""
+    for pattern, replacement in _REWRITES:
+        line = pattern.sub(replacement, line)
+    return MASKED.sub(_masked, line)
+
+
+def _masked(match: re.Match[str]) -> str:
+    """Blank a match, unless it is the other side's value, as in `(expected 0.5)`."""
+    other = re.match(rf"\(([A-Za-z .]+)[:= ]+({DECIMAL}%?)", match[0])
+    if other and side_of(other[1]) in (ANALYTICAL, SIMULATED):
+        return f" {other[1]} = {other[2]}".ljust(len(match[0]))
+    return " " * len(match[0])

@@ -116,6 +116,36 @@ READ = [
     ('"Arrival\nTime","Service\n(min)",Rating', "{a},{m},Average", DAYS, ""),
     ("Rating,arrival,service (min)", "Average,{a},{m}", DAYS, ""),
     ("arrival,service (min)", "{a},{m}", DAYS[::-1], ""),
+    # Date-times and lengths as other programs write them.
+    ("arrival,service (min)", "{a:%a %b %d %X %Y},{m}", DAYS, ""),
+    ("arrival,service (min)", "{a:%a %b %d %Y %X} GMT+0100 (Central European Standard Time),{m}", DAYS, ""),
+    ("arrival,service (min)", '"{a:%B %d, %Y at %I:%M %p}",{m}', DAYS, ""),
+    ("arrival,service (min)", "[{a:%d/%b/%Y:%X} +0000],{m}", DAYS, ""),
+    ("arrival,service (min)", "{a:%X} UTC {a:%F},{m}", DAYS, ""),
+    ("arrival,service (min)", '="{a}",="{m}"', DAYS, ""),
+    ("arrival,service", "{a:%Hh%M},{m}'00''", ONE_DAY, ""),
+    ("arrival,service (mm.ss)", "{a:%H:%M} hrs,{m}.0", ONE_DAY, ""),
+    ("arrival,service", "1900-01-01 {a:%X},1899-12-30 0{t}", ONE_DAY, ""),
+    ("arrival,service", "{a},12:{m:02}:00 AM", DAYS, ""),
+    ("arrival,service", "{a},{m:02}:00.0", DAYS, ""),
+    ("Date,Arrival Hour,Arrival Minute,Service Minutes", "{a:%F},{a.hour},{a.minute},{m}", DAYS, ""),
+    ("Week,Day,Time,Talk Time", "{day},Mon,{a:%X},{t}", DAYS, ""),
+    ("Month,Day,Time,Talk Time", "{day},15,{a:%X},{t}", DAYS[::-1], ""),
+    ("Day,Time,Talk Time", "Mon,{a:%X},{t}", DAYS, "--restarts days"),
+    ("Fecha;Hora de llegada;Inicio;Fin", "{a:%F};{a:%X};{b:%X};{e:%X}", DAYS, ""),
+    ("Customer   Arrival Time          Service Time", "{i:<11}{a}   {t}", DAYS, ""),
+    # Columns that only their values tell apart.
+    ("Ticket Time,Call Time,End Time", "{a},{b},{e}", DAYS, ""),
+    ("Interval Timestamp,Timestamp,Talk Time", "{a:%F %H}:00:00,{a},{t}", DAYS, ""),
+    ("arrival_time,arrival_hour,Duration,Duration (sec)", "{a},{a.hour},{t},{s}", DAYS, ""),
+    ("start_time,hour,minute,Talk Time", "{a},{a.hour},{a.minute},{t}", DAYS, ""),
+    ("Arrival,Wait (s),Total Time (s)", "{a},{w},{stay}", DAYS, ""),
+    ("call_date,length_in_sec,queue_seconds", "{a},{stay},{w}", DAYS, ""),
+    ("Arrival,Wait (s),Duration (s)", "{a},{w},{s}", DAYS, ""),
+    ("Answered At,Wait (s),Talk (s)", "{b},{w},{s}", DAYS, ""),
+    ("Answered At,Ended At,Wait (s)", "{b},{e},{w}", DAYS, ""),
+    ("Arrival,Scheduled Duration (s),Consultation (s)", "{a},900,{s}", DAYS, ""),
+    ("Arrival,Talk (s),Hold (min),Wrap", "{a},0,{m},", DAYS, "--service-column 'Talk (s)+3'"),
 ]  # fmt: skip
 
 
@@ -182,6 +212,9 @@ REFUSED = [
     (written("", "{unix:.0f} {ms:.0f}"), "points in time", "--service-column 2"),
     (written("arrival,service", "{a},{s}"), "plain numbers", "--unit seconds"),
     (written("arrival,talk", "{a},{m}:00"), "minutes:seconds", "--duration-format m:ss"),
+    (written("", "{e},{a},{b}"), "--arrival-column 2 --start-column 3 --end-column 1", "--arrival-column 2 --start-column 3 --end-column 1"),
+    (written("arrival,Scheduled Duration (s),visit (s)", "{a},900,{s}"), "no column of service", "--service-column 3"),
+    (written("Day,arrival,talk", "Mon,{a:%X},{t}"), "starts again", "--restarts days"),
     (written("", "{i},{a},{t}"), "no header", "--arrival-column 2 --service-column 3"),
     (written("Day,arrival,talk", "{a:%a},{a:%X},{t}", customers(9)), "come before", "--restarts days"),
     (written("arrival,talk", "{a},{t}") + "soon,0:01:00\n1999-12-30 9:00,-0:01:00\n", "2 of the 122 rows", "--skip-bad-rows"),
@@ -215,6 +248,36 @@ def test_a_date_given_once_holds_for_the_rows_below(replayed):
     rows = written("date,arrival,talk", "{a:%F},{a:%X},{t}").splitlines()
     text = "\n".join(row if i == 0 or i % 40 == 1 else row[10:] for i, row in enumerate(rows))
     assert_right(replayed(text), DAYS)
+
+
+def test_days_under_their_own_headings(replayed):
+    days = (written(f"Day {i + 1},", "{a:%X},{t}", DAYS[40 * i :][:40]) for i in range(3))
+    assert_right(replayed("arrival,talk\n" + "".join(days)), DAYS)
+
+
+def test_rules_repeated_headers_and_footers_are_no_customers(replayed):
+    rule, header = "+------+------+\n", "| arrival | talk |"
+    pages = (rule + written(header, "| {a} | {t} |", rows) for rows in (DAYS[:50], DAYS[50:]))
+    entry = replayed("".join(pages) + rule + "120 rows in set\n")
+    assert_right(entry, DAYS)
+    assert "Row 126 is a footer; it was left out." in entry["notes"]
+
+
+def test_the_first_gap_may_be_blank(replayed):
+    entry = replayed("Customer,Interarrival Time,Service Time\n1,-,9\n2,1,9\n3,2,9\n")
+    assert (entry["inputs"]["n"], entry["simulated"]["Wq"]) == (3, 2)  # the third waits from 3 to 9
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "note"),
+    [
+        ("Check-in,Check-out,Duration (s)", "{a},{e},{stay}", "the service only if nobody waited"),
+        ("Arrival,Talk Time,Wrap Time", "{a},{t},0:00:30", "--service-column 2+3 adds them up"),
+        ("Arrival,Wait (s),Duration (s)", "{a},{w},{stay}", "was taken to include it"),
+    ],
+)
+def test_a_service_that_may_be_more_or_less_than_it_seems_gets_a_note(header, form, note, replayed):
+    assert note in " ".join(replayed(written(header, form))["notes"])
 
 
 def test_a_day_listed_desk_by_desk_is_one_day(replayed):

@@ -142,6 +142,14 @@ FORMS = [
     (forecast("Interval Start,Calls per hour,Avg Handle Time (min)", "2025-01-13 12:00", "2025-01-13 12:30", "2025-01-13 13:00", calls=(24, 0, 60), handle="3"), ""),
     (forecast("Date,Period,Forecast,Notes", *(f"13/01/25,{x}" for x in ("12:00", "12:30", "13:00")), handle="x"), "--mean-service 3min"),
     (forecast("when,how many,AHT", "12:00", "12:30", "13:00").replace(",0,180", ",0,").replace(",", ";"), "--calls-column 2 --unit s"),
+    (forecast("ds,value,AHT (s)", *(f"2025-01-13 {x}" for x in ("12:00", "12:30", "13:00"))), ""),
+    (forecast("Time,Forecast Agents,Calls,Forecast AHT (s)", "12:00,7", "12:30,7", "13:00,9"), ""),
+    (forecast("Period,Start,Expected Customers,Service Time (s)", "1,12:00", "2,12:30", "3,13:00"), ""),
+    (forecast("hour,minute,calls,AHT (s)", "12,0", "12,30", "13,0"), ""),
+    (forecast("Interval Ending,Calls,AHT (s)", "12:30", "13:00", "13:30"), ""),
+    (forecast("Time,Lost,Answered,Talk (s),ACW (min)", "12:00,2", "12:30,0", "13:00,", calls=(10, 0, 30), handle="120,1"), "--calls-column Answered+Lost --service-column 4+5"),
+    ("Time,Monday,Tuesday,Total\n12:00,12,,12\n12:30,0,,0\n13:00,30,,30\n", "--mean-service 3min"),
+    ("Time,Monday,Tuesday\n12:00,5,12\n12:30,5,0\n13:00,5,30\n", "--mean-service 3min --calls-column Tuesday"),
 ]  # fmt: skip
 
 
@@ -155,6 +163,29 @@ def test_every_form_gives_the_same_plan(text, options, file, entries):
 
     clean = read(file(forecast(USUAL, "12:00", "12:30", "13:00")))
     assert read(file(text), options) == clean
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hour,Mon,Tue\n10-11,1,3\n11-12,2,4\nTotal,3,7\n",
+        "Volumes\nDate,10:00,11:00\n2025-01-13,1,2\n2025-01-14,3,4\n",
+        "Day,Time,Calls\nMon,10AM - 11AM,1\nMon,11AM - 12PM,2\nTue,10AM - 11AM,3\nTue,11AM - 12PM,4\n",
+    ],
+)
+def test_days_side_by_side_or_one_below_another(text, file, entries):
+    rows = [e["inputs"] for e in entries("plan", file(text), TARGET, "--mean-service 60s")]
+    assert [(x["start"][-5:], x["length"], x["calls"]) for x in rows] == [
+        (start, 3600, calls) for calls, start in enumerate(["10:00", "11:00"] * 2, 1)
+    ]
+
+
+@pytest.mark.parametrize("cells", [(1800, 3600, 5400), (180, 180, 180)])
+def test_a_total_handle_time_is_told_by_its_values(cells, file, entries):
+    rows = (f"{7 + i}:00,{12 * i},{10 * i},{cell}\n" for i, cell in enumerate(cells, 1))
+    text = "Time,Offered,Handled,Total Handle Time (s)\n" + "".join(rows)
+    rates = [e["inputs"]["mu"] for e in entries("plan", file(text), TARGET)]
+    assert rates == pytest.approx([1 / 180] * 3)
 
 
 def test_each_day_starts_empty_and_a_gap_in_the_night_is_no_error(file, entries):
@@ -185,10 +216,12 @@ def test_each_day_starts_empty_and_a_gap_in_the_night_is_no_error(file, entries)
         (forecast(USUAL, "8:00", "8:30", calls=(3, -1)), TARGET, "row 3: calls '-1'"),
         (forecast(USUAL, "8:00", "8:30", calls=(3, "")), TARGET, "row 3: calls ''"),
         (
-            forecast("ds,yhat,AHT (s)", "2025-01-13 8:00", "2025-01-13 8:30"),
+            forecast("ds,low,high,AHT (s)", "2025-01-13 8:00,5", "2025-01-13 8:30,0"),
             TARGET,
             "--calls-column",
         ),
+        (forecast("Time,Abandoned,Answered,AHT (s)", "8:00,1"), TARGET, "--calls-column 3+2"),
+        (forecast("Time,Calls,Total Handle Time (s)", "8:00"), TARGET, "one call or for all"),
         (forecast(USUAL, "8:00", handle="0"), TARGET, "above 0"),
         (forecast("Time,Calls,AHT", "8:00"), TARGET, "--unit seconds"),
         (forecast(USUAL, "8:00"), "--service-level 80% --within 20", "--within has no unit"),

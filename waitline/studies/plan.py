@@ -159,7 +159,7 @@ def _seconds(unit: str | None, flag: str, time: float | str | None) -> float | N
 
 def _read(path: str, hints: Hints, said: Columns) -> tuple[Forecast, LoggedDays | None]:
     """Read a forecast, or make one from a log."""
-    table = open_table(path, hints)
+    table = open_table(path, hints, grids=not said.calls)
     if table.columns and is_forecast(table, hints, said):
         return forecast_of(table, hints, said), None
     log = log_of(table, hints)

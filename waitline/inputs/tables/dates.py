@@ -14,7 +14,25 @@ PARTS = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?([a-z]+|\d+)(?:st|nd|rd|th)"
     r"?[./ -]* ?([a-z]+|\d+)(?:st|nd|rd|th)?[./, -]* ?(\d+)"
 )
+# The day that spreadsheets and pandas put before a bare time.
+NO_DATE = r"(?:(?:1899-12-3[01]|1900-01-0[0-2]|(?:12/3[01]|3[01]/12)/1899|0?1/0?[01]/1900)[ T])?"
+CLOCK_AND_ZONE = r"\d\d?:\d\d[\d:.]*(?: ?[AaPp][Mm])?(?: [A-Z]{3,4}| [+-]\d{4})?"
+# Date-times as other programs write them, and how to put each right.
+STAMPS = [
+    (re.compile(r"^\[(.*)\]$| \([A-Za-z ]+ Time\)$"), r"\1"),
+    (re.compile(r"(?<=\d{4}),? (?:at|-|@) (?=\d\d?:\d\d)"), " "),
+    (re.compile(rf"^(\w{{3}} \w{{3}}) +(\d\d?) ({CLOCK_AND_ZONE}) (\d{{4}})$"), r"\1 \2 \4 \3"),
+    (re.compile(rf"^({CLOCK_AND_ZONE}),? (\d+[./-]\w+[./-]\d+)$"), r"\2 \1"),
+]
 LAST_OF_1900S = 68  # 69 is 1969, and 68 is 2068, as in C
+
+
+def date_first(text: str) -> str:
+    """Write a date-time as its date, a space and its time. Other text stays as it is."""
+    if ":" in text and 12 < len(text) < 100:
+        for pattern, replacement in STAMPS:
+            text = pattern.sub(replacement, text)
+    return text
 
 
 def weekday_of(text: str) -> int | None:

@@ -15,7 +15,7 @@ from ..units import DAY, HOUR, UNITS
 from .dates import day_of_or_nan, weekday_of
 from .headings import kind_of, name_and_unit, named, only, tier_of
 from .instants import DATE_AND_TIME, Calendar
-from .table import Column, Table, Times
+from .table import Column, Table, Times, joined
 
 NOT_THE_DAY = "birth|dob|export|report|due|update|modif|hire|expir|follow|book|sched"
 DAY_NUMBER = (
@@ -50,9 +50,8 @@ def date_column(table: Table, name: str | None, role: str = "arrival") -> Column
         return next((column for column in dates if tier_of(column.heading, role) is not None), None)
     parts = [next((c for c in columns if bare(c) == x), None) for x in ("year", "month", "day")]
     if not dates and len(three := list(filter(None, parts))) == 3:
-        sample = list(map("-".join, zip(*(column.sample for column in three))))
-        heading = ", ".join(column.heading for column in three)
-        return Column(three[2].place, heading, sample, joins=tuple(c.place for c in three))
+        return joined(three, "{}-{}-{}")
+    larger = [c for c in columns if re.fullmatch("(year|month|week)(no|num|number)?", bare(c))]
     for found in (
         [column for column in dates if tier_of(column.heading, "arrival") in (0, 1)],
         [column for column in dates if tier_of(column.heading, "end") is None],
@@ -73,9 +72,11 @@ def date_column(table: Table, name: str | None, role: str = "arrival") -> Column
         [c for c in columns if re.fullmatch(DAY_NUMBER, bare(c)) and kind_of(c) != "blank"],
     ):
         if found:
-            return only(
-                table, [c for c in found if c is found[0] or c.sample != found[0].sample], "date"
-            )
+            different = [c for c in found if c is found[0] or c.sample != found[0].sample]
+            day = only(table, different, "date")
+            if day and larger and not dates and kind_of(day) != "stamp" and day not in larger:
+                return joined([*larger, day], "{} / " * len(larger) + "day {}")
+            return day
     return None
 
 
@@ -104,11 +105,20 @@ def read_days(calendar: Calendar, column: Column) -> Times:
     elif 2 * short >= len(texts):
         days, how = [int(x[1]) * DAY if x else nan for x in numbered], "day numbers"
     else:
-        days, how = [i * DAY if text else nan for i, text in enumerate(texts)], "names of days"
+        days, how = _named_days(texts), "names of days"
     values = array("d", map(days.__getitem__, which))
     if how != "dates":
         values = _unrepeated(calendar, column, values)
     return Times(column, values, 0, "dated", how, _no_day)
+
+
+def _named_days(texts: list[str]) -> list[float]:
+    """Set days in a row: by their numbers, as in "3 / day 30", or else as they first come."""
+    order = texts
+    if all(re.fullmatch(r"(\d{1,4} / )+day \d{1,4}", text) for text in texts):
+        order = sorted(texts, key=lambda text: list(map(int, re.findall(r"\d+", text))))
+    places = {text: place for place, text in enumerate(order)}
+    return [places[text] * DAY if text and not text.endswith("/ day") else nan for text in texts]
 
 
 def _unrepeated(calendar: Calendar, column: Column, days: array[float]) -> array[float]:

@@ -7,11 +7,14 @@ from array import array
 from collections.abc import Iterable
 from functools import partial
 from itertools import repeat
-from operator import mul, truediv
+from operator import add, mul, truediv
 
+from ...errors import InputError
 from ..numbers import EITHER, decimal
 from ..text import plain
 from ..units import DAY, UNITS
+from .dates import NO_DATE
+from .faults import blank
 from .headings import kind_of, unit_of
 from .table import Column, Hints, Memo, Table, Times
 
@@ -54,6 +57,8 @@ def _number(marks: Marks, text: str) -> tuple[float, int]:
 
 def read_numbers(column: Column, marks: Marks) -> Times:
     """Read a column of numbers."""
+    if column.addends:
+        return _added(column, [read_numbers(part, marks) for part in column.addends])
     values, memo, mark = array("d"), Memo(partial(_number, marks)), marks[0] or "."
     simple = re.compile(rf"(?:[0-9]{{1,15}}(?:[{mark}][0-9]{{1,30}})?\n)*")  # read all at once
     for text in column.texts():
@@ -68,6 +73,22 @@ def read_numbers(column: Column, marks: Marks) -> Times:
         seconds = array("d", map(truediv, values, repeat(1000)))
         return Times(column, seconds, memo.decimals + 3, "length", "milliseconds", memo.reader)
     return Times(column, values, memo.decimals, "number", unit or "numbers", memo.reader, unit)
+
+
+def _added(column: Column, parts: list[Times]) -> Times:
+    """Add columns up, in seconds if their units differ. After the first, a blank cell is 0."""
+    first, alike = parts[0], len({part.unit for part in parts}) == 1
+    if not (alike or all(part.unit for part in parts)):
+        raise InputError(f"{column} cannot be added up: only some of those columns have a unit")
+    values = array("d", [0]) * len(first.values)
+    for part in parts:
+        size = 1 if alike else UNITS[part.unit or ""]
+        blanks = () if part is first else blank(part)
+        for row in blanks:
+            part.values[row] = 0
+        values = array("d", map(add, values, map(mul, part.values, repeat(size))))
+    whole = first._replace(column=column, values=values, decimals=max(x.decimals for x in parts))
+    return whole if alike else whole._replace(form="length", how="added up", unit="seconds")
 
 
 def from_days(times: Times, form: str, how: str) -> Times:
@@ -86,6 +107,11 @@ def are_day_fractions(times: Times) -> bool:
 
 def read_durations(table: Table, column: Column, marks: Marks, hints: Hints) -> Times:
     """Read lengths of time: numbers, h:mm:ss, or with their units as in 3m 20s."""
+    if column.addends:
+        return _added(column, [read_durations(table, x, marks, hints) for x in column.addends])
+    if kind_of(column) == "number" and re.search(r"\b(m+\.ss|h+\.mm)\b", column.heading, re.I):
+        dotted = partial(_dotted, format_in(column.heading))
+        return Times(column, *column.read(dotted), "length", "as its heading says", dotted)
     if kind_of(column) not in ("clock", "length") and not (
         kind_of(column) == "text" and ":" in "".join(column.sample)
     ):
@@ -95,6 +121,8 @@ def read_durations(table: Table, column: Column, marks: Marks, hints: Hints) -> 
         )
     short = hints.duration_format or format_in(column.heading)
     parts = {text.count(":") for text in column.sample if re.fullmatch(HMS, text)}
+    if not short and parts == {1} and all("." in x for x in column.sample if ":" in x):
+        short = "m:ss"  # only seconds have tenths, as in 07:32.0
     if not short and parts == {1}:
         index = next(i for i, text in enumerate(column.sample) if re.fullmatch(HMS, text))
         raise table.refusal(
@@ -102,21 +130,30 @@ def read_durations(table: Table, column: Column, marks: Marks, hints: Hints) -> 
             "Say which with --duration-format h:mm or --duration-format m:ss",
         )
     reader = partial(_length, short)
-    how = "with units" if not parts else short if parts == {1} else "h:mm:ss"
+    how = "with units" if kind_of(column) == "length" else short if parts == {1} else "h:mm:ss"
     return Times(column, *column.read(reader), "length", how or "", reader)
 
 
 def format_in(heading: str) -> str | None:
     """Give what a heading says that 4:30 means."""
-    if re.search(r"(?<![a-z:])(m+|min\w*):(s+|sec\w*)\b", heading, re.IGNORECASE):
+    if re.search(r"(?<![a-z:.])(m+|min\w*)[:.](s+|sec\w*)\b", heading, re.IGNORECASE):
         return "m:ss"
-    return "h:mm" if re.search(r"\bh+:m+\b(?!:)", heading, re.IGNORECASE) else None
+    return "h:mm" if re.search(r"\bh+[:.]m+\b(?![:.]s)", heading, re.IGNORECASE) else None
+
+
+def _dotted(short: str | None, text: str) -> tuple[float, int]:
+    """Read 4.30 as 4:30. As a number it may have lost its last 0."""
+    first, _, second = text.replace(",", ".").partition(".")
+    return _length(short, f"{first}:{second:0<2}")
 
 
 def _length(short: str | None, text: str) -> tuple[float, int]:
     """Read one length of time, in seconds. `short` is what it means with one colon."""
     if text.startswith("-"):
         raise ValueError("a duration cannot be negative")
+    text = re.sub(f"^{NO_DATE}", "", text)
+    text = re.sub(r"(?i)^12(:\d\d:\d\d) ?am$", r"0\1", text)  # a length shown as a time of day
+    text = re.sub(r"""^(\d+)' ?(\d+)(''|")$""", r"\1m \2s", text)
     text = re.sub(r"^p|(?<![a-z])t|(?<=^p)t|(?<=d)t|,(?= )", "", text.lower())  # as in PT3M20S
     seconds, decimals = 0.0, 0
     for number, letter in PART.findall(text):

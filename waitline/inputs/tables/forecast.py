@@ -9,16 +9,17 @@ from math import isfinite
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..units import DAY, HOUR, SIZES, UNITS
+from ..units import DAY, UNITS
 from .days import across_days, date_column
 from .durations import decimal_marks, read_durations, read_numbers
 from .faults import BAD, TOTAL, Faults, negative
-from .headings import kind_of, name_and_unit, named, only, tier_of, usual
+from .headings import hour_and_minute, kind_of, named, tier_of
 from .instants import Calendar
 from .periods import is_closed, read_starts, start_name, time_columns
 from .scales import UNIT_CURE
-from .sense import forecast_signs, stepped_column, totals_rows
-from .table import Column, Hints, Table
+from .sense import closing_rows, forecast_signs, stepped_column
+from .table import Hints, Table
+from .volumes import answered_columns, calls_column, handle_column, per_call, share_of_rate
 
 USUAL_STEP = 1800.0
 
@@ -56,13 +57,15 @@ def is_forecast(table: Table, hints: Hints, said: Columns) -> bool:
     if said.calls or said.staff or forecast_signs(table, hints):
         return True
     stepped = stepped_column(table)
+    if not stepped and (clock := hour_and_minute(table.columns)):
+        return all(text.endswith(("0", "5")) for text in clock.sample)
     if stepped and kind_of(stepped) != "number" and not hints.arrival_column:
         return True
     counted = any(
         kind_of(c) == "number"
         and re.search("calls|volume|offered|contacts", c.heading, re.IGNORECASE)
         for c in table.columns
-    )
+    ) or any({*c.sample} - {"", "0", "1"} for c in answered_columns(table))
     times = [
         c
         for c in table.columns
@@ -80,26 +83,24 @@ def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
     """Read a table as a forecast."""
     if not table.columns[0].sample:
         raise InputError(f"{table.path} has a header but no intervals")
-    calls, staff = _calls_column(table, said), named(table, said.staff, "staff")
+    calls, staff = calls_column(table, said.calls), named(table, said.staff, "staff")
     free = [column for column in table.columns if column not in (calls, staff)]
-    handle = None if said.mean_service else _handle_column(table, free, hints)
+    handle = None if said.mean_service else handle_column(table, free, hints)
     start, end = time_columns(table, [column for column in free if column is not handle], hints)
     day = date_column(table, hints.date_column)
-    table.load([calls, staff, handle, start, end, day])
+    answered = next(iter(answered_columns(table)), calls)
+    table.load([calls, staff, handle, start, end, day, answered])
     calendar = Calendar(table, hints, decimal_marks(filter(None, (calls, handle)), table.delimiter))
     faults = Faults(table)
     starts, lengths, days = read_starts(
-        calendar, start, end, None if day is start else day, said.step
+        calendar, start, None if end is start else end, None if day is start else day, said.step
     )
     counts = read_numbers(calls, calendar.marks)
     means = read_durations(table, handle, calendar.marks, hints) if handle else None
     agents = read_numbers(staff, calendar.marks) if staff else None
 
     rows = len(table.numbers)
-    for row in faults.mark(
-        range(rows - totals_rows(table, starts.values, counts.values), rows), TOTAL
-    ):
-        table.notes.append(f"Row {table.numbers[row]} is a row of totals; it was left out.")
+    faults.mark(closing_rows(table, starts.values, counts.values), TOTAL)
     faults.overfull()
     for role, times in (("date", days), ("start", starts), ("calls", counts), ("staff", agents)):
         if times:
@@ -109,6 +110,7 @@ def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
         odd = (row for row, x in enumerate(agents.values) if x < 0 or x % 1)
         faults.bad(odd, agents.column, "staff", "must be a whole number of channels, 0 or more")
     if means:
+        means = per_call(table, means, read_numbers(answered, calendar.marks))
         unknown = (row for row, x in enumerate(means.values) if counts.values[row] and not x > 0)
         faults.bad(
             unknown,
@@ -141,6 +143,8 @@ def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
         if means and unit
         else []
     )
+    if end is start:  # each row gives the end of its interval
+        ordered = [(time - step, row) for time, row in ordered]
     mean, ends = said.mean_service or next(iter(known), 1.0), -1e18
     result: list[list[Interval]] = []
     for begins, row in ordered:
@@ -149,7 +153,7 @@ def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
             result.append([])
         if means and unit and means.values[row] > 0:
             mean = means.values[row] * UNITS[unit]
-        number = counts.values[row] * _share_of_rate(table, calls, said, length)
+        number = counts.values[row] * share_of_rate(table, calls, bool(said.calls), length)
         name = start_name(
             calendar, begins, ordered[-1][0] // DAY > ordered[0][0] // DAY, ordered[0][0]
         )
@@ -157,7 +161,7 @@ def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
             Interval(name, length, number, mean, int(agents.values[row]) if agents else None)
         )
         ends = begins + length
-    read_as: dict[str, str | float] = {"start": f"{start}, {starts.how}"}
+    read_as: dict[str, str | float] = {"end" if end is start else "start": f"{start}, {starts.how}"}
     for role, times in (
         ("date", days),
         ("calls", counts),
@@ -168,68 +172,3 @@ def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
             read_as[role.replace(" ", "_")] = f"{times.column}, {times.how}"
     read_as.update(rows=rows, used=len(used), bad=faults.fates.count(BAD))
     return Forecast(result, unit, read_as, table.notes)
-
-
-def _calls_column(table: Table, said: Columns) -> Column:
-    """Find the calls offered. Those answered leave out the very calls that too few staff lose."""
-    found = named(table, said.calls, "calls") or only(
-        table, usual(table.columns, "calls", ("number",)), "calls"
-    )
-    if found:
-        return found
-    answered = [c for c in table.columns if re.search("answered|handled", c.heading, re.IGNORECASE)]
-    if answered:
-        raise table.refusal(
-            f"{answered[0]} counts the calls answered, and a plan needs those offered",
-            f"If none were lost, give {answered[0].option('calls')}",
-        )
-    raise table.refusal("found no column of calls", "Name it with --calls-column")
-
-
-def _handle_column(table: Table, free: list[Column], hints: Hints) -> Column:
-    """Find the handle times."""
-    # A "duration" that is the same in every row is likelier to be that of the interval.
-    free = [
-        c
-        for c in free
-        if len(set(c.sample)) > 1
-        or not re.search("^(interval)?(duration|length)$", name_and_unit(c.heading)[0])
-    ]
-    lengths = usual(free, "service", ("number", "clock", "length"))
-    whole = [c for c in free if re.search("aht|handl.*(time|dur)", name_and_unit(c.heading)[0])]
-    found = named(table, hints.service_column, "service") or only(
-        table, whole or lengths, "service"
-    )
-    if not found:
-        raise table.refusal(
-            "found no column of handle times",
-            "Name it with --service-column, or give one for all, as in --mean-service 3min",
-        )
-    after_call = [
-        c for c in free if re.search("acw|wrap|aftercall|hold", name_and_unit(c.heading)[0])
-    ]
-    if after_call and "talk" in found.heading.lower():
-        table.notes.append(
-            f"{found} leaves out {after_call[0]}, for which agents are needed too; --mean-service "
-            "gives the whole."
-        )
-    return found
-
-
-def _share_of_rate(table: Table, calls: Column, said: Columns, length: float) -> float:
-    """Give the calls in an interval for each 1 in their column, which may be a rate."""
-    heading = re.sub(r"[_()\[\]-]", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", calls.heading)).lower()
-    heading = re.sub(r"half ?(an )?hour", "30 min", heading)
-    per = re.search(r"(?:\bper\b|/) *(\d*) *([a-z]+)", heading)
-    if per and per[2] in SIZES:
-        return length / float(int(per[1] or 1) * SIZES[per[2]][0])
-    doubtful = re.search(r"rate|lambda", heading) or (
-        re.search(r"hour|\bhr?\b", heading) and length != HOUR
-    )
-    if doubtful and not said.calls and not (per and per[2] in ("interval", "period", "slot")):
-        raise table.refusal(
-            f"{table.where(calls, 0, 'calls')}: {calls} could be a rate or a count",
-            "A rate's heading must say per what, as in `calls per hour`; for a count give "
-            f"{calls.option('calls')}",
-        )
-    return 1.0

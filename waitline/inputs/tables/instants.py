@@ -15,13 +15,15 @@ from operator import add, itemgetter
 from ..numbers import succeeds
 from ..text import plain
 from ..units import DAY, HOUR
-from .dates import day_of, day_of_or_nan, possible_orders, weekday_of
+from .dates import NO_DATE, date_first, day_of, day_of_or_nan, possible_orders, weekday_of
 from .durations import Marks
 from .table import CellReader, Column, Hints, Memo, Table, Times
 
 CLOCK = re.compile(
-    r"([0-9]{1,6})(?:[:.]([0-5][0-9])(?:[:.]([0-5][0-9])(?:[.,]([0-9]{1,9}))?)?|(?= ?[ap]))"
-    r" ?(?:([ap])\.?m\.?)? ?(?:(z|utc|gmt)|(?:utc|gmt)?([+-][0-9]{2}):?([0-9]{2})?|[a-z]{2,3}t)?",
+    NO_DATE
+    + r"([0-9]{1,6})(?:[:.h]([0-5][0-9])(?:[:.]([0-5][0-9])(?:[.,]([0-9]{1,9}))?)?|(?= ?[ap]))"
+    r" ?(?:([ap])(?:\.?m\.?)?)? ?"
+    r"(?:(z|utc|gmt)|(?:utc|gmt)?([+-][0-9]{2}):?([0-9]{2})?|[a-z]{2,3}t|hrs?|uhr)?",
     re.IGNORECASE,
 )
 DATE_AND_TIME = re.compile(
@@ -124,7 +126,7 @@ class Calendar:
         days = self.days(column, role, list(map(plain, ids)), which.index)
 
         def stamp(text: str) -> tuple[float, int]:
-            day, time = DATE_AND_TIME.findall(text)[0]
+            day, time = DATE_AND_TIME.findall(date_first(text))[0]
             day_of(day, self.order or "dmy")
             return memo.reader(time)
 
@@ -167,7 +169,7 @@ def _dates_and_times(text: str) -> tuple[Iterable[str], Iterable[str]]:
     if re.fullmatch(r"(?:[0-9/.-]{6,10} [0-9:]+ [AP]M\n)*", text + "\n"):
         words = text.replace(" AM", "AM").replace(" PM", "PM").split()
         return words[::2], words[1::2]
-    text = "\n".join(map(plain, text.split("\n")))
+    text = "\n".join(map(date_first, map(plain, text.split("\n"))))
     compact = r"(?m)^(\d{8})[T _](\d\d)(\d\d)(?=\d\dZ?$|$)(\d\d)?"
     pairs = DATE_AND_TIME.findall(re.sub(compact, _spelt_out, text))
     return map(itemgetter(0), pairs), map(itemgetter(1), pairs)

@@ -10,19 +10,19 @@ from math import isfinite, nan
 from ..text import plain
 from ..units import DAY, HOUR, UNITS
 from .days import after, on_days, read_days, with_afternoons
-from .headings import kind_of, named, only, tier_of, unit_of
+from .headings import hour_and_minute, kind_of, named, only, tier_of, unit_of
 from .instants import Calendar, fits
 from .points import read_points
 from .table import Column, Hints, Table, Times
 
 RANGE = re.compile(
-    r"(.*?\d\d(?::\d\d)?) ?([ap]m)? ?(?:-|\u2013|to) ?(\d{1,2}[:.]?\d\d(?::\d\d)?) ?([ap]m)?",
+    r"(.*?\d(?::\d\d)?) ?([ap]m)? ?(?:-|\u2013|to) ?(\d\d?(?:[:.]?\d\d(?::\d\d)?)?) ?([ap]m)?",
     re.IGNORECASE,
 )
 
 
 def time_columns(table: Table, free: list[Column], hints: Hints) -> tuple[Column, Column | None]:
-    """Find the intervals' starts, and their ends if those have a column."""
+    """Find the intervals' starts, and their ends if those have a column. Ends alone are both."""
     timed = [c for c in free if kind_of(c) in ("range", "clock", "stamp")]
     ends = [c for c in timed if tier_of(c.heading, "end") is not None or c.heading.lower() == "to"]
     others = [
@@ -36,8 +36,13 @@ def time_columns(table: Table, free: list[Column], hints: Hints) -> tuple[Column
         if re.search("interval|period|slot|hour|start|from|^time|minute", c.heading, re.IGNORECASE)
     ]
     numbered = [c for c in about_time if kind_of(c) == "number" or hints.time_format]
-    start = named(table, hints.start_column or hints.arrival_column, "start") or only(
-        table, [c for c in others if c in about_time] or others or numbered, "start"
+    start = named(table, hints.start_column or hints.arrival_column, "start")
+    if not (start or others) and len(ends) == 1:
+        return ends[0], ends[0]
+    start = (
+        start
+        or (None if others else hour_and_minute(free))
+        or only(table, [c for c in others if c in about_time] or others or numbered, "start")
     )
     if not start:
         raise table.refusal(
@@ -112,6 +117,7 @@ def _halves(column: Column) -> tuple[Column, Column]:
         match = RANGE.fullmatch(text)
         start, own_half, end, half = match.groups("") if match else (text, "", "", "")
         start, end = (re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", x) for x in (start, end))
+        start, end = (re.sub(r"^(\d\d?)$", r"\1:00", x) for x in (start, end))
         if half and not own_half:  # 11:30-12:00 PM begins in the morning
             turns = end.startswith("12") and not start.startswith("12")
             own_half = {"a": "pm", "p": "am"}[half[0].lower()] if turns else half

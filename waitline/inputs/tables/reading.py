@@ -15,10 +15,11 @@ from .days import after, on_days, read_days, with_afternoons
 from .durations import decimal_marks, read_durations
 from .faults import BAD, TOTAL, UNSERVED, Faults, blank, negative
 from .instants import Calendar
+from .outcomes import says_unserved
 from .points import read_points
-from .roles import Roles, require_service, says_unserved
+from .roles import Roles, require_service
 from .scales import UNIT_CURE
-from .sense import are_points, placeholders, totals_rows
+from .sense import are_points, closing_rows, placeholders
 from .table import Column, Hints, Table, Times
 
 TIME_CURE = "Give its format, as in --time-format '%d/%m/%Y %H:%M'"
@@ -46,17 +47,42 @@ class Reading:
             service = self._not_durations(service)
         start, waits = self._start(raw, arrivals)
         service = self._service(raw, service, start, waits)
+        if roles.less_wait == "arrival":
+            waits = self._duration(roles.wait) if roles.wait else None
+            arrivals = self._less_wait("arrival", arrivals, waits)
+        elif roles.less_wait and roles.service:
+            service = self._less_wait("service", service, waits)
         self._settle_rows(raw, arrivals, service)
         self.read, self.arrivals = [], array("d")  # only what is returned stays in memory
         return arrivals, service, waits
 
+    def _less_wait(self, role: str, times: Times, waits: Times | None) -> Times:
+        """Take the logged waits off the starts, to give arrivals, or off the stays."""
+        if not waits:
+            raise self.table.refusal(
+                f"the {role} depends on {self.roles.wait}, which could not be read",
+                "Say what it means with --duration-format m:ss or --duration-format h:mm",
+            )
+        self.read.append(("wait", waits))
+        self.read_as[role] = f"{self.read_as[role]}, less the wait"
+        self.read_as["wait"] = f"{waits.column}, {waits.how}"
+        values, decimals = self._without(times.values, times.unit, waits)
+        return times._replace(values=values, decimals=max(times.decimals, decimals))
+
+    def _without(
+        self, values: Sequence[float], unit: str | None, waits: Times
+    ) -> tuple[array[float], int]:
+        """Subtract the waits from values in some unit, and give the decimals that this adds."""
+        size = UNITS.get(waits.unit or self.hints.unit or "", 0) / UNITS[unit] if unit else 1
+        if not size:
+            raise self.table.refusal(f"the waits in {waits.column} have no unit", UNIT_CURE)
+        rest = array("d", map(sub, values, map(mul, waits.values, repeat(size))))
+        return rest, waits.decimals if size >= 1 else 6
+
     def _settle_rows(self, raw: Times, arrivals: Times, service: Times) -> None:
         """Leave out totals and those never served, and refuse or skip the rows that are bad."""
         roles, faults = self.roles, self.faults
-        totals = totals_rows(self.table, raw.values, service.values)
-        for row in faults.mark(range(len(raw.values) - totals, len(raw.values)), TOTAL):
-            number = self.table.numbers[row]
-            self.table.notes.append(f"Row {number} is a row of totals; it was left out.")
+        faults.mark(closing_rows(self.table, raw.values, service.values), TOTAL)
         faults.overfull()
         for column in roles.outcomes:
             if faults.mark(
@@ -98,7 +124,7 @@ class Reading:
                 "Name the right column with --service-column",
             )
         self.read_as.update(
-            rows=len(fates) - totals,
+            rows=len(fates) - fates.count(TOTAL),
             used=fates.count(0),
             never_served=fates.count(UNSERVED),
             bad=fates.count(BAD),
@@ -127,6 +153,8 @@ class Reading:
             self.roles.gaps = False  # "Interval" may hold times of day
         if self.roles.gaps:
             raw = read_durations(self.table, column, self.calendar.marks, self.hints)
+            if next(blank(raw), None) == 0:  # the first customer has nobody to follow
+                raw.values[0] = 0
         else:
             raw = with_afternoons(
                 self.calendar, read_points(self.calendar, column, "arrival", bool(date))
@@ -139,10 +167,10 @@ class Reading:
         if date and date is not column and not (self.dated or self.roles.gaps):
             days = read_days(self.calendar, date)
             unit = raw.unit or self.hints.unit
-            arrivals, self.dated = (
-                on_days(raw._replace(unit=unit), days)._replace(unit=raw.unit),
-                True,
-            )
+            arrivals = on_days(raw._replace(unit=unit), days)._replace(unit=raw.unit)
+            # One weekday throughout may be several days, so the clock must still be watched.
+            self.dated = days.how == "dates" or min(days.values) != max(days.values)
+            arrivals = arrivals if self.dated else raw
             self.read.append(("date", days))
             self.read_as["date"] = f"{date}, {days.how}"
         if self.hints.date_order and not self.dated:
@@ -254,18 +282,10 @@ class Reading:
             lengths = self._between(
                 self._dated(begin, raw, waits) if end.form == "dated" else begin.values, end
             )
+            decimals = 0
             if not start and waits:  # the service is what the wait leaves of the stay
-                size = (
-                    UNITS.get(waits.unit or hints.unit or "", 0) / UNITS[end.unit]
-                    if end.unit
-                    else 1
-                )
-                if not size:
-                    raise self.table.refusal(f"the waits in {waits.column} have no unit", UNIT_CURE)
-                lengths = array("d", map(sub, lengths, map(mul, waits.values, repeat(size))))
-            decimals = max(
-                begin.decimals, end.decimals, waits.decimals if waits and not start else 0
-            )
+                lengths, decimals = self._without(lengths, end.unit, waits)
+            decimals = max(begin.decimals, end.decimals, decimals)
             form = "number" if end.form == "number" else "length"
             spans = Times(
                 roles.end, lengths, decimals, form, end.how, end.reader, end.unit or begin.unit

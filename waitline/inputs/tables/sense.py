@@ -14,7 +14,7 @@ from statistics import median
 from ..text import plain
 from ..units import DAY, HOUR
 from .headings import kind_of, name_and_unit, tier_of, usual
-from .table import Column, Hints, Table, Times
+from .table import LAST_ROWS, Column, Hints, Table, Times
 
 TOTALS = re.compile(r"(grand )?(totals?|sum|average|avg|mean):?", re.IGNORECASE)
 
@@ -25,7 +25,7 @@ def forecast_signs(table: Table, hints: Hints) -> tuple[Column, Column] | None:
     numbers = [
         c
         for c in table.columns
-        if kind_of(c) == "number" and c is not times and not _rising(c.sample)
+        if kind_of(c) == "number" and c is not times and not counts_up(c.sample)
     ]
     counts = usual(numbers, "calls", ("number",))
     if not counts and any(
@@ -43,7 +43,7 @@ def forecast_signs(table: Table, hints: Hints) -> tuple[Column, Column] | None:
 
 def stepped_column(table: Table) -> Column | None:
     """Find a column of times that go in equal steps of round minutes, or of ranges of time."""
-    for column in table.columns:
+    for column in sorted(table.columns, key=lambda column: kind_of(column) == "number"):
         kind = kind_of(column)
         if kind == "range":
             return column
@@ -69,29 +69,33 @@ def stepped_column(table: Table) -> Column | None:
     return None
 
 
-def _rising(texts: Sequence[str]) -> bool:
+def counts_up(texts: Sequence[str]) -> bool:
     """Say whether cells count up by one, as an id does."""
     numbers = [int(text) for text in texts if text.isascii() and text.isdigit()]
     return len(numbers) > 2 and all(b == a + 1 for a, b in zip(numbers, numbers[1:]))
 
 
-def totals_rows(table: Table, arrivals: Sequence[float], services: Sequence[float]) -> int:
-    """Count the last rows that are totals. The word alone is not enough: it may be a rating."""
-    found = 0
-    for row in reversed(table.rows[-3:]):
+def closing_rows(table: Table, arrivals: Sequence[float], services: Sequence[float]) -> range:
+    """Find the last rows that are totals or a footer, and note each.
+
+    The word "average" alone is not enough: it may be a customer's rating.
+    """
+    last = len(arrivals) - 1
+    for row in reversed(table.rows[-LAST_ROWS:]):
         cells = [cell for cell in map(plain, row) if cell]
-        last = len(arrivals) - found - 1
-        if not any(map(TOTALS.fullmatch, cells)):
+        timeless = not isfinite(arrivals[last])
+        totals = any(map(TOTALS.fullmatch, cells)) and (
+            timeless
+            or re.fullmatch("(grand )?(totals?|sum):?", cells[0], re.IGNORECASE)
+            or (_sums_up(arrivals, last) and _sums_up(services, last))
+        )
+        footer = timeless and len(cells) == 1 and re.search(r"[A-Za-z]{4}:? | rows?\b", cells[0])
+        if not (totals or footer):
             break
-        first_says = re.fullmatch("(grand )?(totals?|sum):?", cells[0], re.IGNORECASE)
-        if (
-            isfinite(arrivals[last])
-            and not first_says
-            and not (_sums_up(arrivals, last) and _sums_up(services, last))
-        ):
-            break
-        found += 1
-    return found
+        kind = "a row of totals" if totals else "a footer"
+        table.notes.append(f"Row {table.numbers[last]} is {kind}; it was left out.")
+        last -= 1
+    return range(last + 1, len(arrivals))
 
 
 def _sums_up(values: Sequence[float], last: int) -> bool:
@@ -110,9 +114,11 @@ def are_points(durations: Times, arrivals: Times, gaps: bool) -> bool:
     pairs = [
         (a, d) for a, d in zip(arrivals.values[:2000], durations.values) if isfinite(a + d) and d
     ]
-    if kind_of(durations.column) == "stamp" or any(
-        re.search("[ap]m", x.lower()) for x in durations.column.sample[:9]
-    ):
+    halves = [x.lower() for x in durations.column.sample[:9] if re.search("(?i)[ap]m", x)]
+    # A spreadsheet may show a length of 7 minutes as 12:07:00 AM.
+    by_day = any(a % DAY >= HOUR for a, _ in pairs)
+    lengths = by_day and all(re.search(r"\b12:\d\d:\d\d ?am", x) for x in halves)
+    if kind_of(durations.column) == "stamp" or (halves and not lengths):
         return True
     if gaps or len(pairs) < 2:
         return False

@@ -16,15 +16,25 @@ from ...limits import LOG_ROWS
 from ..text import file_chunks, lines, plain
 from ..units import UNIT_WORDS
 from .headings import ROLES, cell_kind, tier_of
+from .reshaping import grid_begins, heads_a_day, unrolled, with_day_numbers
 from .table import CHUNK, Hints, Rows, Table, too_many_rows
 
 SEARCHED = 300  # lines in which the table must begin
 COMMENT = ("#", ";", "%", "//", "```", "sep=")
+AS_TEXT = re.compile(r'(?<![^,;\t])=(?="[0-9][^"]*"(?![^,;\t]))')
 Cells = list[list[str]]
 
 
-def open_table(path: str, hints: Hints) -> Table:
-    """Open a file as a table."""
+def open_table(path: str, hints: Hints, grids: bool = True) -> Table:
+    """Open a file as a table. With `grids`, one of days by times becomes a row per interval."""
+    head, delimiter, rows = _cells(path, hints)
+    if grids and (begins := grid_begins(head)) is not None:
+        return unrolled(path, delimiter, rows, begins)
+    return _table(path, head, delimiter, rows, hints)
+
+
+def _cells(path: str, hints: Hints) -> tuple[Cells, str, Iterator[Rows]]:
+    """Give a file's first rows, its separator (none in a workbook) and all of its rows."""
     chunks = file_chunks(path)
     first = next(chunks, b"")
     if first.startswith(b"PK\3\4"):
@@ -32,7 +42,7 @@ def open_table(path: str, hints: Hints) -> Table:
 
         source = sheet_rows(path, b"".join([first, *chunks]), hints.sheet, _names_in)
         head = list(islice(source, SEARCHED))
-        return _table(path, head, "", _in_chunks(chain(head, source)), hints)
+        return head, "", _in_chunks(chain(head, source))
     if hints.sheet:
         raise InputError(f"--sheet was given, but {path} is not an .xlsx workbook")
     if os.path.isfile(path) and os.path.getsize(path) > 2 * LOG_ROWS:  # refuse before any work
@@ -41,16 +51,21 @@ def open_table(path: str, hints: Hints) -> Table:
             raise too_many_rows(path)
     text = map(str.replace, lines(chain([first], chunks), path), repeat("\0"), repeat(""))
     top = list(islice(text, SEARCHED))
+    if re.match(r'\s*(\[\s*)?\{\s*"', "".join(top[:3])):
+        raise InputError(f"{path} is JSON, and not a table; export it as CSV")
+    if any(AS_TEXT.search(line) for line in top):
+        top, text = list(map(_unwrapped, top)), map(_unwrapped, text)
     delimiter = _delimiter(top, hints)
-    if delimiter == " ":
+    if delimiter == " " and _is_aligned(top):
+        delimiter, top, text = "\t", list(map(_tabbed, top)), map(_tabbed, text)
+    elif delimiter == " ":
         top, text = list(map(_spaced, top)), map(_spaced, text)
     for index, line in enumerate(top):
         if _timelike(next(iter(_split([line], delimiter)), [])) > 1:
             break
         if _has_stray_quote(line, delimiter):
             top[index] = line.replace('"', "'")
-    rows = _rows(path, chain(top, text), delimiter)
-    return _table(path, _split(top, delimiter), delimiter, rows, hints)
+    return _split(top, delimiter), delimiter, _rows(path, chain(top, text), delimiter)
 
 
 def _has_stray_quote(line: str, delimiter: str) -> bool:
@@ -62,9 +77,28 @@ def _has_stray_quote(line: str, delimiter: str) -> bool:
     return False
 
 
+def _unwrapped(line: str) -> str:
+    """Take the = from cells written ="0905", which keeps a spreadsheet from changing them."""
+    return AS_TEXT.sub("", line)
+
+
 def _spaced(line: str) -> str:
     """Tidy a line whose cells are set apart by any white space."""
     return line.replace("\t", " ").strip()
+
+
+def _tabbed(line: str) -> str:
+    """Put a tab for each wide space."""
+    return re.sub(r"\s{2,}|\t", "\t", line.strip())
+
+
+def _is_aligned(top: list[str]) -> bool:
+    """Say whether wide spaces set the cells apart, since a heading has a single one inside it."""
+    rows = [_tabbed(line).split("\t") for line in top]
+    data = [row for row in rows if _timelike(row) > 1]
+    above = rows[: rows.index(data[0])] if data else []
+    heads = [row for row in above if _names_in(row) > 1 and " " in "".join(row)]
+    return bool(heads) and 2 * sum(len(row) == len(heads[-1]) for row in data) > len(data)
 
 
 def _split(top: list[str], delimiter: str) -> Cells:
@@ -98,23 +132,23 @@ def _names_in(row: list[str], hints: Hints | None = None) -> int:
 
 def _delimiter(top: list[str], hints: Hints) -> str:
     """Choose the separator: by the header, or else by which one leaves whole numbers and times."""
-    scores = {}
+    scores, headed = {}, []
     for delimiter in "\t;,| ":  # spaces come last, since a date and its time have one between
         rows = _split(list(map(_spaced, top)) if delimiter == " " else top, delimiter)
         data = [row for row in rows if _timelike(row) > 1][:40]
         above = rows[: rows.index(data[0])] if data else rows
         below = [row for row in rows if len(row) > 1 and _timelike(row)]
-        if (
-            delimiter != " "
-            and (below or len(top) < 3)
-            and any(_names_in(row, hints) > 1 and not _comment(row) for row in above)
-        ):
-            return delimiter
+        if delimiter != " " and any(_names_in(x, hints) > 1 and not _comment(x) for x in above):
+            if below or len(top) < 3:
+                return delimiter
+            headed.append(delimiter)
         torn = [
             any(cell_kind(plain(x)) == "text" and not re.search(r"[^\W\d]", x) for x in row)
             for row in data
         ]
         scores[delimiter] = len(data) - sum(torn) / 2
+    if headed and not any(scores.values()):  # no cell can be read, and the error should say so
+        return headed[0]
     return next(each for each, score in scores.items() if score >= 0.7 * max(scores.values()))
 
 
@@ -133,11 +167,16 @@ def _table(path: str, head: Cells, delimiter: str, rows: Iterator[Rows], hints: 
             if len(row) != width or not _timelike(row) or _comment(row):
                 break
             begins -= 1
-        return Table(path, header, delimiter, _below(rows, begins))
+        return Table(path, header, delimiter, _below(rows, begins, header))
     filled = (i for i in range(place + 1, len(head)) if any(map(plain, head[i])))
     below = next(filled, place)
     units = head[below] if below > place and _is_units(head[below]) else []
-    table = Table(path, header, delimiter, _below(rows, (below if units else place) + 1))
+    rows = _below(rows, (below if units else place) + 1, header)
+    by_day = [row for row in head[place:] if heads_a_day(row)]
+    dated = any(cell_kind(plain(x)) in ("date", "stamp") for x in chain(*head[begins : begins + 1]))
+    if by_day and not dated and "day" not in map(str.lower, header):
+        header, rows = [*header, "day"], with_day_numbers(rows, len(header))
+    table = Table(path, header, delimiter, rows)
     for column, cell in zip(table.columns, units):
         column.unit = UNIT_WORDS.get(plain(cell).strip("()[]").lower())
     return table
@@ -172,24 +211,26 @@ def _is_units(row: list[str]) -> bool:
     cells = [plain(cell).strip("()[]").lower() for cell in row]
     ruled = any(cells) and all(re.fullmatch(r"[-=:_ ]*", cell) for cell in cells)
     units = any(cell in UNIT_WORDS and cell not in ("day", "hour") for cell in cells)
+    if {"hour", "minute"} <= set(cells):  # these head a time of day
+        return False
     return ruled or (units and not _timelike(row) and _names_in(row) < 2)
 
 
-def _below(chunks: Iterator[Rows], skipped: int) -> Iterator[Rows]:
-    """Leave out the first rows, the blank ones, comment lines and a Markdown fence."""
+def _below(chunks: Iterator[Rows], skipped: int, header: list[str]) -> Iterator[Rows]:
+    """Leave out the first rows, fillers, and the header where a new page or file repeats it."""
     for numbers, rows in chunks:
         numbers, rows, skipped = numbers[skipped:], rows[skipped:], max(0, skipped - len(rows))
         joined = "\n" + "\n".join(map("".join, rows)) + "\n"
-        if not joined.isascii() or re.search(r"\n[\x00-\x20#`]", joined):
-            kept = [i for i, row in enumerate(rows) if not _is_filler(row)]
+        if not joined.isascii() or re.search(r"\n[\x00-\x20#`+=-]", joined) or header in rows:
+            kept = [i for i, row in enumerate(rows) if row != header and not _is_filler(row)]
             numbers, rows = [numbers[i] for i in kept], [rows[i] for i in kept]
         if rows:
             yield numbers, rows
 
 
 def _is_filler(row: list[str]) -> bool:
-    """Say whether a row is blank, a Markdown fence or a comment in one cell."""
-    if plain("".join(row)) in ("", "```"):
+    """Say whether a row is blank, a rule, a Markdown fence or a comment in one cell."""
+    if re.fullmatch(r"|```|[-+=: ]*[-=]{3}[-+=: ]*", plain("".join(row))):
         return True
     return row[0].startswith("#") and not any(row[1:]) and not _timelike(row)
 

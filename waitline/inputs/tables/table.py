@@ -7,7 +7,7 @@ import zlib
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, starmap
 from math import nan
 from operator import itemgetter
 from typing import NamedTuple
@@ -19,6 +19,7 @@ from ..text import plain
 CHUNK = 1024  # rows
 UNPACKED = 1_000_000  # rows; those after them are compressed, so that millions fit in memory
 SAMPLE = 1000  # rows by which a column's kind is told
+LAST_ROWS = 8  # that may be totals or a footer
 Rows = tuple[Sequence[int], list[list[str]]]  # some rows, and the line on which each begins
 CellReader = Callable[[str], tuple[float, int]]  # gives a value and its number of decimals
 
@@ -49,7 +50,9 @@ class Column:
     heading: str  # empty in a file with no header
     sample: list[str]
     unit: str | None = None  # from a row of units under the header
-    joins: tuple[int, ...] = ()  # the places of a year, a month and a day, read as one date
+    joins: tuple[int, ...] = ()  # the places of its parts, such as a year, a month and a day
+    form: str = ""  # how those are written as one cell
+    addends: tuple[Column, ...] = ()  # the columns of which it is the sum
     _chunks: list[tuple[int, bytes | str]] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -89,6 +92,19 @@ class Column:
         for text in self.texts():
             values.extend(map(memo.__getitem__, text.split("\n")))
         return values, memo.decimals
+
+
+def joined(parts: list[Column], form: str) -> Column:
+    """Make one column of several."""
+    sample = list(map(form.format, *(part.sample for part in parts)))
+    heading = ", ".join(part.heading for part in parts)
+    places = tuple(part.place for part in parts)
+    return Column(places[-1], heading, sample, joins=places, form=form)
+
+
+def sum_option(role: str, columns: list[Column]) -> str:
+    """Write the option that gives a role to the sum of some columns."""
+    return f"--{role}-column {'+'.join(str(column.place + 1) for column in columns)}"
 
 
 def _unpacked(data: bytes | str) -> str:
@@ -152,6 +168,7 @@ class Table:
     def load(self, columns: Iterable[Column | None], keep_rows: bool = False) -> None:
         """Read the file to its end."""
         wanted, width = {column for column in columns if column}, len(self.header)
+        wanted.update(*(column.addends for column in wanted))
         for source in (self._first, self._rest):
             for numbers, rows in source:
                 if set(map(len, rows)) != {width}:
@@ -165,10 +182,12 @@ class Table:
                     raise too_many_rows(self.path)
                 for column in wanted:
                     cells = map(itemgetter(*column.joins or [column.place]), rows)
-                    column.extend(list(map("-".join, cells) if column.joins else cells))
+                    column.extend(
+                        list(starmap(column.form.format, cells) if column.joins else cells)
+                    )
                 self.rows += rows
                 if not keep_rows:
-                    del self.rows[:-3]
+                    del self.rows[:-LAST_ROWS]
 
     def _note_long_cell(self, numbers: Sequence[int], rows: list[list[str]]) -> None:
         """Say so, once, if a quoted cell runs over several lines: it may have swallowed a row."""

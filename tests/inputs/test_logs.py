@@ -192,6 +192,8 @@ def test_every_form_gives_the_right_waits(header, form, rows, options, replayed)
         ("arrival,abandoned,service (s)", "{a},0,{s}", "{},1,0"),
         ("arrival,service (s)", "{a},{s}", "{},NULL"),
         ("arrival,start,end", "{a},{b},{e}", "{},,"),
+        ("arrival,start,end", "{a},{b},{e}", "{0},1970-01-01 00:00:00,{0}"),
+        ("arrival,start,end", "{a},{b},{e}", "{0},0000-00-00 00:00:00,{0}"),
         ("arrival,start,end", "{a},{b:%X},{e:%X}", "{},0:00:00,0:00:00"),
     ],
 )
@@ -214,6 +216,8 @@ REFUSED = [
     (written("arrival,talk", "{a},{m}:00"), "minutes:seconds", "--duration-format m:ss"),
     (written("", "{e},{a},{b}"), "--arrival-column 2 --start-column 3 --end-column 1", "--arrival-column 2 --start-column 3 --end-column 1"),
     (written("arrival,Scheduled Duration (s),visit (s)", "{a},900,{s}"), "no column of service", "--service-column 3"),
+    (written("Report Date,arrival,talk", "{a:%F},{a:%X},{t}", random.Random(1).sample(DAYS, 120)), "has several dates", "--date-column 'Report Date'"),
+    (written("arrival,start,end", "{a},{b},{e}") + "2000-01-01 15:00,1990-01-01 15:00,2000-01-01 15:05\n", "nowhere near", "--skip-bad-rows"),
     (written("Day,arrival,talk", "Mon,{a:%X},{t}"), "starts again", "--restarts days"),
     (written("", "{i},{a},{t}"), "no header", "--arrival-column 2 --service-column 3"),
     (written("Day,arrival,talk", "{a:%a},{a:%X},{t}", customers(9)), "come before", "--restarts days"),
@@ -278,6 +282,13 @@ def test_the_first_gap_may_be_blank(replayed):
 )
 def test_a_service_that_may_be_more_or_less_than_it_seems_gets_a_note(header, form, note, replayed):
     assert note in " ".join(replayed(written(header, form))["notes"])
+
+
+def test_outgoing_calls_and_copied_rows_are_pointed_out(replayed):
+    extra = f"900,Outbound,{DAYS[-1][2]},0:01:00\n" * 2
+    notes = replayed(written("id,Direction,time,talk", "{i},Inbound,{a},{t}") + extra)["notes"]
+    assert notes[0].startswith("'Direction' marks 2 of the 122 rows as outgoing")
+    assert notes[1].startswith("1 of the 122 rows repeat another")
 
 
 def test_a_day_listed_desk_by_desk_is_one_day(replayed):

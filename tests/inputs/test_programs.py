@@ -191,6 +191,7 @@ def test_every_layout_reads_alike(text):
         ("Utilization of server 2", "?"),
         ("Average wait of those who waited", "?"),
         ("Average time", "?"),
+        ("Load factor", "?"),
         ("Average service time", ""),
         ("Average time between arrivals", ""),
         ("Total time in the system", ""),

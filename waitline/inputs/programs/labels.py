@@ -18,6 +18,7 @@ IDEAS = {
     "idle": "idle idleness empty",
     "use": "utilization utilisation utilized utilised util usage used occupancy intensity",
     "offered": "intensity offered",
+    "load": "load",
     "busy": "busy occupied",
     "time": "time times duration spends spend spent",
     "stay": "response sojourn turnaround",
@@ -170,6 +171,8 @@ def _sentence(ideas: set[str]) -> Meaning | None:
         return Meaning()
     if has("use"):
         return Meaning("rho", sure=not has("offered"))  # an intensity may be lambda / mu
+    if has("load"):  # lambda / mu, or rho
+        return Meaning("?")
     waiting = has("wait", "line")
     if has("idle", "nobody") or (share and {"not", "people"} <= ideas and not waiting):
         return Meaning("?") if has("line", "wait", "number") else Meaning("Po", sure=share)

@@ -220,6 +220,7 @@ def across_days(calendar: Calendar, times: Times, rows: Sequence[int], day: floa
     # A few shuffled rows may rise by chance, and plain numbers are the likeliest to be shuffled.
     enough = len(order) > (3 * len(drops) + 1 if times.form == "clock" else 4 * len(drops) + 4)
     in_runs = enough and restarts and len(order) - restarts[-1] > 1
+    other = _unused_date(table)
     if meant == "days":
         turns = sorted({*midnights, *restarts}) or drops
     elif midnights and len(midnights) + slight == len(drops) and max(order) < DAY:
@@ -229,10 +230,16 @@ def across_days(calendar: Calendar, times: Times, rows: Sequence[int], day: floa
         cell = table.where(
             times.column, rows[len(order) - 1 - place if newest_first else place], "arrival"
         )
+        naming = f"Give {other.option('date')}" if other else "Name a --date-column if there is one"
         raise table.refusal(
             f"{cell}: the clock starts again, so this could be a new day or the same day out of "
             "order",
-            "Name a --date-column if there is one, or else say which with --restarts days or "
+            f"{naming}, or else say which with --restarts days or --restarts merge",
+        )
+    elif other and times.form == "clock" and len(drops) > len(order) / 10:
+        raise table.refusal(
+            f"the times in {times.column} are in no order, and {other} has several dates",
+            f"If those are the days give {other.option('date')}, and if it is all one day "
             "--restarts merge",
         )
     else:
@@ -252,6 +259,16 @@ def across_days(calendar: Calendar, times: Times, rows: Sequence[int], day: floa
             f"The clock goes back {len(turns):,} time(s), first at row {row}; read as the next day."
         )
     return times._replace(values=shifted[::-1] if newest_first else shifted)
+
+
+def _unused_date(table: Table) -> Column | None:
+    """Find a column whose heading spoke against it, but which has a few dates as days would."""
+    for column in table.columns:
+        if kind_of(column) in ("date", "stamp"):
+            dates = {DATE_AND_TIME.findall(text)[0][0] for text in column.sample}
+            if 1 < len(dates) <= len(column.sample) / 2:
+                return column
+    return None
 
 
 def _desk_changes(table: Table, row: int) -> bool:

@@ -44,7 +44,7 @@ ROLES = {
         "(.*(serv|svc|^ser|handl|talk|consult|treat|process|transact|conversation|burst|^run|exec)"
         ".*(time|dur|duration|len|length)|.*(aht|billsec)|aht.*|talk|handle|consult(ation)?|treatment|processing|(time|duration|length)of(service|call))",
         "(?!.*(wait|queue|hold|ring|ivr|vru|wrap|acw|stay|system|interval)).*duration.*|dur"
-        "|(av(g|erage))?(handle|handling|talk|talking|svc|acd)(time)?|dauer|dur[aé](cion|ción|ção|e|si)",
+        "|(av(g|erage))?(handle|handling|talk|talking|svc|acd|serve)(time)?|dauer|bedienzeit|dur[aé](cion|ción|ção|e|si)",
     ),
     "start": (
         "(?!.*(^q|queue|vru|ivr|shift|wait|hold|wrap|break|speed|toanswer|sched))"

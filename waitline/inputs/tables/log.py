@@ -15,7 +15,7 @@ from .days import across_days
 from .reading import Reading
 from .roles import Roles, find_roles
 from .scales import in_ticks, ticks_for, units_of
-from .sense import forecast_signs
+from .sense import forecast_signs, note_oddities
 from .sheet import open_table
 from .table import Column, Hints, Table, Times
 
@@ -58,6 +58,7 @@ def log_of(table: Table, hints: Hints, keep_rows: bool = False) -> Log:
         raise InputError(f"{table.path} has a header but no customers")
     roles = find_roles(table, hints)
     table.load(roles.all(), keep_rows)
+    note_oddities(table)
     reading = Reading(table, roles, hints)
     columns, ticks, unit, opening = _columns(reading)
     rows = list(compress(table.rows, reading.faults.used())) if keep_rows else []

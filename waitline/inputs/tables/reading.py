@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Sequence
 from functools import partial
@@ -22,6 +23,7 @@ from .scales import UNIT_CURE
 from .sense import are_points, closing_rows, placeholders
 from .table import Column, Hints, Table, Times
 
+ZERO_TIME = re.compile(r"0|(0000-00-00|0001-01-01|1970-01-01|1900-01-01)([ T]0[\d:.+Z]*)?")
 TIME_CURE = "Give its format, as in --time-format '%d/%m/%Y %H:%M'"
 
 
@@ -93,6 +95,9 @@ class Reading:
             if role in ("service", "start", "end"):
                 faults.mark((row for row in blank(times) if not isnan(raw.values[row])), UNSERVED)
         for role, times in self.read:
+            if role in ("start", "end") and times.form == "dated" and self.dated:
+                self._settle_strays(role, times, arrivals)
+        for role, times in self.read:
             faults.unreadable(
                 times, role, TIME_CURE if role != "service" and _mostly_missing(times) else ""
             )
@@ -129,6 +134,16 @@ class Reading:
             never_served=fates.count(UNSERVED),
             bad=fates.count(BAD),
         )
+
+    def _settle_strays(self, role: str, times: Times, arrivals: Times) -> None:
+        """Deal with starts or ends far from their arrivals. A start at time zero means never."""
+        spans = map(sub, times.values, arrivals.values)
+        far = [row for row, span in enumerate(spans) if not -DAY < span < 3650 * DAY]
+        if far and role == "start":
+            zero = times.column.read(lambda text: (bool(ZERO_TIME.fullmatch(text)), 0))[0]
+            self.faults.mark((row for row in far if zero[row]), UNSERVED)
+        far = [row for row in far if isfinite(times.values[row] + arrivals.values[row])]
+        self.faults.bad(far, times.column, role, "nowhere near its arrival")
 
     def _duration(self, column: Column) -> Times | None:
         """Read lengths of time. If start and end can stand in for them, a doubt is no error."""

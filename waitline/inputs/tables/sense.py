@@ -14,7 +14,7 @@ from statistics import median
 from ..text import plain
 from ..units import DAY, HOUR
 from .headings import kind_of, name_and_unit, tier_of, usual
-from .table import LAST_ROWS, Column, Hints, Table, Times
+from .table import LAST_ROWS, SAMPLE, Column, Hints, Table, Times
 
 TOTALS = re.compile(r"(grand )?(totals?|sum|average|avg|mean):?", re.IGNORECASE)
 
@@ -107,6 +107,28 @@ def _sums_up(values: Sequence[float], last: int) -> bool:
         ):
             return True
     return False
+
+
+def note_oddities(table: Table) -> None:
+    """Say so if the first rows hold some that may be no customers: outgoing calls, or copies."""
+    rows = list(zip(*(column.sample for column in table.columns)))
+    among = f"of the {'first ' if len(rows) == SAMPLE else ''}{len(rows):,} rows"
+    for column in table.columns:
+        out = sum(text.lower() in ("outbound", "outgoing") for text in column.sample)
+        if 0 < out < len(rows):
+            table.notes.append(
+                f"{column} marks {out:,} {among} as outgoing. They keep a channel busy, and were "
+                "replayed as customers like the rest."
+            )
+    copies = len(rows) - len(set(rows))
+    ids = [
+        c for c in table.columns if re.fullmatch("(call|ticket)?id", name_and_unit(c.heading)[0])
+    ]
+    if copies and ids:
+        table.notes.append(
+            f"{copies:,} {among} repeat another in every cell, {ids[0]} too. Each was replayed as "
+            "a customer."
+        )
 
 
 def are_points(durations: Times, arrivals: Times, gaps: bool) -> bool:

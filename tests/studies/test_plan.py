@@ -169,7 +169,7 @@ def test_every_form_gives_the_same_plan(text, options, file, entries):
     "text",
     [
         "Hour,Mon,Tue\n10-11,1,3\n11-12,2,4\nTotal,3,7\n",
-        "Volumes\nDate,10:00,11:00\n2025-01-13,1,2\n2025-01-14,3,4\n",
+        "Volumes\nDay,Date,10:00,11:00,Notes\nMon,2025-01-13,1,2,\nTue,2025-01-14,3,4,rain\n",
         "Day,Time,Calls\nMon,10AM - 11AM,1\nMon,11AM - 12PM,2\nTue,10AM - 11AM,3\nTue,11AM - 12PM,4\n",
     ],
 )
@@ -220,6 +220,7 @@ def test_each_day_starts_empty_and_a_gap_in_the_night_is_no_error(file, entries)
             TARGET,
             "--calls-column",
         ),
+        ("Time,Mon,Tue\n8:00,?,3\n8:30,4,5\n", f"{TARGET} --mean-service 9s", "row 2: calls '?'"),
         (forecast("Time,Abandoned,Answered,AHT (s)", "8:00,1"), TARGET, "--calls-column 3+2"),
         (forecast("Time,Calls,Total Handle Time (s)", "8:00"), TARGET, "one call or for all"),
         (forecast(USUAL, "8:00", handle="0"), TARGET, "above 0"),

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from ..text import plain
 from .dates import weekday_of
@@ -14,41 +15,68 @@ from .table import Rows, Table
 SUMMARY = re.compile(r"(grand |daily |weekly )?(totals?|sum|average|avg|mean):?|", re.IGNORECASE)
 
 
-def _axis(cells: Sequence[str]) -> str | None:
-    """Say whether cells are all days or all times of day, but for totals."""
-    texts = [text for text in map(plain, cells) if not SUMMARY.fullmatch(text)]
-    kinds = {"date" if weekday_of(text) is not None else cell_kind(text) for text in texts}
-    if len(texts) < 2:
-        return None
-    midnights = all(text.endswith(" 00:00:00") for text in texts)  # a workbook's dates
-    return (
-        "day" if kinds == {"date"} or midnights else "time" if kinds <= {"clock", "range"} else None
-    )
+class Grid(NamedTuple):
+    """Where a grid's parts stand."""
+
+    header: int  # the index of its row
+    across: str  # what the header names: "day" or "time"
+    places: list[int]  # of the columns of counts
+    down: int  # the place of the column that names the other
 
 
-def grid_begins(head: list[list[str]]) -> int | None:
-    """Find the row that heads a grid."""
-    for index, row in enumerate(head[:20]):
-        if across := _axis(row[1:]):
-            below = [each for each in head[index + 1 :] if any(each[1:])]
-            counts = {cell_kind(plain(cell)) for each in below[:1] for cell in each[1:]}
-            down = _axis([each[0] for each in below])
-            return index if down not in (None, across) and counts <= {"number", "blank"} else None
+def _axis(cell: str) -> str | None:
+    """Say whether a cell is a day or a time of day."""
+    text = plain(cell)
+    kind = cell_kind(text)
+    midnight = kind == "stamp" and text.endswith(" 00:00:00")  # as a workbook has its dates
+    if kind == "date" or midnight or weekday_of(text) is not None:
+        return "day"
+    return "time" if kind in ("clock", "range") else None
+
+
+def _cell(row: list[str], place: int) -> str:
+    """Give a row's cell, or nothing if the row ends before it."""
+    return plain(row[place]) if place < len(row) else ""
+
+
+def find_grid(head: list[list[str]]) -> Grid | None:
+    """Find counts that have days one way and times of day the other."""
+    for index, header in enumerate(head[:20]):
+        for across, other in (("day", "time"), ("time", "day")):
+            places = [place for place, cell in enumerate(header) if _axis(cell) == across]
+            below = [row for row in head[index + 1 :][:5] if any(row)] if places[1:] else []
+            cells = [cell for row in below for place in places if (cell := _cell(row, place))]
+            if 2 * sum(cell_kind(cell) == "number" for cell in cells) <= len(cells):
+                continue
+            downs = [
+                place
+                for place in range(len(header))
+                if _axis(_cell(below[0], place)) == other and not _axis(header[place])
+            ]
+            if downs:  # a date is better than the weekday beside it
+                down = min(downs, key=lambda place: weekday_of(_cell(below[0], place)) is not None)
+                return Grid(index, across, places, down)
     return None
 
 
-def unrolled(path: str, delimiter: str, chunks: Iterable[Rows], begins: int) -> Table:
-    """Make the table. Each interval keeps the number of the row in which it stood."""
+def unrolled(path: str, delimiter: str, chunks: Iterable[Rows], grid: Grid) -> Table:
+    """Give a row per interval. Each keeps the number of the row in which it stood."""
     rows = (pair for numbers, cells in chunks for pair in zip(numbers, cells))
-    (_, header), *body = islice(rows, begins, None)
-    body = [(number, row) for number, row in body if any(row[1:])]
-    body = [(number, row) for number, row in body if not SUMMARY.fullmatch(plain(row[0]))]
-    places = [i for i in range(1, len(header)) if not SUMMARY.fullmatch(plain(header[i]))]
-    if _axis(header[1:]) == "day":
-        cells = [(n, [header[i], row[0], *row[i : i + 1]]) for i in places for n, row in body]
+    (_, header), *body = islice(rows, grid.header, None)
+    body = [(number, row) for number, row in body if not SUMMARY.fullmatch(_cell(row, grid.down))]
+    if grid.across == "day":
+        cells = [
+            (number, [header[place], row[grid.down], _cell(row, place)])
+            for place in grid.places
+            for number, row in body
+        ]
     else:
-        cells = [(n, [row[0], header[i], *row[i : i + 1]]) for n, row in body for i in places]
-    filled = [(number, row) for number, row in cells if any(map(plain, row[2:]))]
+        cells = [
+            (number, [row[grid.down], header[place], _cell(row, place)])
+            for number, row in body
+            for place in grid.places
+        ]
+    filled = [(number, row) for number, row in cells if row[2]]
     chunk = [number for number, _ in filled], [row for _, row in filled]
     table = Table(path, ["day", "time", "calls"], delimiter, [chunk])
     table.notes.append("The file is a grid of days and times; each filled cell was read as calls.")

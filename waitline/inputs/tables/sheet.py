@@ -16,7 +16,7 @@ from ...limits import LOG_ROWS
 from ..text import file_chunks, lines, plain
 from ..units import UNIT_WORDS
 from .headings import ROLES, cell_kind, tier_of
-from .reshaping import grid_begins, heads_a_day, unrolled, with_day_numbers
+from .reshaping import find_grid, heads_a_day, unrolled, with_day_numbers
 from .table import CHUNK, Hints, Rows, Table, too_many_rows
 
 SEARCHED = 300  # lines in which the table must begin
@@ -28,8 +28,8 @@ Cells = list[list[str]]
 def open_table(path: str, hints: Hints, grids: bool = True) -> Table:
     """Open a file as a table. With `grids`, one of days by times becomes a row per interval."""
     head, delimiter, rows = _cells(path, hints)
-    if grids and (begins := grid_begins(head)) is not None:
-        return unrolled(path, delimiter, rows, begins)
+    if grids and (grid := find_grid(head)):
+        return unrolled(path, delimiter, rows, grid)
     return _table(path, head, delimiter, rows, hints)
 
 

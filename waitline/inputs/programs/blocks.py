@@ -55,10 +55,9 @@ class Gatherer:
         """Give all that was gathered, less what the whole shows to be no measure."""
         for readings in (block.readings for block in self.blocks):
             wait, stay = readings.get("Wq"), readings.get("W")
-            if (
-                wait and stay and not wait.meaning.sure and _size(wait) > 20 * _size(stay)
-            ):  # a total
-                self.unread.append(f"line {wait.number}: {readings.pop('Wq').line}")
+            if wait and stay and not wait.meaning.sure and _size(wait) > 20 * _size(stay):
+                del readings["Wq"]  # it is a total
+                self.list_unread(wait.number, wait.line)
         blocks = [block for block in self.blocks if block.readings]
         for block in [block for block in blocks if _is_stray(block, blocks)]:
             blocks.remove(block)
@@ -66,8 +65,12 @@ class Gatherer:
             if home := next((each for each in blocks if _belongs(block, each)), None):
                 home.readings[key] = reading
             else:
-                self.unread.append(f"line {reading.number}: {reading.line}")
+                self.list_unread(reading.number, reading.line)
         return Output(blocks, self.unread)
+
+    def list_unread(self, number: int, line: str) -> None:
+        """Note a line that may hold a measure, but was not understood."""
+        self.unread.append(f"line {number}: {line.strip()}")
 
     def take(self, meaning: Meaning, text: str, side: object, number: int, line: str) -> None:
         """Put one value where it belongs."""
@@ -78,7 +81,7 @@ class Gatherer:
         if not (key and text) or OTHER in (side, side or self.heading):
             return
         if key == "?" or not _plausible(meaning, text):
-            self.unread.append(f"line {number}: {line.strip()}")
+            self.list_unread(number, line)
             return
         last, self.last = self.last, Reading(meaning, text, number, line.strip())
         if not side and last and last.meaning == meaning and last.number > self.break_at:
@@ -113,11 +116,10 @@ class Gatherer:
         words = [{x for x in words_of(each.line) if x.isalpha()} for each in (first, second)]
         if words[0] == words[1] or self.heading not in self.open:
             return False
-        doubtful = [second]
         if not words[0] < words[1]:
             self.open[self.heading].readings.pop(first.meaning.key, None)
-            doubtful = [first, second]
-        self.unread += (f"line {each.number}: {each.line}" for each in doubtful)
+            self.list_unread(first.number, first.line)
+        self.list_unread(second.number, second.line)
         return True
 
     def _echoed(self, key: str, text: str) -> None:

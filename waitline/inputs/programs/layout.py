@@ -94,14 +94,15 @@ class _Reader:
         if not (marks and (self.columns or self.names[1:]) and re.search(r"\d", line)):
             return False
         cells = line.split(marks[0])
-        if any(words_of(value.label) for cell in cells for value in values_in(cell)[:1]):
+        values = [next(iter(values_in(cell)), None) for cell in cells]
+        if any(value and words_of(value.label) for value in values):
             return False  # its values have labels of their own
-        words = " ".join(cell for cell in cells if not values_in(cell))  # the row's own label
-        for name, cell in zip(head.split(marks[0]), cells):
+        words = " ".join(cell for cell, value in zip(cells, values) if not value)  # its own label
+        for name, value in zip(head.split(marks[0]), values):
             meaning, side = meaning_of(name), side_of(words) or side_of(name)
             if self.columns:
                 meaning, side = meaning_of(words), side_of(name, heading=True) or OTHER
-            for value in values_in(cell)[:1]:
+            if value:
                 self.found.take(meaning, value.text, side, number, line)
         return True
 
@@ -145,7 +146,7 @@ class _Reader:
         if meaning.key in ("", "?", *ECHOED):
             self._read_heading(number, line)
         elif re.search(r"=\s*\S+\s*$", line) and len(words_of(line)) <= 3:  # as in "W = ???"
-            self.found.unread.append(f"line {number}: {line.strip()}")
+            self.found.list_unread(number, line)
 
     def _read_heading(self, number: int, text: str) -> None:
         """Note the side that a heading names. Prompts may have run into it."""

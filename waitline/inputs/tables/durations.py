@@ -141,10 +141,15 @@ def format_in(heading: str) -> str | None:
     return "h:mm" if re.search(r"\bh+[:.]m+\b(?![:.]s)", heading, re.IGNORECASE) else None
 
 
-def _dotted(short: str | None, text: str) -> tuple[float, int]:
-    """Read 4.30 as 4:30. As a number it may have lost its last 0."""
+def two_decimals(text: str) -> str:
+    """Write 4.3 as 4.30: as a number, a dotted time may have lost its last 0."""
     first, _, second = text.replace(",", ".").partition(".")
-    return _length(short, f"{first}:{second:0<2}")
+    return f"{first}.{second:0<2}"
+
+
+def _dotted(short: str | None, text: str) -> tuple[float, int]:
+    """Read 4.30 as 4:30."""
+    return _length(short, two_decimals(text).replace(".", ":", 1))
 
 
 def _length(short: str | None, text: str) -> tuple[float, int]:

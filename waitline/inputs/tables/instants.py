@@ -16,7 +16,7 @@ from ..numbers import succeeds
 from ..text import plain
 from ..units import DAY, HOUR
 from .dates import NO_DATE, date_first, day_of, day_of_or_nan, possible_orders, weekday_of
-from .durations import Marks
+from .durations import Marks, two_decimals
 from .table import CellReader, Column, Hints, Memo, Table, Times
 
 CLOCK = re.compile(
@@ -185,8 +185,7 @@ def _parse(text: str, form: str) -> datetime:
     if form in ("%H%M", "%H%M%S"):
         text = text.zfill(len(form))
     elif form == "%H.%M":
-        hour, _, minute = text.replace(",", ".").partition(".")
-        text = f"{hour}.{minute:0<2}"
+        text = two_decimals(text)
     try:
         return datetime.strptime(text, form)
     except (ValueError, re.error):

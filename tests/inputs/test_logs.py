@@ -136,6 +136,10 @@ READ = [
     ("Customer   Arrival Time          Service Time", "{i:<11}{a}   {t}", DAYS, ""),
     # Columns that only their values tell apart.
     ("Ticket Time,Call Time,End Time", "{a},{b},{e}", DAYS, ""),
+    ("Ticket Time,Call Time,End Time", "{a:%FT%X}+01:00,{b:%FT%X}+01:00,{e:%FT%X}+01:00", DAYS, ""),
+    ("Ticket Time,Call Time,Talk Time", "{a:%FT%X}-05:00,{b:%FT%X}-05:00,{t}", DAYS, ""),
+    ("Arrival,Wait (ms),Duration (s)", "{a},{w}000,{stay}", DAYS, ""),
+    ("Date,Arrival,Talk Time", "{a:%a %b %d %X %Y},{a:%X},{t}", DAYS, ""),
     ("Interval Timestamp,Timestamp,Talk Time", "{a:%F %H}:00:00,{a},{t}", DAYS, ""),
     ("arrival_time,arrival_hour,Duration,Duration (sec)", "{a},{a.hour},{t},{s}", DAYS, ""),
     ("start_time,hour,minute,Talk Time", "{a},{a.hour},{a.minute},{t}", DAYS, ""),
@@ -265,6 +269,18 @@ def test_rules_repeated_headers_and_footers_are_no_customers(replayed):
     entry = replayed("".join(pages) + rule + "120 rows in set\n")
     assert_right(entry, DAYS)
     assert "Row 126 is a footer; it was left out." in entry["notes"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Service Start,Wait (s),Talk\n10,0,9\n11,0,9\n19,360,9\n",
+        "Arrival,Wait (s),Departure\n10,0,19\n11,0,20\n13,360,28\n",
+    ],
+)
+def test_a_wait_is_taken_off_plain_numbers_in_their_unit(text, replayed):
+    simulated = replayed(text, "--unit minutes")["simulated"]
+    assert (simulated["Wq"], simulated["W"]) == (2, 11)  # the third waits from 13 to 19
 
 
 def test_the_first_gap_may_be_blank(replayed):

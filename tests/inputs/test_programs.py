@@ -240,6 +240,12 @@ def test_scenarios_are_matched_by_their_echo_or_else_in_order():
     assert "were not judged" in " ".join(judged(A + S + OTHER)[-1].notes)
 
 
+def test_a_measure_that_begins_with_time_is_no_progress_line():
+    first, second = ((formulas + S).replace("Wq =", "Time in queue:") for formulas in (A, OTHER))
+    found = judged(first + second, BOTH[::-1])
+    assert [each.given["Wq"] for each in found] == [0.041667, 0.0391, 0.833333, 0.0391]
+
+
 def test_our_own_report_reads_from_a_pipe():
     report = (ROOT / "tests/canned/assignment.out").read_bytes()
     ran = program("check", "--format", "json", stdin=report)

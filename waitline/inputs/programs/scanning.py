@@ -16,7 +16,8 @@ REPEATS = 60  # a line that comes more often, but for its numbers, is debugging
 MOST_KEPT = 20_000
 NO_DIGITS = str.maketrans("", "", "0123456789.-+e ")
 PROGRESS = re.compile(
-    r"\W*(after|at|step|event|iteration|time|t)\b[a-z =:#]{0,12}\d", re.IGNORECASE
+    r"\W*(after|at|step|event|iteration|time|t)\b( (time|t|step|event|customer))?[ =:#]*\d",
+    re.IGNORECASE,
 )
 COLOUR = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07]*\x07|[()].|.)")
 # Every label that can be read has one of these, so a flood of other lines is passed over.

@@ -11,11 +11,13 @@ from .headings import kind_of, unit_of
 from .table import Column
 
 CLOCK = re.compile(r"(?<![\d.])(\d\d?)[:.](\d\d)(?:[:.](\d\d))?(?:\.\d+)? ?([ap])?(?![\d./])", re.I)
+ZONE = re.compile(r"[+-]\d\d:\d\d$")
+SIZES = {**UNITS, "milliseconds": 0.001}
 
 
 def lengths(column: Column) -> list[float]:
     """Give a column's first cells as lengths: in seconds if it says how, and NaN for a bad one."""
-    size = UNITS.get(unit_of(column) or "", 1) if kind_of(column) == "number" else 1
+    size = SIZES.get(unit_of(column) or "", 1) if kind_of(column) == "number" else 1
     return [
         size * fsum(float(part) * 60**place for place, part in enumerate(text.split(":")[::-1]))
         if re.fullmatch(r"([0-9]{1,9}:){0,2}[0-9]{1,15}(\.[0-9]+)?", text)
@@ -35,7 +37,8 @@ def _points(column: Column) -> list[float]:
         return lengths(column)
     points = []
     for text in column.sample:
-        hour, minute, second, half = (CLOCK.findall(text) or [("nan", "", "", "")])[-1]
+        clocks = CLOCK.findall(ZONE.sub("", text))
+        hour, minute, second, half = clocks[-1] if clocks else ("nan", "", "", "")
         hours = float(hour) % 12 + (12 if half in "pP" else 0) if half else float(hour)
         points.append(HOUR * hours + 60 * int(minute or 0) + int(second or 0))
     return points

@@ -14,7 +14,7 @@ from ..text import plain
 from ..units import DAY, HOUR, UNITS
 from .dates import day_of_or_nan, weekday_of
 from .headings import kind_of, name_and_unit, named, only, tier_of
-from .instants import DATE_AND_TIME, Calendar
+from .instants import Calendar, date_and_time
 from .table import Column, Table, Times, joined
 
 NOT_THE_DAY = "birth|dob|export|report|due|update|modif|hire|expir|follow|book|sched"
@@ -95,7 +95,7 @@ def read_days(calendar: Calendar, column: Column) -> Times:
         blank = ids[""]  # the date stands only in each day's first row, as in merged cells
         for row in range(1, len(which)):
             which[row] = which[row - 1] if which[row] == blank else which[row]
-    texts = [DATE_AND_TIME.findall(plain(text))[0][0] for text in ids]
+    texts = [date_and_time(plain(text))[0] for text in ids]
     numbered = [re.fullmatch(r"(?:day ?)?(\d{1,5})", text, re.IGNORECASE) for text in texts]
     short = sum(bool(x and (len(x[1]) < 5 or _is_serial(x[1]))) for x in numbered)
     if kind_of(column) in ("date", "stamp") or (
@@ -265,7 +265,7 @@ def _unused_date(table: Table) -> Column | None:
     """Find a column whose heading spoke against it, but which has a few dates as days would."""
     for column in table.columns:
         if kind_of(column) in ("date", "stamp"):
-            dates = {DATE_AND_TIME.findall(text)[0][0] for text in column.sample}
+            dates = {date_and_time(text)[0] for text in column.sample}
             if 1 < len(dates) <= len(column.sample) / 2:
                 return column
     return None

@@ -109,9 +109,7 @@ class Calendar:
         for other in self.table.columns:
             days = list(map(weekday_of, other.sample))
             if days and None not in days:
-                dates = (
-                    DATE_AND_TIME.findall(text.replace("\n", " "))[0][0] for text in column.sample
-                )
+                dates = (date_and_time(text)[0] for text in column.sample)
                 return {text: day or 0 for text, day in zip(dates, days)}
         return {}
 
@@ -126,7 +124,7 @@ class Calendar:
         days = self.days(column, role, list(map(plain, ids)), which.index)
 
         def stamp(text: str) -> tuple[float, int]:
-            day, time = DATE_AND_TIME.findall(date_first(text))[0]
+            day, time = date_and_time(text)
             day_of(day, self.order or "dmy")
             return memo.reader(time)
 
@@ -158,6 +156,12 @@ class Calendar:
             f"times as {form}",
             formatted,
         )
+
+
+def date_and_time(text: str) -> tuple[str, str]:
+    """Split one cell into its date and its time, which may be empty."""
+    day, time = DATE_AND_TIME.findall(date_first(text.replace("\n", " ")))[0]
+    return day, time
 
 
 def _dates_and_times(text: str) -> tuple[Iterable[str], Iterable[str]]:

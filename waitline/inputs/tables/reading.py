@@ -75,6 +75,7 @@ class Reading:
         self, values: Sequence[float], unit: str | None, waits: Times
     ) -> tuple[array[float], int]:
         """Subtract the waits from values in some unit, and give the decimals that this adds."""
+        unit = unit or self.hints.unit
         size = UNITS.get(waits.unit or self.hints.unit or "", 0) / UNITS[unit] if unit else 1
         if not size:
             raise self.table.refusal(f"the waits in {waits.column} have no unit", UNIT_CURE)

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """Bad or missing input. The message is one line that names the cause."""
 
+    tries: tuple[str, ...] = ()  # options that would settle it, each tried and ready to type
+
 
 @contextmanager
 def refusing(where: str = "") -> Iterator[None]:

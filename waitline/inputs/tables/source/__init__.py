@@ -1,0 +1,1 @@
+"""Bytes to columns of text. Nothing here knows what a column means."""

@@ -1,0 +1,132 @@
+"""A table's columns as text, held compactly, and the errors that point into them."""
+
+from __future__ import annotations
+
+import zlib
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, compress
+
+from ....errors import InputError
+from ....limits import LOG_ROWS
+from ...text import plain
+from ..doubt import Doubt, Try
+
+CHUNK = 1024  # rows that are held, and read, together
+UNPACKED = 4_000_000  # cells; those after them are compressed, so that millions of rows fit
+LISTED = 40  # columns that an error names; more would bury its cause
+
+
+@dataclass(eq=False)
+class Column:
+    """One column. Its cells are joined in chunks, a cell to a line."""
+
+    place: int  # from 0
+    heading: str  # tidied; empty in a file with no header
+    under: str = ""  # its cell in a row of units below the header
+    chunks: list[bytes | str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        """Name the column in a message."""
+        return f"'{self.heading}'" if self.heading else f"column {self.place + 1}"
+
+    def extend(self, cells: Sequence[str], packed: bool = False) -> None:
+        """Add a chunk. A line break within a cell is held as a carriage return."""
+        text = "\n".join(cells)
+        if text.count("\n") >= len(cells):
+            text = "\n".join(cell.replace("\n", "\r") for cell in cells)
+        self.chunks.append(zlib.compress(text.encode(errors="surrogatepass"), 1) if packed else text)
+
+    def texts(self) -> Iterator[str]:
+        """Yield each chunk's text."""
+        for chunk in self.chunks:
+            packed = isinstance(chunk, bytes)
+            yield zlib.decompress(chunk).decode(errors="surrogatepass") if packed else chunk
+
+    def cells(self) -> Iterator[str]:
+        """Yield the cells as the file has them."""
+        return chain.from_iterable(text.split("\n") for text in self.texts())
+
+    def cell(self, row: int) -> str:
+        """Give one cell, tidied."""
+        for text in self.texts():
+            if row <= text.count("\n"):
+                return plain(text.split("\n")[row])
+            row -= text.count("\n") + 1
+        raise IndexError(row)
+
+
+class Table:
+    """The rows below a header."""
+
+    def __init__(self, path: str, header: Sequence[str], delimiter: str = "") -> None:
+        """Start with no rows. A file with no header has empty headings."""
+        self.path, self.header, self.delimiter = path, list(header), delimiter
+        self.columns = [Column(i, " ".join(plain(x).split())) for i, x in enumerate(header)]
+        self.numbers = array("i")  # of each row in the file, from 1
+        self.faults: dict[int, str] = {}  # by index: rows that the file itself spoils, and how
+        self.sheet = ""  # which part of the file was read, if there was a choice
+        self.notes: list[str] = []
+
+    def __len__(self) -> int:
+        """Count the rows."""
+        return len(self.numbers)
+
+    def extend(self, numbers: Sequence[int], columns: Iterable[Sequence[str]]) -> None:
+        """Add a chunk of rows, given column by column."""
+        self.numbers.extend(numbers)
+        if len(self) > LOG_ROWS:
+            raise InputError(f"{self.path} has more than the limit of {LOG_ROWS:,} rows")
+        for column, cells in zip(self.columns, columns if numbers else ()):
+            column.extend(cells, packed=len(self) * len(self.columns) > UNPACKED)
+
+    def only(self, keep: bytes | bytearray) -> Table:
+        """Give a table of the rows that have a 1 in `keep`."""
+        kept, first = self._like(), 0
+        for texts in zip(*(column.texts() for column in self.columns)):
+            rows = slice(first, first := first + texts[0].count("\n") + 1)
+            cells = (list(compress(text.split("\n"), keep[rows])) for text in texts)
+            kept.extend(list(compress(self.numbers[rows], keep[rows])), cells)
+        kept.faults = {keep.count(1, 0, row): x for row, x in self.faults.items() if keep[row]}
+        return kept
+
+    def sample(self, chunks: int) -> Table:
+        """Give some runs of rows, spread from the first to the last; or all of a short table."""
+        held = len(self.columns[0].chunks)
+        if len(self) <= chunks * CHUNK or held <= chunks:
+            return self
+        part = self._like()
+        places = [round(i * (held - 1) / (chunks - 1)) for i in range(chunks)]
+        for own, column in zip(part.columns, self.columns):
+            own.chunks = [column.chunks[place] for place in places]
+        part.numbers.extend(range(1, sum(1 for _ in part.columns[0].cells()) + 1))
+        return part
+
+    def _like(self) -> Table:
+        """Make an empty table with the same columns."""
+        made = Table(self.path, self.header, self.delimiter)
+        made.sheet, made.notes = self.sheet, list(self.notes)
+        for own, column in zip(made.columns, self.columns):
+            own.under = column.under
+        return made
+
+    def rows(self) -> Iterator[list[str]]:
+        """Yield the rows as the file has them."""
+        for row in zip(*(column.cells() for column in self.columns)):
+            yield [cell.replace("\r", "\n") for cell in row]
+
+    def where(self, column: Column, row: int, role: str) -> str:
+        """Name a cell, and quote it."""
+        return f"row {self.numbers[row]}: {role} '{column.cell(row)[:200]}'"
+
+    def doubt(self, cause: str, answers: Iterable[Try] = (), cure: str = "") -> Doubt:
+        """Make an error that gives the cause, the columns, and perhaps what else to do."""
+        listed = [
+            f"{c.place + 1} " + (str(c) if c.heading or not self else f"('{c.cell(0)[:40]}')")
+            for c in self.columns[:LISTED]
+        ]
+        more = f" and {len(self.columns) - LISTED:,} more" if self.columns[LISTED:] else ""
+        joint = ", " if cause.startswith("row ") else ": "
+        message = f"{self.path}{joint}{cause}. The columns are {', '.join(listed)}{more}. {cure}"
+        return Doubt(message.rstrip(), answers)

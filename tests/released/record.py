@@ -1,6 +1,8 @@
 """Records what a release promises. Run it in a checkout of that release:
 
 python3 PATH/TO/tests/released/record.py > PATH/TO/tests/released/COMMIT.json
+
+Whatever the records in EARLIER already hold, unchanged, is left out.
 """
 
 import hashlib
@@ -10,7 +12,10 @@ import json
 import re
 import subprocess
 import sys
+from pathlib import Path
 
+HERE = Path(__file__).resolve().parent
+EARLIER = ("f558202",)
 PACKAGES = ("analytical", "simulation", "waitline")
 UNLISTED = (
     "simulation.events.Step",
@@ -18,7 +23,12 @@ UNLISTED = (
     "analytical.network.NetworkTheory",
     "waitline.cli.main.main",
 )
-COMMANDS = ("", "run", "solve", "check", "staff", "replay", "packets", "factory", "pipeline")
+WITH_ATTRIBUTES = ("waitline.Result", "waitline.Station")
+COMMANDS = (
+    *("", "run", "solve", "check", "staff", "replay", "packets", "factory", "pipeline"),
+    *("grade", "plan"),
+)
+# HERE/ stands for this folder, whose files the release's checkout may lack.
 DATA = """\
 examples/answers.txt examples/rates-first.txt --seed 4
 run -n 3000 --lambda 2 --mu 3 -M 2 --seed -7
@@ -41,7 +51,21 @@ replay examples/log.csv -M 1:2 --capacity 3 --within 2
 packets --time 2 --buffer 5 10 --load 0.5 1.2
 packets --time 5 --load 0.5 --settle
 factory --departures 500 --load 0.5 1 --mu 4 5 --capacity 4 5
-pipeline 2000 3 0 --interval 1 0.5 --queue-length 3"""
+pipeline 2000 3 0 --interval 1 0.5 --queue-length 3
+solve --lambda 7/h --mean-service 5min -M 1 --over 5min --states 2 --percentile 90%
+run -n 500 --lambda 20/h --mean-service 150s -M 2 --within 30s --unit minutes
+run -n 500 --lambda 2 --mu 3 -M 1 --states 2 --over 0.5 --percentile 50% 90%
+solve --population 6 --lambda 20h --mean-service 2h -M 1
+run -n 500 --population 6 --lambda 0.2 --mu 1 -M 2
+solve --priorities 1/h 3/h --mean-service 12min -M 1
+run -n 500 --priorities 1 2 --mu 2 -M 2
+run -n 500 --priorities 1 2 --mu 4 -M 1 --preempt
+run -n 500 --lambda 2 --mu 3 -M 2 --server-cost 4 --waiting-cost 9
+staff --lambda 9/h --mean-service 15min --server-cost 40/h --system-cost 60/h --unit hours
+staff --lambda 3 --mu 1 --max-wait 0.2 --shrinkage 30%
+check -n 5000 --lambda 5 --mu 6 -M 4 examples/output.txt
+replay examples/log.csv -M 2 --arrival-column arrival --service-column 3 --unit minutes
+plan HERE/forecast.csv --service-level 80% --within 1min --shrinkage 30%"""
 # Answers to the four prompts, and the options beside them.
 PROMPTS = [
     *((f"5000 {model}", "") for model in ("2 3 2", "5 6 4", "5 6 1", "9 10 1", "7 3 2")),
@@ -54,8 +78,17 @@ PROMPTS = [
 ]
 
 
+def arguments(words):
+    """Split a command into words, of which those in this folder become paths."""
+    return [HERE / x[len("HERE/") :] if x.startswith("HERE/") else x for x in words.split()]
+
+
+def load(release):
+    return json.loads((HERE / f"{release}.json").read_text())
+
+
 def waitline(words, answers=""):
-    command = [sys.executable, "main.py", *words.split()]
+    command = [sys.executable, "main.py", *arguments(words)]
     done = subprocess.run(command, input=answers.encode(), capture_output=True)
     return done.returncode, done.stdout.decode()
 
@@ -82,6 +115,11 @@ def signatures(thing):
     return found
 
 
+def attributes(kind):
+    """List a dataclass's public fields, properties and methods."""
+    return sorted(name for name in {*dir(kind), *kind.__dataclass_fields__} if name[0] != "_")
+
+
 def flags(help_text):
     listed = re.findall(r"(?m)^  (-[\w-]+)(?:, (-[\w-]+))?", help_text)
     return sorted({flag for pair in listed for flag in pair if flag})
@@ -89,6 +127,19 @@ def flags(help_text):
 
 def digest(text):
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def unworded(entry):
+    """Drop a JSON object's notes, whose wording is free."""
+    return {key: value for key, value in entry.items() if key != "notes"}
+
+
+def beyond(found, earlier):
+    """Leave out of one part of a record what the same part of an earlier one holds."""
+    if isinstance(found, list):
+        return [each for each in found if each not in earlier]
+    earlier = json.loads(json.dumps(earlier), object_hook=unworded)
+    return {key: value for key, value in found.items() if earlier.get(key) != value}
 
 
 def record():
@@ -99,10 +150,15 @@ def record():
     for words in DATA.splitlines():
         code, document = waitline(f"{words} --format json")
         columns = waitline(f"{words} --format csv")[1].partition("\n")[0]
-        data[words] = {"code": code, "json": json.loads(document), "columns": columns}
+        data[words] = {
+            "code": code,
+            "json": json.loads(document, object_hook=unworded),
+            "columns": columns,
+        }
     return {
         "listed": listed,
         "signatures": {path: signatures(named(path)) for path in (*listed, *homes, *UNLISTED)},
+        "attributes": {path: attributes(named(path)) for path in WITH_ATTRIBUTES},
         "flags": {name: flags(waitline(f"{name} --help")[1]) for name in COMMANDS},
         "data": data,
         "prompts": [[text, words, digest(waitline(words, text)[1])] for text, words in PROMPTS],
@@ -111,4 +167,7 @@ def record():
 
 if __name__ == "__main__":
     sys.path.insert(0, "")
-    print(json.dumps(record(), separators=(",", ":")))
+    promises = record()
+    for held in map(load, EARLIER):
+        promises = {part: beyond(found, held.get(part, {})) for part, found in promises.items()}
+    print(json.dumps(promises, separators=(",", ":")))

@@ -1,68 +1,94 @@
-"""What the release promised still holds. Things may be added; nothing may change or go."""
+"""What each release promised still holds. Things may be added; nothing may change or go."""
 
 import importlib
 import json
-from pathlib import Path
 
 import pytest
 
-from tests.released.record import digest, flags, named, signatures
+from tests.released.record import arguments, attributes, digest, flags, load, named, signatures
 from tests.support import ROOT, program
 
-RELEASE = json.loads(Path(__file__).with_name("f558202.json").read_text())
-# Wrong results that have been put right. Po's interval rests on some ten events, so it is a bound.
+RELEASES = {name: load(name) for name in ("f558202", "b1f1106")}
+# Wrong results that have been put right since each release.
 CORRECTED = {
-    "staff --lambda 100/30 --mean-service 3 --service-level 80% --within 20/60": [
-        ".results.0.interval.Po.1"
-    ],
-    "staff --lambda 10 --mu 1 --no-queue --max-block 1%": [".results.0.interval.Po.1"],
+    "f558202": {  # Po's interval rests on some ten events, so it is a bound
+        "staff --lambda 100/30 --mean-service 3 --service-level 80% --within 20/60": [
+            ".results.0.interval.Po.1"
+        ],
+        "staff --lambda 10 --mu 1 --no-queue --max-block 1%": [".results.0.interval.Po.1"],
+    },
+    "b1f1106": {},
 }
+# A plan's computed values, for its own roster and for the steady-state one, may move by 1e-6.
+INTEGRATED = {"analytical", "steady"}
+
+
+def promised(part):
+    """List (release, item) for every item in one part of the records."""
+    return [(name, item) for name, record in RELEASES.items() for item in record.get(part, ())]
 
 
 def test_the_listed_names():
-    for path in RELEASE["listed"]:
+    for _, path in promised("listed"):
         package, name = path.split(".")
         assert name in importlib.import_module(package).__all__
 
 
-@pytest.mark.parametrize("path", RELEASE["signatures"])
-def test_import_paths_and_signatures(path):
+@pytest.mark.parametrize(("release", "path"), promised("signatures"))
+def test_import_paths_and_signatures(release, path):
     now = signatures(named(path))
-    for method, released in RELEASE["signatures"][path].items():
-        by_place = [each for each in released if each[1] != "KEYWORD_ONLY"]
+    for method, released in RELEASES[release]["signatures"][path].items():
+        by_place = [each for each in released if each[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
         assert now[method][: len(by_place)] == by_place
         assert all(each in now[method] for each in released)
         assert all(each[2] is not None for each in now[method] if each not in released)
 
 
-@pytest.mark.parametrize("command", RELEASE["flags"])
-def test_flags(command, cli):
-    assert set(RELEASE["flags"][command]) <= set(flags(cli(command, "--help").out))
+@pytest.mark.parametrize(("release", "path"), promised("attributes"))
+def test_public_attributes(release, path):
+    assert set(RELEASES[release]["attributes"][path]) <= set(attributes(named(path)))
 
 
-def changes(released, now, path=""):
+@pytest.mark.parametrize(("release", "command"), promised("flags"))
+def test_flags(release, command, cli):
+    assert set(RELEASES[release]["flags"][command]) <= set(flags(cli(command, "--help").out))
+
+
+def changes(released, now, plan, path=""):
     """List where `now` lacks or alters a released value. The wording of notes is free."""
     if isinstance(released, dict):
         pairs = [(key, x, now.get(key, {})) for key, x in released.items() if key != "notes"]
     elif isinstance(released, list) and len(released) == len(now):
         pairs = [(index, *pair) for index, pair in enumerate(zip(released, now))]
     else:
-        return [] if released == now else [(path, released, now)]
-    return [each for key, old, new in pairs for each in changes(old, new, f"{path}.{key}")]
+        return [] if holds(released, now, plan, set(path.split("."))) else [(path, released, now)]
+    return [each for key, old, new in pairs for each in changes(old, new, plan, f"{path}.{key}")]
 
 
-@pytest.mark.parametrize("words", RELEASE["data"])
+def holds(released, now, plan, keys):
+    """Say whether one value, found under these keys, is as promised."""
+    if isinstance(released, str) and "read_as" in keys:  # its wording is free too
+        return isinstance(now, str)
+    if isinstance(released, float) and plan and keys & INTEGRATED:
+        return now == pytest.approx(released, rel=1e-6, abs=1e-6)
+    return released == now
+
+
+@pytest.mark.parametrize("words", dict.fromkeys(words for _, words in promised("data")))
 def test_exit_codes_numbers_keys_and_columns(words, cli, monkeypatch):
     monkeypatch.chdir(ROOT)
-    released, ran = RELEASE["data"][words], cli(words, "--format json")
-    assert ran.code == released["code"]
-    changed = changes(released["json"], json.loads(ran.out))
-    assert [path for path, *_ in changed] == CORRECTED.get(words, []), changed
-    columns = cli(words, "--format csv").out.partition("\n")[0].split(",")
-    promised = released["columns"].split(",")
-    assert [column for column in columns if column in promised] == promised
+    ran = cli(*arguments(words), "--format json")
+    columns = cli(*arguments(words), "--format csv").out.partition("\n")[0].split(",")
+    for release in (name for name, each in promised("data") if each == words):
+        released = RELEASES[release]["data"][words]
+        assert ran.code == released["code"], release
+        changed = changes(released["json"], json.loads(ran.out), words.startswith("plan "))
+        corrected = CORRECTED[release].get(words, [])
+        assert [path for path, *_ in changed] == corrected, (release, changed)
+        kept = released["columns"].split(",")
+        assert [column for column in columns if column in kept] == kept, release
 
 
-@pytest.mark.parametrize(("answers", "words", "released"), RELEASE["prompts"])
+@pytest.mark.parametrize(("answers", "words", "released"), [x for _, x in promised("prompts")])
 def test_the_four_prompt_report_and_its_trace_keep_their_bytes(answers, words, released):
     assert digest(program(*words.split(), stdin=answers.encode()).out) == released

@@ -14,7 +14,7 @@ from typing import TypeVar
 
 Key = TypeVar("Key")
 ROOT = Path(__file__).parent.parent
-RELEASE = "f558202"
+RELEASE = "b1f1106"
 
 
 def best_times(jobs: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
@@ -36,10 +36,12 @@ def peak_megabytes(code: str, plain: bool = False) -> float:
     return int(printed.split()[-1]) / 1024
 
 
-def command(words: str, plain: bool = False) -> float:
-    """Run a Waitline command in a process of its own, and give its peak memory."""
+def command(words: str, plain: bool = False, folder: Path = ROOT) -> float:
+    """Run a command of the Waitline in a folder, in its own process, and give its peak memory."""
     return peak_megabytes(
-        f"from waitline.cli.main import main; assert not main({words.split()})", plain
+        f"import sys; sys.path.insert(0, {str(folder)!r})\n"
+        f"from waitline.cli.main import main; assert not main({words.split()})",
+        plain,
     )
 
 

@@ -1,4 +1,8 @@
-"""Start-up, and how time and memory grow with workers, customers, channels and a log's rows."""
+"""Start-up, and how time and memory grow with workers, customers, channels and a log's rows.
+
+`python -m benchmarks.scaling` runs every part; `python -m benchmarks.scaling logs` runs only
+the parts named.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +17,8 @@ from .contenders import CONTENDERS
 from .measure import ROOT, best_times, command, goal, program, release
 
 SWEEP = "packets --buffer 10 25 50"
+# The goal is to be no slower than the release. Only the two short runs are allowed 5% for noise.
+WITH_NOISE = 1.05
 
 
 def prompts() -> Iterator[bool]:
@@ -21,7 +27,7 @@ def prompts() -> Iterator[bool]:
         jobs = {each: partial(program, each, released, "") for each in (ROOT, released)}
         now, then = best_times(jobs, 40).values()
     print(f"the four prompts take {now:.3f} s")
-    yield goal("time, the four prompts / the release's", now / then, most=0.85)
+    yield goal("time, the four prompts / the release's (5% for noise)", now / then, most=WITH_NOISE)
 
 
 def failing_check() -> Iterator[bool]:
@@ -30,7 +36,7 @@ def failing_check() -> Iterator[bool]:
     with release() as released:
         jobs = {each: partial(program, each, released, words) for each in (ROOT, released)}
         now, then = best_times(jobs, 4).values()
-    yield goal("time, a failing check / the release's", now / then, most=1 / 3)
+    yield goal("time, a failing check / the release's (5% for noise)", now / then, most=WITH_NOISE)
 
 
 def sweeps() -> Iterator[bool]:
@@ -62,21 +68,25 @@ def channels() -> Iterator[bool]:
         yield goal(f"time, {name}, M = 10,000 / M = 10", seconds[10_000] / seconds[10], most=4)
 
 
-def logs() -> Iterator[bool]:
-    """Replay a million rows beside the release, and ten million for their memory."""
+def logs(timed: int = 10**6, weighed: int = 10**7) -> Iterator[bool]:
+    """Replay a million rows for their time and ten million for their memory, beside the release."""
     with release() as released:
         path = released / "log.csv"
-        for dated in (False, True):
-            _write_log(path, 10**6, dated)
-            words = f"replay {path} -M 3"
-            jobs = {each: partial(program, each, released, words) for each in (ROOT, released)}
+        words = f"replay {path} -M 3"
+        jobs = {each: partial(program, each, released, words) for each in (ROOT, released)}
+        for name, write in (
+            ("gaps", partial(_write_log, dated=False)),
+            ("date-times", partial(_write_log, dated=True)),
+            ("calls", _write_calls),
+        ):
+            write(path, timed)
             now, then = best_times(jobs, 2).values()
-            name = "date-times" if dated else "numbers"
-            yield goal(
-                f"time, replay of 1e6 {name} ({now:.1f} s) / the release's", now / then, most=0.5
-            )
-        _write_log(path, 10**7, dated=True)
-        yield goal("peak MB, replay of 1e7 date-times, out of order", command(words), most=1000)
+            print(f"replay of {timed:,} {name}: {now:.1f} s, and the release {then:.1f} s")
+            yield goal(f"time, replay of {name} / the release's", now / then, most=1.0)
+        _write_log(path, weighed, dated=True)
+        now, then = (command(words, folder=each) for each in (ROOT, released))
+        print(f"replay of {weighed:,} date-times: {now:.0f} MB, and the release {then:.0f} MB")
+        yield goal("peak memory, replay of date-times / the release's", now / then, most=1.0)
 
 
 def _write_log(path: Path, rows: int, dated: bool) -> None:
@@ -88,6 +98,31 @@ def _write_log(path: Path, rows: int, dated: bool) -> None:
             gap = draw(1 / 10)
             now += timedelta(seconds=round(gap) if row % 1000 else -30)
             file.write(f"{row},{now if dated else round(gap, 2)},{draw(1 / 25):.2f}\n")
+
+
+def _write_calls(path: Path, rows: int) -> None:
+    """Write a call centre's export of 12 columns, in which one caller in twenty gives up."""
+    rng, arrival = random.Random(1), datetime(2024, 1, 1)
+
+    def span(mean: float) -> timedelta:
+        return timedelta(seconds=round(rng.expovariate(1 / mean)))
+
+    with path.open("w") as file:
+        file.write(
+            "call id,queue,caller,arrival,start,end,outcome,agent,site,language,channel,rating\n"
+        )
+        for row in range(rows):
+            arrival += span(10)
+            start = arrival + span(15)
+            if rng.random() < 0.05:
+                handled = f",{start},abandoned,"
+            else:
+                handled = f"{start},{start + span(25)},answered,agent {row % 40}"
+            queue = rng.choice(("Sales", "Support", "Billing"))
+            file.write(
+                f"C{row},{queue},555-{row % 10_000:04},{arrival},{handled},"
+                f"North,en,voice,{row % 5 + 1}\n"
+            )
 
 
 def staffing() -> Iterator[bool]:
@@ -103,11 +138,17 @@ def staffing() -> Iterator[bool]:
         )
 
 
-if __name__ == "__main__":
+def main(names: list[str]) -> bool:
+    """Run the parts named, or all of them, and say whether every goal is met."""
+    every = (prompts, failing_check, sweeps, memory, channels, logs, staffing)
+    parts = {part.__name__: part for part in every}
+    for name in names:
+        if name not in parts:
+            raise SystemExit(f"there is no part {name!r}; choose from {', '.join(parts)}")
     print()
-    met = [
-        each
-        for part in (prompts, failing_check, sweeps, memory, channels, logs, staffing)
-        for each in part()
-    ]
-    sys.exit(not all(met))
+    met = [each for name in names or parts for each in parts[name]()]
+    return all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(not main(sys.argv[1:]))

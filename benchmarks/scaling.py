@@ -84,7 +84,8 @@ def logs(timed: int = 10**6, weighed: int = 10**7) -> Iterator[bool]:
             print(f"replay of {timed:,} {name}: {now:.1f} s, and the release {then:.1f} s")
             yield goal(f"time, replay of {name} / the release's", now / then, most=1.0)
         _write_log(path, weighed, dated=True)
-        now, then = (command(words, folder=each) for each in (ROOT, released))
+        # The lesser of two, since a first run may also have to compile the kernel.
+        now, then = (min(command(words, folder=x) for _ in range(2)) for x in (ROOT, released))
         print(f"replay of {weighed:,} date-times: {now:.0f} MB, and the release {then:.0f} MB")
         yield goal("peak memory, replay of date-times / the release's", now / then, most=1.0)
 

@@ -18,6 +18,14 @@ ANSWER_BYTES = 1_000_000
 OUTPUT_BYTES = 100_000_000  # of another program
 LINE_CHARACTERS = 10_000
 LOG_ROWS = 10_000_000
+TABLE_COLUMNS = 2000  # a grid with a column for each minute of the day fits
+CELL_CHARACTERS = 32_767  # as in Excel
+TABLE_LINE_CHARACTERS = 200_000  # a hundred for each column
+SHEET_ROWS = 1_048_576  # as in Excel, so a higher number is damage
+WORKBOOK_BYTES = 500_000_000  # unpacked: a full sheet of ten columns
+GZIP_BYTES = 1_000_000_000  # expanded: a hundred for each row
+JSON_BYTES = 50_000_000  # it is parsed whole, in ten times that memory; JSON Lines are not
+JSON_DEPTH = 20  # exports nest three or four levels
 LINE = 20_000_000  # customers waiting at once
 OPEN_ENDED = 10**9  # customers in a study that chooses its own length
 

@@ -67,15 +67,19 @@ def decoded(chunks: Iterable[bytes], name: str) -> Iterator[str]:
         raise InputError(f"{name} begins as {encoding.upper()} but is cut off or damaged") from None
 
 
-def lines(chunks: Iterable[bytes], name: str, clip: bool = False) -> Iterator[str]:
+def lines(
+    chunks: Iterable[bytes], name: str, clip: bool = False, longest: int = LINE_CHARACTERS
+) -> Iterator[str]:
     """Give each line as soon as it is whole, without its end: LF, CRLF or CR.
 
-    An overlong line is an error, unless `clip` says to keep just the end of it.
+    A line of over `longest` characters is an error, unless `clip` says to keep just the end of it.
     """
-    return chain.from_iterable(_line_blocks(chunks, name, clip))
+    return chain.from_iterable(_line_blocks(chunks, name, clip, longest))
 
 
-def _line_blocks(chunks: Iterable[bytes], name: str, clip: bool) -> Iterator[list[str]]:
+def _line_blocks(
+    chunks: Iterable[bytes], name: str, clip: bool, longest: int
+) -> Iterator[list[str]]:
     """Yield the lines that each chunk completes."""
     rest, after_return, done = "", False, 0
     for text in filter(None, decoded(chunks, name)):
@@ -83,12 +87,12 @@ def _line_blocks(chunks: Iterable[bytes], name: str, clip: bool) -> Iterator[lis
         *whole, rest = joined.replace("\r\n", "\n").replace("\r", "\n").split("\n")
         after_return = text.endswith("\r")
         if clip:
-            rest = rest[-LINE_CHARACTERS:]
-        elif max(map(len, (*whole, rest))) > LINE_CHARACTERS:
-            long = next(i for i, line in enumerate((*whole, rest)) if len(line) > LINE_CHARACTERS)
+            rest = rest[-longest:]
+        elif max(map(len, (*whole, rest))) > longest:
+            long = next(i for i, line in enumerate((*whole, rest)) if len(line) > longest)
             yield whole[:long]
             raise InputError(
-                f"{name}, line {done + long + 1}: over the limit of {LINE_CHARACTERS:,} characters"
+                f"{name}, line {done + long + 1}: over the limit of {longest:,} characters"
             )
         done += len(whole)
         yield whole

@@ -9,13 +9,25 @@ from dataclasses import dataclass, field
 from itertools import chain, compress
 
 from ....errors import InputError
-from ....limits import LOG_ROWS
+from ....limits import CELL_CHARACTERS, LOG_ROWS, TABLE_COLUMNS
 from ...text import plain
 from ..doubt import Doubt, Try
 
 CHUNK = 1024  # rows that are held, and read, together
 UNPACKED = 4_000_000  # cells; those after them are compressed, so that millions of rows fit
 LISTED = 40  # columns that an error names; more would bury its cause
+Columns = Sequence[Sequence[str]]
+Block = tuple[Sequence[int], Columns]  # some rows' numbers, and their columns
+
+
+def checked(row: list[str], path: str, number: int) -> list[str]:
+    """Give a row back, unless it is beyond the limits."""
+    if len(row) > TABLE_COLUMNS:
+        raise InputError(f"{path}, row {number}: over the limit of {TABLE_COLUMNS:,} columns")
+    if max(map(len, row), default=0) > CELL_CHARACTERS:
+        cause = f"a cell is over the limit of {CELL_CHARACTERS:,} characters"
+        raise InputError(f"{path}, row {number}: {cause}")
+    return row
 
 
 @dataclass(eq=False)
@@ -36,13 +48,16 @@ class Column:
         text = "\n".join(cells)
         if text.count("\n") >= len(cells):
             text = "\n".join(cell.replace("\n", "\r") for cell in cells)
-        self.chunks.append(zlib.compress(text.encode(errors="surrogatepass"), 1) if packed else text)
+        self.chunks.append(
+            zlib.compress(text.encode(errors="surrogatepass"), 1) if packed else text
+        )
 
     def texts(self) -> Iterator[str]:
         """Yield each chunk's text."""
         for chunk in self.chunks:
-            packed = isinstance(chunk, bytes)
-            yield zlib.decompress(chunk).decode(errors="surrogatepass") if packed else chunk
+            if isinstance(chunk, bytes):
+                chunk = zlib.decompress(chunk).decode(errors="surrogatepass")
+            yield chunk
 
     def cells(self) -> Iterator[str]:
         """Yield the cells as the file has them."""
@@ -67,6 +82,7 @@ class Table:
         self.numbers = array("i")  # of each row in the file, from 1
         self.faults: dict[int, str] = {}  # by index: rows that the file itself spoils, and how
         self.sheet = ""  # which part of the file was read, if there was a choice
+        self.stacked = False  # whether the last column names each row's sheet
         self.notes: list[str] = []
 
     def __len__(self) -> int:
@@ -80,6 +96,14 @@ class Table:
             raise InputError(f"{self.path} has more than the limit of {LOG_ROWS:,} rows")
         for column, cells in zip(self.columns, columns if numbers else ()):
             column.extend(cells, packed=len(self) * len(self.columns) > UNPACKED)
+
+    def add_column(self, heading: str) -> None:
+        """Add a column that is blank in the rows so far."""
+        column = Column(len(self.columns), " ".join(plain(heading).split()))
+        for text in self.columns[0].texts() if self.columns else ():
+            column.extend([""] * (text.count("\n") + 1), packed=True)
+        self.header.append(heading)
+        self.columns.append(column)
 
     def only(self, keep: bytes | bytearray) -> Table:
         """Give a table of the rows that have a 1 in `keep`."""
@@ -106,7 +130,7 @@ class Table:
     def _like(self) -> Table:
         """Make an empty table with the same columns."""
         made = Table(self.path, self.header, self.delimiter)
-        made.sheet, made.notes = self.sheet, list(self.notes)
+        made.sheet, made.stacked, made.notes = self.sheet, self.stacked, list(self.notes)
         for own, column in zip(made.columns, self.columns):
             own.under = column.under
         return made
@@ -118,7 +142,8 @@ class Table:
 
     def where(self, column: Column, row: int, role: str) -> str:
         """Name a cell, and quote it."""
-        return f"row {self.numbers[row]}: {role} '{column.cell(row)[:200]}'"
+        sheet = f" of '{self.columns[-1].cell(row)}'" if self.stacked else ""
+        return f"row {self.numbers[row]}{sheet}: {role} '{column.cell(row)[:200]}'"
 
     def doubt(self, cause: str, answers: Iterable[Try] = (), cure: str = "") -> Doubt:
         """Make an error that gives the cause, the columns, and perhaps what else to do."""

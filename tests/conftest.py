@@ -63,11 +63,12 @@ def entries():
 
 @pytest.fixture
 def refusal():
-    """Run a command that must be refused with one line and no output, and give that line."""
+    """Run a command that must be refused with no output, and give its one line and `Try:` lines."""
 
     def run(*words):
         ran = _cli(*words)
-        assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1), ran
+        lines = ran.err.count("\n") - ran.err.count("\n  Try: ")
+        assert (ran.code, ran.out, lines) == (2, "", 1), ran
         return ran.err
 
     return run

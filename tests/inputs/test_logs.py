@@ -113,6 +113,7 @@ READ = [
     ("# arrival service", "{unix:.0f} {s}", DAYS, ""),
     ("", "{a:%F},{a:%X},{t}", DAYS, ""),
     ("", "{a},{t}", DAYS, ""),
+    ("", "{e},{a},{b}", DAYS, ""),
     ('"Arrival\nTime","Service\n(min)",Rating', "{a},{m},Average", DAYS, ""),
     ("Rating,arrival,service (min)", "Average,{a},{m}", DAYS, ""),
     ("arrival,service (min)", "{a},{m}", DAYS[::-1], ""),
@@ -218,7 +219,6 @@ REFUSED = [
     (written("", "{unix:.0f} {ms:.0f}"), "points in time", "--service-column 2"),
     (written("arrival,service", "{a},{s}"), "plain numbers", "--unit seconds"),
     (written("arrival,talk", "{a},{m}:00"), "minutes:seconds", "--duration-format m:ss"),
-    (written("", "{e},{a},{b}"), "--arrival-column 2 --start-column 3 --end-column 1", "--arrival-column 2 --start-column 3 --end-column 1"),
     (written("arrival,Scheduled Duration (s),visit (s)", "{a},900,{s}"), "no column of service", "--service-column 3"),
     (written("Report Date,arrival,talk", "{a:%F},{a:%X},{t}", random.Random(1).sample(DAYS, 120)), "has several dates", "--date-column 'Report Date'"),
     (written("arrival,start,end", "{a},{b},{e}") + "2000-01-01 15:00,1990-01-01 15:00,2000-01-01 15:05\n", "nowhere near", "--skip-bad-rows"),
@@ -353,6 +353,6 @@ def test_a_workbook(entries, refusal, tmp_path):
         assert_right(
             entries("replay -M 2", path, "--sheet copy" if title == "Copy" else "")[0], DAYS
         )
-    assert "--sheet 2" in refusal("replay -M 2", path)
+    assert "Try: --sheet Calls" in refusal("replay -M 2", path)
     path.write_bytes(path.read_bytes()[:999])
     assert "damaged" in refusal("replay -M 2", path)

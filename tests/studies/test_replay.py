@@ -5,8 +5,8 @@ import pytest
 
 from tests.support import ROOT, words
 from waitline import InputError
-from waitline.inputs.tables import table
 from waitline.inputs.tables.log import read_log
+from waitline.inputs.tables.source import table
 from waitline.inputs.tables.table import Hints
 
 SAMPLE = ROOT / "examples/log.csv"
@@ -16,7 +16,9 @@ CLEAN = "arrival,service\n" + ROWS
 
 
 def stamped(*stamps):
-    return "arrival;service\n" + "".join(f"{s};{d}\n" for s, d in zip(stamps, ("4", "4,5", "3")))
+    return "arrival;service (min)\n" + "".join(
+        f"{s};{d}\n" for s, d in zip(stamps, ("4", "4,5", "3"))
+    )
 
 
 FORMS = [
@@ -121,7 +123,7 @@ def test_columns_and_date_order_can_be_named(path):
         ("arrival,service\n23:00,0:01:00\n1:00,0:01:00\n0:30,0:01:00\n", "--restarts"),
         (
             stamped("01/02/2024 9:00", "02/02/2024 9:00"),
-            "row 3: arrival '02/02/2024 9:00': could be day/",
+            "row 2: date '01/02/2024 9:00': could be day/",
         ),
         (stamped("2024-02-28 9:00", "2024-02-30 9:00"), "row 3"),
         (stamped("2024-02-28 9:00Z", "2024-02-28 9:30"), "time zone"),

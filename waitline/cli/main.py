@@ -29,7 +29,7 @@ def main(words: Sequence[str] | None = None) -> int:
         finally:
             sys.stdout.flush()
     except InputError as error:
-        return _fail(str(error))
+        return _fail(str(error), error.tries)
     except KeyboardInterrupt:
         print("\nInterrupted.", file=sys.stderr)
         return INTERRUPTED
@@ -55,6 +55,8 @@ def execute(words: Sequence[str] | None) -> int:
     if words is None:  # the process is ours, and what is loaded by now will never be garbage
         gc.freeze()
         gc.enable()
+    if options.plot and getattr(options, "dry_run", False):
+        raise InputError("--dry-run gives nothing to draw; leave out --plot")
     if options.plot:
         from ..outputs import files, plot
 
@@ -67,6 +69,9 @@ def execute(words: Sequence[str] | None) -> int:
                 if reports and options.positionals:
                     print()
                 print(as_text(report), end="", flush=True)
+            for note in (report.whole or report.results[0]).notes if report.results else ():
+                if tries := getattr(note, "tries", ()):
+                    _tell("Warning:", note, tries)
             reports.append(report)
     finally:  # scenarios that were finished before a bad one are not lost
         results = [result for report in reports for result in report.results]
@@ -89,10 +94,14 @@ def _understand(words: Sequence[str]) -> tuple[Command, Options]:
     return parse(words)
 
 
-def _fail(message: str) -> int:
-    """Print an error on one line."""
-    with suppress(OSError):
-        print(
-            "Error:", printable(" ".join(message.splitlines()), keep_letters=True), file=sys.stderr
-        )
+def _fail(message: str, tries: Sequence[str] = ()) -> int:
+    """Print an error."""
+    _tell("Error:", message, tries)
     return BAD_INPUT
+
+
+def _tell(label: str, message: str, tries: Sequence[str]) -> None:
+    """Print a message on one line, and below it the options that would settle it."""
+    lines = [f"{label} {' '.join(message.splitlines())}", *(f"  Try: {each}" for each in tries)]
+    with suppress(OSError):
+        print(*(printable(line, keep_letters=True) for line in lines), sep="\n", file=sys.stderr)

@@ -136,12 +136,7 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
     flag, several = spec.flags[0], spec.sets in command.sweeps
     values: list[Any] = []
     for index, text in enumerate(_rejoined(texts) if getattr(spec.read, "timed", "") else texts):
-        if (
-            index
-            and command.positionals == "FILE"
-            and re.search(r"[^\d.,:/eE+-]", text)
-            and not (split_unit(text) and text[0].isdigit())
-        ):
+        if index and command.positionals == "FILE" and _is_a_file(spec, text, loose):
             loose.append(text)
             continue
         with refusing(f"{flag} {quoted(text)}"):
@@ -160,6 +155,13 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
     if len(values) > 1 and not several:
         raise InputError(f"{flag} takes one value here, and was given {len(values)}")
     return values
+
+
+def _is_a_file(spec: Spec, text: str, loose: list[str]) -> bool:
+    """Say whether a word behind an option's first value is the command's file."""
+    if spec.takes_many:
+        return not loose and os.path.isfile(text)
+    return bool(re.search(r"[^\d.,:/eE+-]", text)) and not (split_unit(text) and text[0].isdigit())
 
 
 def _rejoined(texts: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,20 @@ def replay_parts(report: Report) -> Parts:
     first = report.results[0]
     *usual, notes, _ = usual_parts(report)
     return [what_was_read(first.read_as, first.inputs.get("unit")), *usual, _waits(report), notes]
+
+
+def reading_parts(report: Report) -> Parts:
+    """Give the report of a dry run: what was read, and the notes."""
+    read, rows = report.whole or report.results[0], [each.inputs for each in report.results]
+    lines = what_was_read(read.read_as, None)
+    if report.whole:
+        calls = math.fsum(row["calls"] for row in rows)
+        text = (
+            f"{len(rows):,}, from {rows[0]['start']} to {rows[-1]['start']}, with {calls:,.8g} "
+            "calls"
+        )
+        lines += paragraph(text, f"  {'intervals':<13}")
+    return [lines, [line for note in read.notes for line in paragraph(note, "Note: ")]]
 
 
 def what_was_read(read_as: Mapping[str, Any], unit: str | None) -> list[str]:

@@ -13,9 +13,8 @@ from simulation.customers import Customer
 from simulation.day import Shift, Sums, drawn_customers, patience_of, simulate_day
 
 from ..errors import InputError
-from ..inputs.tables.forecast import Interval
+from ..inputs.tables.forecast import Interval, clock_time
 from ..inputs.tables.log import Log
-from ..inputs.tables.periods import clock_time
 from ..inputs.units import DAY
 from ..judging.opening_hours import ticks_per_second
 from ..judging.stats import sample_moments, student_95

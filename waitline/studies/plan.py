@@ -4,23 +4,18 @@ from __future__ import annotations
 
 import math
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from simulation import Station
 
 from ..errors import InputError, refusing
 from ..inputs.numbers import TIME
-from ..inputs.tables.forecast import (
-    USUAL_STEP,
-    Columns,
-    Forecast,
-    Interval,
-    forecast_of,
-    is_forecast,
-)
-from ..inputs.tables.log import log_of
-from ..inputs.tables.sheet import open_table
-from ..inputs.tables.table import Hints
+from ..inputs.tables.asking import read_or_ask
+from ..inputs.tables.forecast import USUAL_STEP, Forecast, Interval, forecast_of
+from ..inputs.tables.hints import Hints
+from ..inputs.tables.log import log_of, surveyed
+from ..inputs.tables.mapping.intervals import is_forecast
+from ..inputs.tables.source.table import Table
 from ..inputs.units import UNITS, Timed
 from ..limits import AGENT_INTERVALS, AGENTS, CALLS, INTERVALS
 from ..parallel.workers import Workers
@@ -53,15 +48,23 @@ def plan(
     staff_column: str | None = None,
     seed: int = 1,
     workers: Workers | None = None,
+    dry_run: bool = False,
     **reading: Any,
 ) -> Result:
     """Staff each interval of a forecast, or of a log's average day; or judge a roster.
 
     The result has `intervals` and `totals`. A time is text with its unit, such as "20s", or a
     number in `unit`. That is among `reading`: the options of `replay`, such as `date_order`.
+    A `dry_run` only reads the file.
     """
-    hints, workers = Hints(**reading), workers or Workers()
-    seconds = partial(_seconds, hints.unit)
+    seconds, workers = partial(_seconds, reading.get("unit")), workers or Workers()
+    hints = Hints(
+        calls_column=calls_column,
+        staff_column=staff_column,
+        step=seconds("--step", step),
+        mean_service=seconds("--mean-service", mean_service),
+        **reading,
+    )
     shares = {
         "service_level": service_level,
         "max_pwait": max_pwait,
@@ -74,13 +77,18 @@ def plan(
     }
     targets = {name: x for name, x in {**shares, **times}.items() if x is not None}
     rules = Rules(service, seconds("--patience", patience), seconds("--within", within), seed)
-    said = Columns(
-        calls_column, staff_column, seconds("--step", step), seconds("--mean-service", mean_service)
-    )
     scheduled(1, shrinkage)
-    forecast, log = _read(str(path), hints, said)
+    forecast, log = read_or_ask(str(path), hints, _read)
     days = [_while_staffed(day) for day in forecast.days]
     days = [day for day in days if day]
+    intervals = [each for day in days for each in day]
+    given = TIME.read(mean_service) if isinstance(mean_service, str) else mean_service
+    unit = hints.report_unit or forecast.unit or getattr(given, "unit", "seconds")
+    whole = Result({}, notes=forecast.notes, read_as=forecast.read_as)
+    if dry_run and intervals:
+        whole.intervals = [Result({}) for _ in intervals]
+        put_in_unit(whole, intervals, {}, unit)
+        return whole
     customers = _check_size(days, rules)
 
     @cache
@@ -102,8 +110,7 @@ def plan(
     results = [
         result for day in workers.map(tasks, EVENT_COST * customers, "events") for result in day
     ]
-    intervals = [each for day in days for each in day]
-    whole = Result({}, notes=forecast.notes, read_as=forecast.read_as, intervals=results)
+    whole.intervals = results
     varies = any(len({each.mean_service for each in day}) > 1 for day in days)
     whole.approximation = (
         "exponential service"
@@ -118,15 +125,6 @@ def plan(
             result.servers_scheduled = scheduled(result.inputs["servers"], shrinkage)
     whole.totals = totals_of(results, intervals, planner)
     whole.notes += notes_on(whole, planner)
-    unit = (
-        hints.unit
-        or forecast.unit
-        or getattr(
-            TIME.read(mean_service) if isinstance(mean_service, str) else mean_service,
-            "unit",
-            "seconds",
-        )
-    )
     chosen = {
         "patience": rules.patience,
         "within": rules.within,
@@ -150,23 +148,33 @@ def _seconds(unit: str | None, flag: str, time: float | str | None) -> float | N
             f"{flag} has no unit, beside a table's times; write it as in {value:g}s or "
             f"{value:g}min, or give --unit"
         )
-    return (
-        None
-        if value is None
-        else float(value) * (1 if isinstance(value, Timed) else UNITS.get(unit or "", 1))
-    )
+    size = 1 if isinstance(value, Timed) else {**UNITS, "milliseconds": 0.001}.get(unit or "", 1)
+    return None if value is None else float(value) * size
 
 
-def _read(path: str, hints: Hints, said: Columns) -> tuple[Forecast, LoggedDays | None]:
+class _Demand(NamedTuple):
+    """A forecast, and the log that it was made from, if any."""
+
+    forecast: Forecast
+    log: LoggedDays | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """List what the reader had to say."""
+        return self.forecast.notes
+
+
+def _read(table: Table, hints: Hints) -> _Demand:
     """Read a forecast, or make one from a log."""
-    table = open_table(path, hints, grids=not said.calls)
-    if table.columns and is_forecast(table, hints, said):
-        return forecast_of(table, hints, said), None
-    log = log_of(table, hints)
-    days = LoggedDays(log, said.step or USUAL_STEP)
-    return Forecast(
-        [days.average_day(said.mean_service)], log.unit, log.read_as, log.notes + left_out(log)
-    ), days
+    survey = surveyed(table, hints, "rows")
+    if is_forecast(survey):
+        return _Demand(forecast_of(survey))
+    if hints.average == "week":
+        raise InputError("a log is planned for its average day; --average week needs a forecast")
+    log = log_of(survey, own_clock=True)
+    days = LoggedDays(log, hints.step or USUAL_STEP)
+    day = days.average_day(hints.mean_service)
+    return _Demand(Forecast([day], log.unit, log.read_as, log.notes + left_out(log)), days)
 
 
 def _while_staffed(day: list[Interval]) -> list[Interval]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from functools import partial
 
 from ...errors import InputError
@@ -11,8 +10,9 @@ from ...inputs.numbers import DURATION, TIME
 from ...outputs.plot_plan import draw_plan
 from ...outputs.report import Report
 from ...outputs.text_plan import plan_parts
+from ...outputs.text_replay import reading_parts
 from ...studies.plan import plan
-from ..command import Command, option
+from ..command import Command, choice, option
 from ..options import Spread, read_distribution
 from .replay import TableOptions
 from .staff import Targets
@@ -31,6 +31,12 @@ class PlanOptions(Spread, TableOptions, Targets):
         "--step T", DURATION, "an interval's length (for a log, default 30min)"
     )
     calls_column: str | None = option("--calls-column NAME", str, "of the calls offered")
+    total_service_column: str | None = option(
+        "--total-service-column NAME", str, "of each interval's total handle time"
+    )
+    average: str | None = option(
+        "--average day|week", choice("day", "week"), "plan the mean over the dates kept"
+    )
     staff_column: str | None = option(
         "--staff-column NAME", str, "judge this roster, and make none"
     )
@@ -46,21 +52,18 @@ def adapter(options: PlanOptions) -> Iterator[Report]:
         within=options.within,
         patience=options.patience,
         shrinkage=options.shrinkage,
-        mean_service=options.mean_service,
         service=options.service or "exponential",
-        step=options.step,
-        calls_column=options.calls_column,
-        staff_column=options.staff_column,
+        dry_run=options.dry_run,
         seed=options.seed,
         **options.targets(),
-        **asdict(options.hints()),
+        **options.reading(),
     )
     (whole,) = options.spread([study], 0, "events", nested=True)
     yield Report(
         "plan",
         whole.intervals,
-        heading="staff for each interval",
-        write=plan_parts,
+        heading="a table, as it was read" if options.dry_run else "staff for each interval",
+        write=reading_parts if options.dry_run else plan_parts,
         whole=whole,
         draw=draw_plan,
     )

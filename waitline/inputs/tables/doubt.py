@@ -27,3 +27,17 @@ class Doubt(InputError):
         """Keep the answers. Those that work become the error's `tries`."""
         super().__init__(message)
         self.answers = list(answers)
+
+
+class Caution(str):
+    """A note on a reading that stands, though another may be the one wanted."""
+
+    answers: list[Try]
+    tries: tuple[str, ...] = ()  # the answers that work, ready to type
+
+    @classmethod
+    def of(cls, text: str, answers: Iterable[Try]) -> Caution:
+        """Make one."""
+        made = cls(text)
+        made.answers = list(answers)
+        return made

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, count, repeat
-from math import isnan
+from datetime import date
+from itertools import compress, count, islice, repeat
+from math import fsum, isclose, isfinite, isnan
 from operator import lt
 
 from ..text import plain
-from .headings import BLANKS
-from .table import Column, Table, Times
+from ..units import DAY
+from .doubt import Try
+from .mapping.fields import Field
+from .mapping.words import is_summary, says_only
+from .profile import Survey
+from .source.sheets import UNCALCULATED
 
-USED, UNSERVED, BAD, TOTAL = range(4)
+USED, UNSERVED, BAD, OTHER = range(4)  # the others are totals, footers and dates not asked for
+LAST_ROWS = 8  # that may be totals or a footer
 
 
 class Faults:
     """Each row's fate, and what was wrong with the first bad one."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, survey: Survey) -> None:
         """Start with every row used."""
-        self.table, self.fates = table, bytearray(len(table.numbers))
-        self.first: tuple[int, str, str] | None = None  # its index, the cause and a cure
+        self.survey, self.table, self.fates = survey, survey.table, bytearray(len(survey.table))
+        self.first: tuple[int, str, Sequence[Try]] | None = None  # its row, cause and other cures
 
     def used(self) -> bytearray:
         """Give 1 for each row that is used, and 0 for the others."""
@@ -33,52 +40,99 @@ class Faults:
             self.fates[row] = fate
         return fresh
 
-    def bad(
-        self, rows: Iterable[int], column: Column, role: str, cause: str, cure: str = ""
-    ) -> None:
+    def bad(self, rows: Iterable[int], field: Field, role: str, cause: str, *answers: Try) -> None:
         """Mark rows as bad because of one of their cells."""
         fresh = self.mark(rows, BAD)
         if fresh and (not self.first or fresh[0] < self.first[0]):
-            self.first = fresh[0], f"{self.table.where(column, fresh[0], role)}: {cause}", cure
+            cell = self.table.where(field.profile.column, fresh[0], role)
+            self.first = fresh[0], f"{cell}: {cause}", answers
 
-    def overfull(self) -> None:
-        """Mark the rows that have more cells than the table has columns."""
-        if fresh := self.mark(self.table.overfull, BAD):
-            cause = (
-                f"more cells than the {len(self.table.columns)} columns; a cell that holds "
-                f"{self.table.delimiter!r} needs quotes"
-            )
-            self.first = fresh[0], f"row {self.table.numbers[fresh[0]]}: {cause}", ""
-
-    def unreadable(self, times: Times, role: str, cure: str = "") -> None:
+    def unreadable(self, field: Field, values: Sequence[float], role: str) -> None:
         """Mark the rows whose cell could not be read."""
-        rows = [row for row in missing(times.values) if self.fates[row] == USED]
-        if rows:
-            text, cause = plain(times.column.cell(rows[0])), "not a time like the others"
-            try:
-                times.reader(text)
-            except ValueError as error:
-                cause = str(error) if text else "the cell is empty"
-            self.bad(rows, times.column, role, cause, cure)
+        rows = [row for row in missing(values) if self.fates[row] == USED]
+        text, cause = (
+            field.profile.column.cell(rows[0]) if rows else "",
+            "not a time like the others",
+        )
+        try:
+            field.form.parse(text)
+        except ValueError as error:
+            cause = str(error) if text else "the cell is empty"
+        if text == UNCALCULATED:
+            cause = "a formula with no stored value; open the workbook and save it again"
+        self.bad(rows, field, role, cause)
 
-    def settle(self, skip: bool) -> None:
+    def leave_out_others(
+        self, times: Sequence[float], amounts: Sequence[float], dated: bool
+    ) -> None:
+        """Leave out totals, a footer and other dates; then mark what the file spoils."""
+        last, hints = len(times) - 1, self.survey.hints
+        for row in reversed(list(self.table.sample(2).rows())[-LAST_ROWS:]):
+            cells, timeless = list(filter(None, map(plain, row))), not isfinite(times[last])
+            # The word "average" alone is not enough: it may be a customer's rating.
+            totals = any(map(is_summary, cells)) and (
+                timeless
+                or says_only(cells[0], "total")
+                or (_sums_up(times, last) and _sums_up(amounts, last))
+            )
+            footer = timeless and len(cells) == 1 and re.search(r"[^\W\d]{4}:? | rows?\b", cells[0])
+            if not (totals or footer):
+                break
+            kind = "a row of totals" if totals else "a footer"
+            self.survey.notes.append(f"Row {self.table.numbers[last]} is {kind}; it was left out.")
+            self.fates[last], last = OTHER, last - 1
+        if hints.from_date or hints.to_date:
+            self._keep_dates(times, dated)
+        if spoilt := self.mark(sorted(self.table.faults), BAD):
+            self.first = (
+                spoilt[0],
+                f"row {self.table.numbers[spoilt[0]]}: {self.table.faults[spoilt[0]]}",
+                (),
+            )
+
+    def _keep_dates(self, times: Sequence[float], dated: bool) -> None:
+        """Leave out the rows before --from and after --to."""
+        hints, origin = self.survey.hints, self.survey.origin
+        if not dated:
+            raise self.table.doubt(
+                "--from and --to need dates, and the rows have none", cure="Name a --date-column"
+            )
+        try:
+            first, last = (
+                date.fromisoformat(str(x)).toordinal() - origin
+                for x in (hints.from_date or date.min, hints.to_date or date.max)
+            )
+        except ValueError:
+            raise self.table.doubt("--from and --to must be dates such as 2024-01-31") from None
+        self.mark(
+            (row for row, x in enumerate(times) if x < first * DAY or x >= (last + 1) * DAY), OTHER
+        )
+        known = [time for time in times if isfinite(time)]
+        if not any(first <= time // DAY <= last for time in known):
+            ends = (
+                date.fromordinal(origin + int(pick(known or [0]) // DAY)) for pick in (min, max)
+            )
+            raise self.table.doubt(
+                "no row lies within --from and --to; they run from {} to {}".format(*ends)
+            )
+
+    def settle(self) -> None:
         """Refuse the table if it has bad rows, unless told to go on without them."""
         if not self.first:
             return
-        bad, (_, cause, cure) = self.fates.count(BAD), self.first
-        some_good = self.fates.count(USED)
-        if skip and some_good:
-            self.table.notes.append(f"{bad:,} bad row(s) were left out; the first is {cause}.")
+        bad, good, (_, cause, answers) = self.fates.count(BAD), self.fates.count(USED), self.first
+        if self.survey.hints.skip_bad_rows and good:
+            self.survey.notes.append(f"{bad:,} bad row(s) were left out; the first is {cause}.")
             return
-        share = f"{bad:,} of the {len(self.fates):,} rows {'is' if bad == 1 else 'are'} bad"
-        going_on = f"go on without {'it' if bad == 1 else 'them'} with --skip-bad-rows"
-        if not some_good or (cure and bad > some_good):
-            raise self.table.refusal(
-                f"{cause}; {share}",
-                cure or "Name the right columns with --arrival-column and --service-column",
+        rows = len(self.fates) - self.fates.count(OTHER)
+        cause = f"{cause}; {bad:,} of the {rows:,} rows {'is' if bad == 1 else 'are'} bad"
+        if bad > good:  # the reading is at fault, and not the rows
+            cure = (
+                "Name the right columns, or give their format as in --time-format '%d/%m/%Y %H:%M'"
             )
-        raise self.table.refusal(
-            f"{cause}; {share}", f"{cure}, or {going_on}" if cure else going_on.capitalize()
+            raise self.table.doubt(cause, answers, cure)
+        raise self.table.doubt(
+            cause, [*answers, Try({"skip_bad_rows": True}, f"leaves out {bad:,}")]
         )
 
 
@@ -92,8 +146,13 @@ def negative(values: Sequence[float]) -> Iterator[int]:
     return compress(count(), map(lt, values, repeat(0.0)))
 
 
-def blank(times: Times) -> Iterator[int]:
-    """Give the rows with nothing in their cell."""
-    if next(missing(times.values), None) is None:
-        return iter(())
-    return compress(count(), times.column.read(lambda text: (text.lower() in BLANKS, 0))[0])
+def _sums_up(values: Sequence[float], last: int) -> bool:
+    """Say whether a value is the sum or the mean of those above it, or of all but their total."""
+    totals = {
+        rows: fsum(filter(isfinite, islice(values, rows))) for rows in (last, last - 1) if rows > 1
+    }
+    return any(
+        isclose(values[last], x, rel_tol=0.01)
+        for rows, total in totals.items()
+        for x in (total, total / rows)
+    )

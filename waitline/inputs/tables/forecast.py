@@ -1,27 +1,32 @@
-"""Reads a forecast: a row per interval, with its start, its calls and perhaps a handle time."""
+"""Reads a forecast or a history: for each interval its start, its calls and its handle time."""
 
 from __future__ import annotations
 
-import re
 from array import array
 from collections import Counter
-from math import isfinite
+from collections.abc import Sequence
+from datetime import date
+from itertools import compress, count, groupby
+from math import fsum, inf, isfinite, isnan, nan
+from operator import add, sub
 from typing import NamedTuple
 
-from ...errors import InputError
-from ..units import DAY, UNITS
-from .days import across_days, date_column
-from .durations import decimal_marks, read_durations, read_numbers
-from .faults import BAD, TOTAL, Faults, negative
-from .headings import hour_and_minute, kind_of, named, tier_of
-from .instants import Calendar
-from .periods import is_closed, read_starts, start_name, time_columns
-from .scales import UNIT_CURE
-from .sense import closing_rows, forecast_signs, stepped_column
-from .table import Hints, Table
-from .volumes import answered_columns, calls_column, handle_column, per_call, share_of_rate
+from ..text import plain
+from ..units import DAY, HOUR
+from .doubt import Try
+from .faults import BAD, OTHER, Faults, negative
+from .mapping.checks import between
+from .mapping.days import across_days
+from .mapping.points import on_twelve_hours
+from .mapping.rows import choosing
+from .mapping.volumes import ForecastMapping, decide
+from .mapping.words import says_only
+from .profile import Survey
 
 USUAL_STEP = 1800.0
+NIGHT = 2 * HOUR  # a gap this long across midnight is a closing, and no missing row
+CLOSING = 8 * HOUR  # and so is one this long at any time
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Interval(NamedTuple):
@@ -43,132 +48,327 @@ class Forecast(NamedTuple):
     notes: list[str]
 
 
-class Columns(NamedTuple):
-    """What the user has said that only a forecast needs. Times are in seconds."""
+class _Row(NamedTuple):
+    """What a row says, in seconds. A length or a handle time that it does not give is NaN."""
 
-    calls: str | None = None
-    staff: str | None = None
-    step: float | None = None
-    mean_service: float | None = None
-
-
-def is_forecast(table: Table, hints: Hints, said: Columns) -> bool:
-    """Tell a forecast from a log: it has counts, beside times that are all on round minutes."""
-    if said.calls or said.staff or forecast_signs(table, hints):
-        return True
-    stepped = stepped_column(table)
-    if not stepped and (clock := hour_and_minute(table.columns)):
-        return all(text.endswith(("0", "5")) for text in clock.sample)
-    if stepped and kind_of(stepped) != "number" and not hints.arrival_column:
-        return True
-    counted = any(
-        kind_of(c) == "number"
-        and re.search("calls|volume|offered|contacts", c.heading, re.IGNORECASE)
-        for c in table.columns
-    ) or any({*c.sample} - {"", "0", "1"} for c in answered_columns(table))
-    times = [
-        c
-        for c in table.columns
-        if kind_of(c) in ("clock", "stamp", "range") and tier_of(c.heading, "service") is None
-    ]
-    rough = any(
-        re.search(r":\d[1-46-9]|:\d\d:(?!00)", text)
-        for column in times[:1]
-        for text in column.sample
-    )
-    return counted and not (rough and kind_of(times[0]) != "range")
+    passed: float  # the start, in time that really passed
+    clock: float  # and on the centre's own clock
+    place: int  # in the table
+    length: float
+    calls: float
+    handle: float
+    staff: float
 
 
-def forecast_of(table: Table, hints: Hints, said: Columns) -> Forecast:
+def forecast_of(survey: Survey) -> Forecast:
     """Read a table as a forecast."""
-    if not table.columns[0].sample:
-        raise InputError(f"{table.path} has a header but no intervals")
-    calls, staff = calls_column(table, said.calls), named(table, said.staff, "staff")
-    free = [column for column in table.columns if column not in (calls, staff)]
-    handle = None if said.mean_service else handle_column(table, free, hints)
-    start, end = time_columns(table, [column for column in free if column is not handle], hints)
-    day = date_column(table, hints.date_column)
-    answered = next(iter(answered_columns(table)), calls)
-    table.load([calls, staff, handle, start, end, day, answered])
-    calendar = Calendar(table, hints, decimal_marks(filter(None, (calls, handle)), table.delimiter))
-    faults = Faults(table)
-    starts, lengths, days = read_starts(
-        calendar, start, None if end is start else end, None if day is start else day, said.step
+    mapping, faults, hints = decide(survey), Faults(survey), survey.hints
+    dated = bool(survey.origin) and (
+        mapping.date.form.how == "dates" if mapping.date else mapping.start.form.axis == "dated"
     )
-    counts = read_numbers(calls, calendar.marks)
-    means = read_durations(table, handle, calendar.marks, hints) if handle else None
-    agents = read_numbers(staff, calendar.marks) if staff else None
+    rows = _with_lengths(survey, mapping, _rows(survey, mapping, faults, dated))
+    rows = _with_handle_times(survey, mapping, rows)
+    rows = _pooled(survey, mapping, rows)
+    if hints.average:
+        rows = _averaged(survey, rows, dated)
+    days: list[list[Interval]] = []
+    for before, row in zip([None, *rows], rows):
+        if not before or _is_closed(survey, mapping, before, row):
+            days.append([])
+        name = _name(survey, row.clock, rows, dated)
+        days[-1].append(
+            Interval(
+                name, row.length, row.calls, row.handle, round(row.staff) if mapping.staff else None
+            )
+        )
+    fates = faults.fates
+    read_as = {
+        **_printed(survey, mapping),
+        "rows": len(fates),
+        "used": fates.count(0),
+        "bad": fates.count(BAD),
+    }
+    return Forecast(
+        days, mapping.handle.form.unit if mapping.handle else None, read_as, survey.notes
+    )
 
-    rows = len(table.numbers)
-    faults.mark(closing_rows(table, starts.values, counts.values), TOTAL)
-    faults.overfull()
-    for role, times in (("date", days), ("start", starts), ("calls", counts), ("staff", agents)):
-        if times:
-            faults.unreadable(times, role)
-    faults.bad(negative(counts.values), calls, "calls", "cannot be negative")
-    if agents:
-        odd = (row for row, x in enumerate(agents.values) if x < 0 or x % 1)
-        faults.bad(odd, agents.column, "staff", "must be a whole number of channels, 0 or more")
-    if means:
-        means = per_call(table, means, read_numbers(answered, calendar.marks))
-        unknown = (row for row, x in enumerate(means.values) if counts.values[row] and not x > 0)
+
+def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool) -> list[_Row]:
+    """Read the rows that are good, in order of time."""
+    fields = {
+        "date": mapping.date,
+        "start": mapping.start,
+        "calls": mapping.calls,
+        "staff": mapping.staff,
+        "handle time": mapping.handle,
+    }
+    read = {role: field.read()[0] for role, field in fields.items() if field}
+    none, calls = [nan] * len(survey.table), read["calls"]
+    clock = array("d", map(add, read["start"], read["date"])) if mapping.date else read["start"]
+    faults.leave_out_others(clock, calls, dated)
+    for profile in (x for x in survey.profiles if x.kind == "text" or x is mapping.start.profile):
+        totals = {cell for cell in set(profile.column.cells()) if says_only(plain(cell), "total")}
+        if found := faults.mark(
+            compress(count(), map(totals.__contains__, profile.column.cells())), OTHER
+        ):
+            survey.notes.append(f"{len(found):,} row(s) of totals, by {profile}, were left out.")
+    handles = read.get("handle time", none)
+    if mapping.handle:
+        for row in (
+            *mapping.handle.blanks(handles),
+            *(row for row, x in enumerate(calls) if x == 0 and isnan(handles[row])),
+        ):
+            read["handle time"][row] = 0
         faults.bad(
-            unknown,
-            means.column,
-            "handle time",
-            "must be a length of time above 0",
-            "Give one for all with --mean-service",
+            negative(handles), mapping.handle, "handle time", "must be a length of time above 0"
         )
-    faults.settle(hints.skip_bad_rows)
-    unit = (means.unit or hints.unit) if means else None
-    if means and not unit:
-        raise table.refusal(
-            f"{table.where(means.column, 0, 'handle time')}: it has no unit", UNIT_CURE
-        )
+        shares = mapping.handled.read()[0] if mapping.handled else [1.0] * len(calls)
+        handles = [
+            x * (mapping.handle.size or 1) / n if x > 0 and n > 0 else nan
+            for x, n in zip(handles, shares)
+        ]
+    for role, field in fields.items():
+        if field:
+            faults.unreadable(field, read[role], role)
+    faults.bad(negative(calls), mapping.calls, "calls", "cannot be negative")
+    if mapping.staff:
+        odd = (row for row, x in enumerate(read["staff"]) if x < 0 or x % 1)
+        faults.bad(odd, mapping.staff, "staff", "must be a whole number of channels, 0 or more")
+    faults.settle()
+    used = list(compress(count(), faults.used()))
+    if not used:
+        raise survey.table.doubt("it has no intervals")
+    times = array("d", map(clock.__getitem__, used))
+    if not mapping.date and mapping.start.form.axis != "dated" and not _groups(survey, mapping):
+        times = across_days(survey, mapping.start, times, used, DAY)
+    shifts = list(map(sub, mapping.passed.read()[0], read["start"]))
+    lengths, staff = _lengths(mapping, read["start"]) or none, read.get("staff", none)
+    return sorted(
+        _Row(x + shifts[i], x, i, lengths[i], calls[i], handles[i], staff[i])
+        for x, i in zip(times, used)
+    )
 
-    used = [row for row, flag in enumerate(faults.used()) if flag]
-    starts = starts._replace(values=array("d", (starts.values[row] for row in used)))
-    if starts.form != "dated":
-        starts = across_days(calendar, starts, used, DAY)
-    ordered = sorted(zip(starts.values, used))
-    steps = Counter(b - a for (a, _), (b, _) in zip(ordered, ordered[1:]) if 0 < b - a <= DAY / 2)
-    step = said.step or min(steps, key=lambda x: (-steps[x], x), default=USUAL_STEP)
-    if not (steps or said.step or lengths):
-        table.notes.append(
-            "The length of an interval cannot be seen, and was taken as 30 minutes; --step gives "
-            "another."
+
+def _lengths(mapping: ForecastMapping, starts: Sequence[float]) -> list[float]:
+    """Give each row's length, if it has an end. 08:00-08:29 and 08:29:59 mean up to half past."""
+    end = mapping.end
+    if not end or end is mapping.start:
+        return []
+    period = (
+        0
+        if end.form.axis == mapping.start.form.axis == "dated"
+        else DAY / 2
+        if on_twelve_hours(end)
+        else DAY
+    )
+    spans = between(starts, end.read()[0], period)
+    return [
+        (x + 60 if x % 300 == 240 else x + 1 if x % 60 == 59 else x) if x > 0 else nan
+        for x in spans
+    ]
+
+
+def _with_lengths(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+    """Give every row a length, a start in place of its end, and a count in place of its rate."""
+    steps = Counter(x for a, b in zip(rows, rows[1:]) if 0 < (x := b.passed - a.passed) <= DAY / 2)
+    step = survey.hints.step or min(steps, key=lambda x: (-steps[x], x), default=USUAL_STEP)
+    if not (steps or survey.hints.step or isfinite(rows[0].length)):
+        if rows[-1].passed > rows[0].passed:
+            raise survey.table.doubt(
+                "the rows are days apart, and a plan needs the intervals within a day",
+                cure="If each is one interval, give --step",
+            )
+        survey.notes.append(
+            "The length of an interval cannot be seen, and was taken as 30 minutes; --step "
+            "gives another."
         )
-    known = (
-        [means.values[row] * UNITS[unit] for row in used if means.values[row] > 0]
-        if means and unit
+    if (
+        mapping.calls.profile.says("hour")
+        and step != HOUR
+        and not (mapping.per or survey.hints.calls_column)
+    ):
+        cause = (
+            "could be a rate or a count. A rate's heading must say per what, as in `calls per hour`"
+        )
+        raise survey.about(
+            mapping.calls.profile,
+            "calls",
+            cause,
+            Try({"calls_column": mapping.calls.profile.option}, "a count"),
+        )
+    back, made = step if mapping.end is mapping.start else 0, []
+    for row in rows:
+        length, calls = row.length if isfinite(row.length) else step, row.calls
+        if mapping.per == inf:
+            calls = length / (calls * (mapping.calls.size or 1)) if calls else 0
+        elif mapping.per:
+            calls *= length / mapping.per
+        made.append(
+            row._replace(
+                passed=row.passed - back, clock=row.clock - back, length=length, calls=calls
+            )
+        )
+    return made
+
+
+def _mean_handle(rows: Sequence[_Row]) -> float:
+    """Give the mean of the known handle times, weighted by calls; or with no calls the first."""
+    known = [row for row in rows if row.handle > 0]
+    calls = fsum(row.calls for row in known)
+    if len({row.handle for row in known}) == 1 or not calls:
+        return known[0].handle if known else nan
+    return fsum(row.calls * row.handle for row in known) / calls
+
+
+def _with_handle_times(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+    """Fill in the handle times: by the mean of the rest, or with no calls by the one before."""
+    mean = survey.hints.mean_service or _mean_handle(rows)
+    blanks = [row for row in rows if row.calls and not row.handle > 0] if mapping.handle else []
+    if blanks and mapping.handle:
+        cell = survey.table.where(mapping.handle.profile.column, blanks[0].place, "handle time")
+        if isnan(mean):
+            raise survey.table.doubt(
+                f"{cell}: must be a length of time above 0",
+                cure="Give one for all with --mean-service",
+            )
+        survey.notes.append(
+            f"{len(blanks):,} row(s) have calls but no handle time, first {cell}; they take "
+            f"the mean of the rest, {mean:.4g} seconds."
+        )
+    last, made = (
+        next((row.handle for row in rows if row.handle > 0), 1.0 if isnan(mean) else mean),
+        [],
+    )
+    for row in rows:
+        last = row.handle if row.handle > 0 else mean if row.calls else last
+        made.append(row._replace(handle=last))
+    return made
+
+
+def _groups(survey: Survey, mapping: ForecastMapping) -> list[Try]:
+    """Give the answers for a column whose groups each have their own row for an interval."""
+    keys = list(zip(*(x.profile.cells for x in (mapping.date, mapping.start) if x)))
+    others = (
+        x
+        for x in survey.profiles
+        if x.has_few_values and (x.kind == "text" or x.says("site", "id"))
+    )
+    found = [x for x in others if len(set(zip(keys, x.cells))) > len(set(keys))]
+    return (
+        choosing(max(found, key=lambda x: (len(set(zip(keys, x.cells))), x.says("site"))))
+        if found
         else []
     )
-    if end is start:  # each row gives the end of its interval
-        ordered = [(time - step, row) for time, row in ordered]
-    mean, ends = said.mean_service or next(iter(known), 1.0), -1e18
-    result: list[list[Interval]] = []
-    for begins, row in ordered:
-        length = lengths[row] if lengths and isfinite(lengths[row]) else step
-        if is_closed(calendar, start, row, ends, begins):
-            result.append([])
-        if means and unit and means.values[row] > 0:
-            mean = means.values[row] * UNITS[unit]
-        number = counts.values[row] * share_of_rate(table, calls, bool(said.calls), length)
-        name = start_name(
-            calendar, begins, ordered[-1][0] // DAY > ordered[0][0] // DAY, ordered[0][0]
+
+
+def _together(rows: Sequence[_Row], days: int = 1) -> _Row:
+    """Add up some rows of one interval, and divide them among some days."""
+    calls, staff = (fsum(getattr(row, name) for row in rows) / days for name in ("calls", "staff"))
+    return rows[0]._replace(calls=calls, handle=_mean_handle(rows), staff=staff)
+
+
+def _pooled(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+    """Add up the rows that share an interval, if that was asked for."""
+    groups = [list(group) for _, group in groupby(rows, key=lambda row: (row.passed, row.length))]
+    shared = next((group for group in groups if group[1:]), None)
+    if shared and not survey.hints.pool:
+        cell = survey.table.where(
+            (mapping.start.shown or mapping.start.profile).column, shared[1].place, "start"
         )
-        result[-1].append(
-            Interval(name, length, number, mean, int(agents.values[row]) if agents else None)
+        cause = (
+            f"it overlaps row {survey.table.numbers[shared[0].place]}, so there may be several "
+            "queues"
         )
-        ends = begins + length
-    read_as: dict[str, str | float] = {"end" if end is start else "start": f"{start}, {starts.how}"}
-    for role, times in (
-        ("date", days),
-        ("calls", counts),
-        ("handle time", means),
-        ("staff", agents),
+        answers = _groups(survey, mapping) or [Try({"pool": True}, "add them up")]
+        raise survey.table.doubt(
+            f"{cell}: {cause}", answers, "If they are on different days, name a --date-column"
+        )
+    return list(map(_together, groups))
+
+
+def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> list[_Row]:
+    """Give the mean day or week. An interval with no row on one of the dates had no calls then."""
+    days = 7 if survey.hints.average == "week" else 1
+    if days > 1 and not dated:
+        raise survey.table.doubt(
+            "--average week needs dates, and the rows have none", cure="Name a --date-column"
+        )
+    monday = (survey.origin - 1) % days * DAY
+    dates = Counter((day + monday // DAY) % days for day in {row.clock // DAY for row in rows})
+    rows = sorted(row._replace(passed=(row.clock + monday) % (days * DAY)) for row in rows)
+    made: list[_Row] = []
+    for time, group in groupby(rows, key=lambda row: row.passed):
+        while (
+            made
+            and time - (ends := made[-1].passed + made[-1].length) > 0
+            and not _is_night(ends, time)
+        ):
+            made.append(
+                made[-1]._replace(
+                    passed=ends, clock=ends, length=min(made[-1].length, time - ends), calls=0.0
+                )
+            )
+        made.append(_together(list(group), dates[time // DAY])._replace(clock=time))
+    survey.notes.append(f"These are the means over {sum(dates.values()):,} date(s).")
+    return made
+
+
+def _is_night(ends: float, begins: float) -> bool:
+    """Say whether a gap between two times on the centre's clock is plainly a closing."""
+    return begins - ends >= (NIGHT if (ends - 1) // DAY < begins // DAY else CLOSING)
+
+
+def _is_closed(survey: Survey, mapping: ForecastMapping, before: _Row, row: _Row) -> bool:
+    """Say whether the centre was closed before a row. Refuse an overlap, or a gap within a day."""
+    gap, answers = round(row.passed - before.passed - before.length, 6), []
+    if not gap or (
+        gap > 0 and (survey.hints.skip_bad_rows or _is_night(row.clock - gap, row.clock))
     ):
-        if times:
-            read_as[role.replace(" ", "_")] = f"{times.column}, {times.how}"
-    read_as.update(rows=rows, used=len(used), bad=faults.fates.count(BAD))
-    return Forecast(result, unit, read_as, table.notes)
+        return gap > 0
+    cause = (
+        f"it overlaps the interval before by {-gap / 60:g} minutes; if they are shorter, give "
+        "--step"
+    )
+    if gap > 0:
+        cause, answers = (
+            f"there is a gap of {gap / 60:g} minutes before it",
+            [Try({"skip_bad_rows": True}, "the centre is closed then")],
+        )
+    cell = survey.table.where(
+        (mapping.start.shown or mapping.start.profile).column, row.place, "start"
+    )
+    raise survey.table.doubt(f"{cell}: {cause}", answers)
+
+
+def _name(survey: Survey, time: float, rows: list[_Row], dated: bool) -> str:
+    """Write an interval's start."""
+    day, first, last = (int(x // DAY) for x in (time, rows[0].clock, rows[-1].clock))
+    if survey.hints.average:
+        return f"{WEEKDAYS[day]} " * (survey.hints.average == "week") + clock_time(time)
+    if dated:
+        return f"{date.fromordinal(survey.origin + day)} {clock_time(time)}"
+    return f"day {day - first + 1} " * (last > first) + clock_time(time)
+
+
+def clock_time(seconds: float) -> str:
+    """Write a time of day."""
+    minutes, rest = divmod(round(seconds) % DAY, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def _printed(survey: Survey, mapping: ForecastMapping) -> dict[str, str | float]:
+    """Say how each role was read."""
+    first = "end" if mapping.end is mapping.start else "start"
+    fields = {
+        first: mapping.start,
+        "date": mapping.date,
+        "calls": mapping.calls,
+        "handle_time": mapping.handle,
+        "staff": mapping.staff,
+    }
+    texts = {role: field.described for role, field in fields.items() if field}
+    if mapping.handled:
+        texts["handle_time"] += f"; totals, so divided by {mapping.handled}"
+    if mapping.per:
+        texts["calls"] += "; the mean time between calls" if mapping.per == inf else "; a rate"
+    return {**survey.table.chosen(), **texts}

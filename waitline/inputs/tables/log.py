@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass
 from heapq import merge
-from itertools import accumulate, compress, count, islice, repeat
+from itertools import accumulate, compress, count, repeat
 from math import fsum
-from operator import gt, mul, sub
+from operator import mul, sub
 
 from ...errors import InputError
 from ..units import DAY, UNITS
-from .days import across_days
+from .asking import read_or_ask
+from .doubt import Doubt
+from .faults import BAD, OTHER, UNSERVED, USED
+from .hints import Hints
+from .mapping.checks import steps_back
+from .mapping.days import across_days
+from .mapping.events import customers_of, events_doubt
+from .mapping.intervals import refuse_forecast
+from .mapping.recipes import LogMapping, decide
+from .mapping.rows import check_customers, never_served, rows_wanted
+from .profile import Profile, Survey
 from .reading import Reading
-from .roles import Roles, find_roles
-from .scales import in_ticks, ticks_for, units_of
-from .sense import forecast_signs, note_oddities
-from .sheet import open_table
-from .table import Column, Hints, Table, Times
+from .source.table import Table
+
+SORTED_AT_ONCE = 10**6  # rows; sorting more takes much memory
 
 
 @dataclass
@@ -34,113 +43,207 @@ class Log:
     ticks_per_unit: float
     unit: str | None
     opening: float | None  # the first arrival's time of day in seconds, if the log has a clock
-    read_as: dict[str, str | float]  # how each column was read, and the counts of rows
+    read_as: dict[str, str | float]  # the mapping, printed, and the counts of rows
     header: list[str]
     rows: list[list[str]]  # empty unless asked for
     notes: list[str]
 
 
 def read_log(path: str, hints: Hints, keep_rows: bool = False) -> Log:
-    """Read a log from a text file or a workbook."""
-    table = open_table(path, hints)
-    if signs := forecast_signs(table, hints):
-        raise table.refusal(
-            f"{signs[0]} goes in equal steps beside the count {signs[1]}, so this is a forecast "
-            "with a row per interval, and no log with a row per customer",
-            f"To staff it, use: waitline plan {path} --service-level 80% --within 20s",
+    """Read a log from a file."""
+
+    def reader(table: Table, hints: Hints) -> Log:
+        survey = surveyed(table, hints, "customers")
+        refuse_forecast(survey)
+        return log_of(survey, keep_rows)
+
+    return read_or_ask(path, hints, reader)
+
+
+def surveyed(table: Table, hints: Hints, what: str) -> Survey:
+    """Look over the rows that were asked for."""
+    if not table:
+        raise InputError(f"{table.path} has a header but no {what}")
+    return Survey(rows_wanted(table, hints), hints)
+
+
+def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> Log:
+    """Read a table as a log. With `own_clock`, a change of clocks is passed over."""
+    survey, mapping = _decided(survey, own_clock)
+    lost = never_served(survey, mapping)
+    check_customers(survey, mapping)
+    reading = Reading(survey, mapping, lost)
+    reading.faults.settle()
+    fates, used = reading.faults.fates, reading.faults.used()
+    if not fates.count(USED):
+        cause = (
+            "it has no customers who were served, by "
+            f"{next(iter(lost), mapping.service or mapping.end)}"
         )
-    return log_of(table, hints, keep_rows)
-
-
-def log_of(table: Table, hints: Hints, keep_rows: bool = False) -> Log:
-    """Read a table as a log."""
-    if not (table.columns and table.columns[0].sample):
-        raise InputError(f"{table.path} has a header but no customers")
-    roles = find_roles(table, hints)
-    table.load(roles.all(), keep_rows)
-    note_oddities(table)
-    reading = Reading(table, roles, hints)
-    columns, ticks, unit, opening = _columns(reading)
-    rows = list(compress(table.rows, reading.faults.used())) if keep_rows else []
-    if order := _order(columns[0], table):
+        raise survey.table.doubt(
+            cause, cure="Name the right column with --service-column, or give --served"
+        )
+    read_as = _printed(survey.table, mapping, lost)
+    unit, axis = _report_unit(survey.hints, reading), reading.arrivals.axis
+    columns, ticks = _in_ticks(reading, unit)
+    if mapping.wait and not columns[2:]:
+        del read_as["wait"]
+        survey.notes.append(
+            f"The waits in {mapping.wait} have no unit, so they are not shown; --unit gives one."
+        )
+    rows = list(compress(survey.table.rows(), used)) if keep_rows else []
+    if order := _order(columns[0], survey.notes):
         for place, values in enumerate(columns):
             columns[place] = array("d", map(values.__getitem__, order))
         rows = rows and [rows[index] for index in order]
-    columns[0] = array("d", map(sub, columns[0], repeat(columns[0][0])))
+    first = columns[0][0]
+    columns[0] = array("d", map(sub, columns[0], repeat(first)))
+    counts = {"used": USED, "never_served": UNSERVED, "bad": BAD}
+    read_as.update(
+        rows=len(fates) - fates.count(OTHER), **{key: fates.count(x) for key, x in counts.items()}
+    )
     return Log(
         arrivals=columns[0],
         services=columns[1],
         waits=columns[2] if columns[2:] else array("d"),
         ticks_per_unit=ticks * UNITS.get(unit or "", 1),
         unit=unit,
-        opening=opening,
-        read_as={**reading.read_as, "zero_length": columns[1].count(0)},
-        header=table.header if any(table.header) else [_role(c, roles) for c in table.columns],
+        opening=first / ticks % DAY if axis in ("clock", "dated") else None,
+        read_as={**read_as, "zero_length": columns[1].count(0)},
+        header=_header(survey.table, mapping),
         rows=rows,
-        notes=table.notes,
+        notes=survey.notes,
     )
 
 
-def _columns(reading: Reading) -> tuple[list[array[float]], float, str | None, float | None]:
-    """Give the arrivals, services and any waits of the rows that are used, in ticks.
-
-    With them come the ticks in a second, the report's unit and the first arrival's time of day.
-    """
-    table, hints = reading.table, reading.hints
-    arrivals, services, waits = reading.times()
-    used, gaps = reading.faults.used(), arrivals.values if reading.roles.gaps else None
-    arrivals, services = _kept(arrivals, used), _kept(services, used)
-    unit, sizes = units_of(table, arrivals, services, hints)
-    if not (gaps or reading.dated):
-        longest = max(arrivals.values) + fsum(services.values) * sizes[1] / sizes[0]
-        day = DAY if arrivals.form == "clock" else 10 ** len(f"{longest * 9:.0f}")
-        arrivals = across_days(reading.calendar, arrivals, array("i", compress(count(), used)), day)
-    ticks = ticks_for([arrivals, services], sizes)
-    opening = min(arrivals.values) % DAY if arrivals.form in ("clock", "dated") else None
-    if gaps:  # the rows left out still take their time
-        gaps = array("d", (gap if gap > 0 else 0 for gap in gaps)) if 0 in used else gaps
-        steps = in_ticks(gaps, sizes[0], ticks)
-        columns = [array("d", compress(accumulate(steps), used))]
-    else:
-        columns = [in_ticks(arrivals.values, sizes[0], ticks)]
-    del arrivals  # the largest logs have no memory to spare
-    columns.append(in_ticks(services.values, sizes[1], ticks))
-    if waits:
-        like_service = sizes[1] if services.form == "number" else 0
-        size = UNITS.get(waits.unit or hints.unit or "", like_service) * (ticks or 1)
-        if size:
-            columns.append(array("d", map(mul, compress(waits.values, used), repeat(size))))
-        else:
-            del reading.read_as["wait"]
-            table.notes.append(
-                f"The waits in {waits.column} have no unit, so they are not shown; --unit gives "
-                "one."
-            )
-    return columns, ticks or 1, unit, opening
+def _decided(survey: Survey, own_clock: bool) -> tuple[Survey, LogMapping]:
+    """Decide on a mapping, once any rows of events have been made into customers."""
+    hints = survey.hints
+    if hints.events or hints.event_column:
+        survey = Survey(*customers_of(survey))
+        return survey, decide(survey, own_clock)
+    try:
+        mapping = decide(survey, own_clock)
+    except Doubt as doubt:
+        raise events_doubt(survey) or doubt from None
+    if not (mapping.end or hints.pool) and (events := events_doubt(survey)):
+        raise events
+    return survey, mapping
 
 
-def _kept(times: Times, used: bytes | bytearray) -> Times:
-    """Leave out the rows that are not used."""
-    return times._replace(values=array("d", compress(times.values, used))) if 0 in used else times
-
-
-def _role(column: Column, roles: Roles) -> str:
-    """Make a heading for a column that has none."""
-    names = {
-        roles.start: "start",
-        roles.end: "end",
-        roles.service: "service",
-        roles.arrival: "arrival",
+def _printed(table: Table, mapping: LogMapping, lost: Iterable[Profile]) -> dict[str, str | float]:
+    """Say how each role was read."""
+    arrival, start, end, service, wait = (
+        mapping.arrival,
+        mapping.start,
+        mapping.end,
+        mapping.service,
+        mapping.wait,
+    )
+    span = f"from {start or 'the end of the wait'} to {end}, {end.form.how}" if end else ""
+    texts = {
+        **table.chosen(),
+        "arrival": arrival.described + " since the one before" * mapping.gaps,
+        "date": mapping.dates["arrival"].described if "arrival" in mapping.dates else "",
+        "wait": wait.described
+        if wait
+        else f"from {arrival} to {start}"
+        if start not in (None, arrival) and not mapping.gaps
+        else "",
+        "service": service.described if service else span,
+        "outcome": " and ".join(map(str, lost))
+        and f"{' and '.join(map(str, lost))} marks those never served",
+        "proved_by": mapping.proof,
     }
-    return names.get(column, f"column {column.place + 1}")
+    if mapping.less_wait and (service or mapping.less_wait == "arrival"):
+        texts[mapping.less_wait] += ", less the wait"
+    return {key: text for key, text in texts.items() if text}
 
 
-def _order(arrivals: array[float], table: Table) -> array[int] | None:
-    """Give the rows in order of arrival, unless they are. It sorts in parts to spare memory."""
-    late = sum(map(gt, arrivals, islice(arrivals, 1, None)))
+def _report_unit(hints: Hints, reading: Reading) -> str | None:
+    """Give the unit asked for, or else that of the plain numbers, the service's first."""
+    plain = [
+        x.unit
+        for x in (reading.services, reading.arrivals)
+        if x.unit and x.axis in ("number", "days")
+    ]
+    return hints.report_unit or next(iter(plain), reading.arrivals.unit)
+
+
+def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], float]:
+    """Give the used rows' arrivals, services and any waits in ticks, and the ticks in a second."""
+    used, gaps, waits = reading.faults.used(), reading.mapping.gaps, reading.waits
+    first, second = (
+        UNITS.get(x.unit or unit or "", 1) for x in (reading.arrivals, reading.services)
+    )
+    decimals, axis = (
+        max(reading.arrivals.decimals, reading.services.decimals),
+        reading.arrivals.axis,
+    )
+    wait_size = (
+        UNITS.get(waits.unit or "", second if reading.services.axis == "number" else 0)
+        if waits
+        else 0
+    )
+
+    def kept(values: array[float]) -> array[float]:
+        return array("d", compress(values, used)) if 0 in used else values
+
+    arrivals, services = reading.arrivals.values, kept(reading.services.values)
+    del reading.arrivals, reading.services  # the largest logs have no memory to spare
+    if not gaps:
+        arrivals = kept(arrivals)
+    elif 0 in used:  # the rows left out still take their time
+        arrivals = array("d", (gap if gap > 0 else 0 for gap in arrivals))
+    if not gaps and axis not in ("dated", "days"):
+        longest = max(arrivals) + fsum(services) * second / first
+        day = DAY if axis == "clock" else 10 ** len(f"{longest * 9:.0f}")
+        arrivals = across_days(
+            reading.survey,
+            reading.mapping.arrival,
+            arrivals,
+            array("i", compress(count(), used)),
+            day,
+        )
+    largest = max(max(arrivals) * first, -min(arrivals) * first, max(services) * second)
+    ticks = 10.0**decimals if decimals <= 15 and largest * 10**decimals <= 2**50 else 1
+    arrivals = _scaled(arrivals, first, ticks)
+    columns = [
+        array("d", compress(accumulate(arrivals), used)) if gaps else arrivals,
+        _scaled(services, second, ticks),
+    ]
+    if waits and wait_size:
+        columns.append(
+            array("d", map(mul, compress(waits.values, used), repeat(wait_size * ticks)))
+        )
+    return columns, ticks
+
+
+def _scaled(values: array[float], size: float, ticks: float) -> array[float]:
+    """Put values of a unit of `size` seconds in ticks."""
+    if ticks == size == 1:
+        return values
+    whole: Iterable[float] = (
+        map(float.__round__, map(mul, values, repeat(ticks))) if ticks > 1 else values
+    )
+    return array("d", map(mul, whole, repeat(size)) if size != 1 else whole)
+
+
+def _header(table: Table, mapping: LogMapping) -> list[str]:
+    """Give the table's header, or make one if it has none."""
+    roles = ("start", "end", "service", "arrival")
+    names = {field.profile.column: role for role in roles if (field := getattr(mapping, role))}
+    return table.header if any(table.header) else [names.get(x, str(x)) for x in table.columns]
+
+
+def _order(arrivals: array[float], notes: list[str]) -> array[int] | None:
+    """Give the rows in order of arrival, unless they are. Ties keep the order of the file."""
+    late = steps_back(arrivals)
     if not late:
         return None
-    table.notes.append(f"The rows were out of order in {late:,} place(s); sorted by arrival.")
+    notes.append(f"The rows were out of order in {late:,} place(s); sorted by arrival.")
     rows, key = range(len(arrivals)), arrivals.__getitem__
-    parts = [array("i", sorted(rows[i : i + 10**6], key=key)) for i in rows[:: 10**6]]
+    parts = [
+        array("i", sorted(rows[i : i + SORTED_AT_ONCE], key=key)) for i in rows[::SORTED_AT_ONCE]
+    ]
     return array("i", merge(*parts, key=key))

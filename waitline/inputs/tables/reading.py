@@ -1,370 +1,228 @@
-"""Reads a loaded log's columns as arrivals, services and waits, and sorts out its rows."""
+"""Reads every row of a log by its mapping: its arrival, service, wait and fate."""
 
 from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress, count, islice, repeat
-from math import fsum, inf, isfinite, isnan, nan
-from operator import add, gt, mul, not_, sub
+from math import isfinite, isnan, nan
+from operator import add, mod, mul, not_, sub
+from statistics import median
+from typing import NamedTuple
 
-from ...errors import InputError
 from ..units import DAY, HOUR, UNITS
-from .days import after, on_days, read_days, with_afternoons
-from .durations import decimal_marks, read_durations
-from .faults import BAD, TOTAL, UNSERVED, Faults, blank, negative
-from .instants import Calendar
-from .outcomes import says_unserved
-from .points import read_points
-from .roles import Roles, require_service
-from .scales import UNIT_CURE
-from .sense import are_points, closing_rows, placeholders
-from .table import Column, Hints, Table, Times
+from .doubt import Try
+from .faults import UNSERVED, Faults, negative
+from .forms.form import Form
+from .mapping.checks import between, steps_back
+from .mapping.fields import UNIT_ANSWERS, Field
+from .mapping.recipes import LogMapping
+from .profile import Profile, Survey
 
 ZERO_TIME = re.compile(r"0|(0000-00-00|0001-01-01|1970-01-01|1900-01-01)([ T]0[\d:.+Z]*)?")
-TIME_CURE = "Give its format, as in --time-format '%d/%m/%Y %H:%M'"
+IS_ZERO_TIME = Form("", "number", lambda text: (bool(ZERO_TIME.fullmatch(text)), 0))
+FURTHEST = 3650 * DAY  # that a start or an end may be from its arrival
+APART = 3 * HOUR  # from every other time, a time of 0:00:00 stands for none
+CROWD = 20  # times the usual step, or the usual number at one time, is not chance
+
+
+class Times(NamedTuple):
+    """A column's values, with NaN for a bad cell."""
+
+    values: array[float]
+    decimals: int  # the most that any was written with
+    unit: str | None
+    axis: str  # as a Form's
 
 
 class Reading:
-    """One pass over a loaded log: its columns as times, and its rows' fates."""
+    """One pass over a log. It leaves every row's `arrivals`, `services`, `waits` and `faults`."""
 
-    def __init__(self, table: Table, roles: Roles, hints: Hints) -> None:
-        """Begin."""
-        self.table, self.roles, self.hints, self.faults = table, roles, hints, Faults(table)
-        numeric = filter(None, (roles.arrival, roles.service, roles.start, roles.end))
-        self.calendar = Calendar(table, hints, decimal_marks(numeric, table.delimiter))
-        self.read_as: dict[str, str | float] = {}
-        self.read: list[tuple[str, Times]] = []  # every cell of these must be good
-        self.dated, self.arrivals = False, array("d")
-
-    def times(self) -> tuple[Times, Times, Times | None]:
-        """Give every row's arrival, service and logged wait, and settle which rows are used."""
-        roles = self.roles
-        raw, arrivals = self._arrivals()
-        self.arrivals = arrivals.values
-        service = self._duration(roles.service) if roles.service else None
-        if service and are_points(service, arrivals, roles.gaps):
-            service = self._not_durations(service)
-        start, waits = self._start(raw, arrivals)
-        service = self._service(raw, service, start, waits)
-        if roles.less_wait == "arrival":
-            waits = self._duration(roles.wait) if roles.wait else None
-            arrivals = self._less_wait("arrival", arrivals, waits)
-        elif roles.less_wait and roles.service:
-            service = self._less_wait("service", service, waits)
-        self._settle_rows(raw, arrivals, service)
-        self.read, self.arrivals = [], array("d")  # only what is returned stays in memory
-        return arrivals, service, waits
-
-    def _less_wait(self, role: str, times: Times, waits: Times | None) -> Times:
-        """Take the logged waits off the starts, to give arrivals, or off the stays."""
-        if not waits:
-            raise self.table.refusal(
-                f"the {role} depends on {self.roles.wait}, which could not be read",
-                "Say what it means with --duration-format m:ss or --duration-format h:mm",
-            )
-        self.read.append(("wait", waits))
-        self.read_as[role] = f"{self.read_as[role]}, less the wait"
-        self.read_as["wait"] = f"{waits.column}, {waits.how}"
-        values, decimals = self._without(times.values, times.unit, waits)
-        return times._replace(values=values, decimals=max(times.decimals, decimals))
-
-    def _without(
-        self, values: Sequence[float], unit: str | None, waits: Times
-    ) -> tuple[array[float], int]:
-        """Subtract the waits from values in some unit, and give the decimals that this adds."""
-        unit = unit or self.hints.unit
-        size = UNITS.get(waits.unit or self.hints.unit or "", 0) / UNITS[unit] if unit else 1
-        if not size:
-            raise self.table.refusal(f"the waits in {waits.column} have no unit", UNIT_CURE)
-        rest = array("d", map(sub, values, map(mul, waits.values, repeat(size))))
-        return rest, waits.decimals if size >= 1 else 6
-
-    def _settle_rows(self, raw: Times, arrivals: Times, service: Times) -> None:
-        """Leave out totals and those never served, and refuse or skip the rows that are bad."""
-        roles, faults = self.roles, self.faults
-        faults.mark(closing_rows(self.table, raw.values, service.values), TOTAL)
-        faults.overfull()
-        for column in roles.outcomes:
-            if faults.mark(
-                compress(count(), column.read(partial(says_unserved, column))[0]), UNSERVED
-            ):
-                self.read_as["outcome"] = f"{column} marks those never served"
-        for role, times in self.read:
-            if role in ("service", "start", "end"):
-                faults.mark((row for row in blank(times) if not isnan(raw.values[row])), UNSERVED)
-        for role, times in self.read:
-            if role in ("start", "end") and times.form == "dated" and self.dated:
-                self._settle_strays(role, times, arrivals)
-        for role, times in self.read:
-            faults.unreadable(
-                times, role, TIME_CURE if role != "service" and _mostly_missing(times) else ""
-            )
-        cause = "a duration cannot be negative" if roles.service else "it is before the start"
-        faults.bad(
-            negative(service.values), service.column, "service" if roles.service else "end", cause
+    def __init__(
+        self, survey: Survey, mapping: LogMapping, lost: Mapping[Profile, set[str]]
+    ) -> None:
+        """Read. `lost` has the cells that mark those never served."""
+        self.survey, self.mapping, self.faults = survey, mapping, Faults(survey)
+        self.cells: dict[str, tuple[Field, array[float]]] = {}  # each of these must be good
+        self.arrivals = self._points("arrival", mapping.arrival)
+        self.waits: Times | None = None
+        self.services = self._services()
+        if mapping.less_wait == "arrival":
+            self.arrivals = self._less_wait(self.arrivals)
+        day = mapping.dates.get("arrival", mapping.arrival)
+        self.faults.leave_out_others(
+            self.arrivals.values,
+            self.services.values,
+            self.arrivals.axis == "dated" and "day" not in day.form.how.split("'")[0],
         )
-        if roles.gaps:
-            faults.bad(negative(raw.values), raw.column, "arrival", "a duration cannot be negative")
-        else:
-            cause = "a placeholder for no time, and not a real arrival"
-            faults.bad(
-                placeholders(arrivals),
-                raw.column,
-                "arrival",
-                cause,
-                "Choose another with --arrival-column",
-            )
-        for role, times in self.read:
-            if role in ("start", "end") and times.form == "clock":  # 0:00:00, hours from the other
-                rows = compress(count(), map(not_, times.values))
-                odd = (row for row in rows if service.values[row] > 3 * HOUR)
-                faults.bad(odd, times.column, role, "a placeholder for no time")
-        faults.settle(self.hints.skip_bad_rows)
-        fates = faults.fates
-        if not fates.count(0):
-            raise self.table.refusal(
-                f"it has no customers who were served, by {service.column}",
-                "Name the right column with --service-column",
-            )
-        self.read_as.update(
-            rows=len(fates) - fates.count(TOTAL),
-            used=fates.count(0),
-            never_served=fates.count(UNSERVED),
-            bad=fates.count(BAD),
-        )
+        self._mark_unserved(lost)
+        self._mark_bad()
+        self.cells.clear()  # the largest logs have no memory to spare
 
-    def _settle_strays(self, role: str, times: Times, arrivals: Times) -> None:
-        """Deal with starts or ends far from their arrivals. A start at time zero means never."""
-        spans = map(sub, times.values, arrivals.values)
-        far = [row for row, span in enumerate(spans) if not -DAY < span < 3650 * DAY]
-        if far and role == "start":
-            zero = times.column.read(lambda text: (bool(ZERO_TIME.fullmatch(text)), 0))[0]
-            self.faults.mark((row for row in far if zero[row]), UNSERVED)
-        far = [row for row in far if isfinite(times.values[row] + arrivals.values[row])]
-        self.faults.bad(far, times.column, role, "nowhere near its arrival")
-
-    def _duration(self, column: Column) -> Times | None:
-        """Read lengths of time. If start and end can stand in for them, a doubt is no error."""
-        try:
-            return read_durations(self.table, column, self.calendar.marks, self.hints)
-        except InputError:
-            if column is not self.roles.service or (
-                self.roles.start and self.roles.end and not self.hints.service_column
-            ):
-                return None
-            points = read_points(self.calendar, column, "service")
-            if are_points(points._replace(form="length"), self.read[0][1], self.roles.gaps):
-                return points._replace(form="length")
-            raise
-
-    def _arrivals(self) -> tuple[Times, Times]:
-        """Give the arrivals as their column has them, and on their days."""
-        column, date = self.roles.arrival, self.roles.dates["arrival"]
-        if self.roles.gaps and _rises(
-            read_points(self.calendar, column, "arrival") if ":" in column.sample[0] else None
-        ):
-            self.roles.gaps = False  # "Interval" may hold times of day
-        if self.roles.gaps:
-            raw = read_durations(self.table, column, self.calendar.marks, self.hints)
-            if next(blank(raw), None) == 0:  # the first customer has nobody to follow
-                raw.values[0] = 0
-        else:
-            raw = with_afternoons(
-                self.calendar, read_points(self.calendar, column, "arrival", bool(date))
-            )
-        self.read.append(("arrival", raw))
-        self.read_as["arrival"] = f"{column}, {raw.how}" + (
-            " since the one before" if self.roles.gaps else ""
-        )
-        self.dated, arrivals = raw.form == "dated", raw
-        if date and date is not column and not (self.dated or self.roles.gaps):
-            days = read_days(self.calendar, date)
-            unit = raw.unit or self.hints.unit
-            arrivals = on_days(raw._replace(unit=unit), days)._replace(unit=raw.unit)
-            # One weekday throughout may be several days, so the clock must still be watched.
-            self.dated = days.how == "dates" or min(days.values) != max(days.values)
-            arrivals = arrivals if self.dated else raw
-            self.read.append(("date", days))
-            self.read_as["date"] = f"{date}, {days.how}"
-        if self.hints.date_order and not self.dated:
-            raise self.table.refusal(
-                "--date-order was given, but the arrivals have no dates",
-                "Leave it out, or name a --date-column",
-            )
-        return raw, arrivals
-
-    def _not_durations(self, service: Times) -> Times | None:
-        """Deal with a service column that holds points in time: starts, if there are ends too."""
-        roles, column = self.roles, service.column
-        if self.hints.duration_format or (self.hints.service_column and service.form == "number"):
-            self.table.notes.append(
-                f"The durations in {column} rise with the clock. Are they points in time?"
-            )
-            return service
-        if not (roles.end or roles.start):
-            insist = (
-                column.option("service") if service.form == "number" else "--duration-format h:mm"
-            )
-            raise self.table.refusal(
-                f"{self.table.where(column, 0, 'service')}: the column holds points in time and "
-                "not "
-                "lengths, as it keeps rising with the arrivals, so the service time is unknown",
-                f"If they really are lengths give {insist}. If they are ends and nobody waited, "
-                f"give {roles.arrival.option('start')} {column.option('end')}",
-            )
-        roles.start, roles.end, roles.service = roles.start or column, roles.end or column, None
-        return None
-
-    def _point(self, column: Column, role: str, raw: Times) -> Times:
-        """Read the starts or the ends, on their own days if the log gives those."""
-        times, date = read_points(self.calendar, column, role), self.roles.dates[role]
-        if (
-            date
-            and times.form == "clock"
-            and raw.form == "clock"
-            and self.dated
-            and date is not self.roles.dates["arrival"]
-        ):
-            times = on_days(times, read_days(self.calendar, date))
+    def _read(self, role: str, field: Field) -> Times:
+        """Read a column whose every cell must be good."""
+        times = Times(*field.read(), field.form.unit, field.form.axis)
+        self.cells[role] = field, times.values
         return times
 
-    def _dated(self, begin: Times, raw: Times, waits: Times | None) -> Sequence[float]:
-        """Give starts that may be bare times of day as points on the arrivals' days."""
-        if begin.form == "dated":
-            return begin.values
-        return (
-            self.arrivals
-            if begin is raw or not waits
-            else array("d", map(add, self.arrivals, waits.values))
-        )
-
-    def _between(self, earlier: Sequence[float], later: Times) -> array[float]:
-        """Give the time from each of some points to a later one."""
-        sample = [x % DAY for x in later.values[:50_000] if x == x and x]
-        twelve = (
-            not self.calendar.says_half
-            and later.form != "number"
-            and all(HOUR <= x < 13 * HOUR for x in sample)
-        )
-        spans = after(earlier, later, twelve)
-        if twelve and later.form == "dated":
-            spans = array("d", (x + DAY / 2 if -DAY / 2 <= x < -DAY / 4 else x for x in spans))
-        return spans
-
-    def _start(self, raw: Times, arrivals: Times) -> tuple[Times | None, Times | None]:
-        """Give the starts, and the logged waits: from those, or from a column of their own."""
-        roles = self.roles
-        start = None
-        if roles.start:
-            start = raw if roles.start is roles.arrival else self._point(roles.start, "start", raw)
-        if (
-            start
-            and start is not raw
-            and not roles.gaps
-            and (start.form == "number") == (raw.form == "number")
-        ):
-            spans = self._between((arrivals if start.form == "dated" else raw).values, start)
-            waits = start._replace(
-                values=array("d", (x if x >= 0 else nan for x in spans)),
-                unit=start.unit or raw.unit,
+    def _points(self, role: str, field: Field) -> Times:
+        """Read times, and put them on their days if a column gives those."""
+        times, day = self._read(role, field), self.mapping.dates.get(role)
+        if self.mapping.gaps and role == "arrival" and next(field.blanks(times.values), None) == 0:
+            times.values[0] = 0  # the first customer has nobody to follow
+        if not day or (times.axis == "number" and not steps_back(times.values)):
+            return times
+        days = self._read(f"{role}'s date".removeprefix("arrival's "), day).values
+        if day.form.how != "dates" and min(days) == max(days):
+            return (
+                times  # one weekday throughout may be several days, so the clock is still watched
             )
-            if _plausible(start, waits):
-                self.read_as["wait"] = f"from {roles.arrival} to {roles.start}"
-                return start, waits
-        if roles.service and not self.hints.start_column:
-            start = None  # it is something else, and is not needed
-        logged = self._duration(roles.wait) if roles.wait else None
-        if logged:
-            self.read_as["wait"] = f"{roles.wait}, {logged.how}"
-        return start, logged
+        # With no unit known, any length of day will do that keeps the days apart.
+        longest = max(filter(isfinite, times.values), default=0)
+        length = DAY / UNITS[times.unit] if times.unit else 10 ** len(f"{longest * 9:.0f}")
+        values = array("d", map(add, times.values, (x / DAY * length for x in days)))
+        return times._replace(values=values, axis="days" if times.axis == "number" else "dated")
 
-    def _service(
-        self, raw: Times, service: Times | None, start: Times | None, waits: Times | None
-    ) -> Times:
-        """Give the service times: their own column's, unless start and end know better."""
-        roles, hints = self.roles, self.hints
-        spans = None
-        if roles.end and (start or not service) and not (service and hints.service_column):
-            end = self._point(roles.end, "end", raw)
-            begin = start or raw
-            if (begin.form == "number") != (end.form == "number"):
-                raise self.table.refusal(
-                    f"{begin.column} and {end.column} are different kinds of time",
-                    "Name others with --start-column and --end-column",
+    def _between(self, earlier: Times, later: Times, role: str) -> Times:
+        """Give the time from some points to the starts or the ends."""
+        period = 0 if earlier.axis == later.axis == "dated" else self.mapping.periods[role]
+        first = self.cells["arrival"][1] if earlier.axis == "days" else earlier.values
+        values = between(first, later.values, period, self.mapping.night if role == "end" else DAY)
+        axis = "number" if later.axis == "number" else "length"
+        return Times(
+            values, max(earlier.decimals, later.decimals), later.unit or earlier.unit, axis
+        )
+
+    def _services(self) -> Times:
+        """Read the service times, and on the way the waits."""
+        mapping, begun = self.mapping, self.arrivals
+        if mapping.start and mapping.start is not mapping.arrival:
+            begun = self._points("start", mapping.start)
+            if "start" in mapping.periods:
+                waits = self._between(self.arrivals, begun, "start")
+                self.waits = waits._replace(
+                    values=array("d", (x if x >= 0 else nan for x in waits.values))
                 )
-            lengths = self._between(
-                self._dated(begin, raw, waits) if end.form == "dated" else begin.values, end
+                if begun.axis == "clock" and self.arrivals.axis == "dated":
+                    begun = begun._replace(
+                        values=array("d", map(add, self.arrivals.values, waits.values)),
+                        axis="dated",
+                    )
+        if mapping.wait:
+            self.waits = self._read("wait", mapping.wait)
+        if mapping.service:
+            self.cells.pop("start", None)  # it is then only for comparison
+            services = self._read("service", mapping.service)
+        else:
+            assert mapping.end
+            services = self._between(begun, self._points("end", mapping.end), "end")
+        if not mapping.less_wait:
+            self.cells.pop("wait", None)
+        return self._less_wait(services) if mapping.less_wait == "service" else services
+
+    def _less_wait(self, times: Times) -> Times:
+        """Take the logged waits off the starts, to give arrivals, or off the stays."""
+        assert self.waits
+        size = UNITS.get(self.waits.unit or "", 0) / UNITS[times.unit] if times.unit else 1
+        if not size:
+            raise self.survey.table.doubt(
+                f"the waits in {self.mapping.wait} have no unit", UNIT_ANSWERS
             )
-            decimals = 0
-            if not start and waits:  # the service is what the wait leaves of the stay
-                lengths, decimals = self._without(lengths, end.unit, waits)
-            decimals = max(begin.decimals, end.decimals, decimals)
-            form = "number" if end.form == "number" else "length"
-            spans = Times(
-                roles.end, lengths, decimals, form, end.how, end.reader, end.unit or begin.unit
-            )
-        if service and not (spans and _outranks(spans, service, waits, hints)):
-            self.read.append(("service", service))
-            self.read_as["service"] = f"{service.column}, {service.how}"
-            return service
-        roles.service = None
-        require_service(self.table, roles)
-        assert spans
-        self.read += [("start", start or waits or raw), ("end", end)]
-        if start and end.form == start.form == "clock":  # 0:00:00 to 0:00:00 means never
-            self.faults.mark(
-                compress(count(), map(not_, map(max, start.values, end.values))), UNSERVED
-            )
-        self.read_as["service"] = (
-            f"from {roles.start or 'the end of the wait'} to {roles.end}, {end.how}"
+        rest = array("d", map(sub, times.values, map(mul, self.waits.values, repeat(size))))
+        return times._replace(
+            values=rest, decimals=max(times.decimals, self.waits.decimals if size >= 1 else 6)
         )
-        return spans
+
+    def _mark_unserved(self, lost: Mapping[Profile, set[str]]) -> None:
+        """Mark the rows with such an outcome, or with a blank or a zero for their service."""
+        for profile, cells in lost.items():
+            self.faults.mark(
+                compress(count(), map(cells.__contains__, profile.column.cells())), UNSERVED
+            )
+        arrived = self.cells["arrival"][1]
+        for role in self.cells.keys() & {"service", "start", "end", "wait"}:
+            field, values = self.cells[role]
+            self.faults.mark(
+                (row for row in field.blanks(values) if not isnan(arrived[row])), UNSERVED
+            )
+        if {"start", "end"} <= self.cells.keys():
+            (start, starts), (end, ends) = self.cells["start"], self.cells["end"]
+            if start.form.axis == end.form.axis == "clock":
+                self.faults.mark(compress(count(), map(not_, map(max, starts, ends))), UNSERVED)
+            if far := list(self._far(start, starts)):
+                zero = IS_ZERO_TIME.read(start.profile.column.texts())[0]
+                self.faults.mark((row for row in far if zero[row]), UNSERVED)
+
+    def _far(self, field: Field, values: Sequence[float]) -> Iterator[int]:
+        """Give the rows whose dated start or end is nowhere near the arrival, or is bad."""
+        spans = (
+            map(sub, values, self.arrivals.values)
+            if field.form.axis == self.arrivals.axis == "dated"
+            else ()
+        )
+        return (row for row, span in enumerate(spans) if not -DAY < span < FURTHEST)
+
+    def _mark_bad(self) -> None:
+        """Mark the rows that cannot be read, or cannot be true."""
+        faults, mapping, services = self.faults, self.mapping, self.services.values
+        for role, (field, values) in self.cells.items():
+            faults.unreadable(field, values, role)
+        for role in sorted(self.cells.keys() & {"start", "end"}, reverse=True):
+            field, values = self.cells[role]
+            faults.bad(self._far(field, values), field, role, "nowhere near its arrival")
+            zeros = compress(count(), map(not_, values if field.form.axis == "clock" else ()))
+            faults.bad(
+                (row for row in zeros if not 0 <= services[row] <= APART),
+                field,
+                role,
+                "a placeholder for no time",
+            )
+        if mapping.service:
+            faults.bad(
+                negative(services), mapping.service, "service", "a duration cannot be negative"
+            )
+        elif mapping.end:
+            faults.bad(negative(services), mapping.end, "end", "it is before the start")
+        if mapping.gaps:
+            faults.bad(
+                negative(self.arrivals.values),
+                mapping.arrival,
+                "arrival",
+                "a duration cannot be negative",
+            )
+        else:
+            times = (
+                x
+                for x in self.survey.profiles
+                if x.kind == mapping.arrival.profile.kind
+                and x.counts[mapping.arrival.profile.counts.most_common(1)[0][0]] < CROWD
+            )
+            others = [
+                Try({"arrival_column": x.option}) for x in times if x is not mapping.arrival.profile
+            ][::-1]
+            faults.bad(
+                _placeholders(self.arrivals),
+                mapping.arrival,
+                "arrival",
+                "a placeholder for no time, and not a real arrival",
+                *others,
+            )
 
 
-def _plausible(starts: Times, waits: Times) -> bool:
-    """Say whether most starts come after their arrivals, and on a clock not half a day after."""
-    longest = 6 * HOUR if starts.form == "clock" else inf
-    good = [wait < longest for start, wait in zip(starts.values[:5000], waits.values) if start > 0]
-    return sum(good) >= 0.7 * len(good)
-
-
-def _outranks(spans: Times, service: Times, waits: Times | None, hints: Hints) -> bool:
-    """Say whether end less start is a better guide to the service than its own column."""
-    unit = service.unit or hints.unit
-    if spans.unit and not unit:
-        return True
-    size = UNITS[unit] / UNITS[spans.unit] if unit and spans.unit else 1
-    logged = waits.values if waits else repeat(0.0)
-    rows = [
-        x
-        for x in islice(zip(spans.values, service.values, logged), 5000)
-        if isfinite(sum(x)) and x[0] > 0
-    ]
-    if not rows:
-        return False
-    span, own, wait = (fsum(column) for column in zip(*rows))
-    own *= size
-    return not span / 5 < own < 5 * span or (
-        wait > span / 100
-        and all(abs(s + w - size * x) <= size for s, x, w in rows)
-        and abs(own - span) > wait / 2
-    )
-
-
-def _rises(times: Times | None) -> bool:
-    """Say whether four or more times only rise."""
-    values = list(times.values[:50]) if times else []
-    return (
-        len(values) > 3
-        and not any(map(gt, values, values[1:]))
-        and values[0] < values[-1]
-        and values[0] >= HOUR
-    )
-
-
-def _mostly_missing(times: Times) -> bool:
-    """Say whether most of a column could not be read."""
-    return 2 * sum(map(isnan, times.values)) > len(times.values)
+def _placeholders(arrivals: Times) -> list[int]:
+    """List the rows whose arrival is a zero that stands for "none", and not for a time."""
+    dated, plain = arrivals.axis == "dated", arrivals.axis in ("number", "days")
+    clock = array("d", map(mod, arrivals.values, repeat(DAY))) if dated else arrivals.values
+    zeros, others = clock.count(0.0), sorted({x for x in islice(clock, 20_000) if x > 0})
+    if not zeros or len(others) < 3:
+        return []
+    leading = not any(islice(clock, zeros))  # the first customers may well come at time 0
+    apart = others[0] > max(CROWD * median(map(sub, others[1:], others)), 0 if plain else APART)
+    if plain:
+        suspect = apart and zeros > 2 and not leading
+    else:
+        crowded = zeros > CROWD * (1 + len(clock) / len(others)) and not leading
+        past_midnight = dated and others[-1] >= DAY - HOUR and zeros <= 2
+        suspect = crowded or (apart and (zeros > 1 or not leading) and not past_midnight)
+    return [row for row, time in enumerate(clock) if time == 0] if suspect else []

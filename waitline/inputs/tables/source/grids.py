@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...text import plain
 from ..forms.dates import weekday_of
-from ..mapping.vocabulary import is_summary
+from ..mapping.words import is_summary
 from .header import Cells, kind
 from .table import CHUNK, Block, Table
 

@@ -12,7 +12,7 @@ from ...text import plain
 from ...units import UNIT_WORDS
 from ..forms.kinds import kind_of
 from ..hints import Hints
-from ..mapping.vocabulary import names_a_role
+from ..mapping.words import names_a_role
 
 SEARCHED = 300  # lines in which the table must begin: the longest preambles have about a hundred
 COMMENT = ("#", ";", "%", "//", "```", "sep=")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,6 +19,15 @@ UNPACKED = 4_000_000  # cells; those after them are compressed, so that millions
 LISTED = 40  # columns that an error names; more would bury its cause
 Columns = Sequence[Sequence[str]]
 Block = tuple[Sequence[int], Columns]  # some rows' numbers, and their columns
+
+
+def tidy(text: str) -> str:
+    """Give a cell as it would be typed. Bytes of a legacy code page are taken as Western ones."""
+    text = plain(text)
+    if text.isprintable():
+        return text
+    legacy = re.compile("[\udc80-\udcff]")
+    return legacy.sub(lambda x: bytes([ord(x[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def checked(row: list[str], path: str, number: int) -> list[str]:
@@ -67,7 +77,7 @@ class Column:
         """Give one cell, tidied."""
         for text in self.texts():
             if row <= text.count("\n"):
-                return plain(text.split("\n")[row])
+                return tidy(text.split("\n")[row])
             row -= text.count("\n") + 1
         raise IndexError(row)
 
@@ -78,11 +88,12 @@ class Table:
     def __init__(self, path: str, header: Sequence[str], delimiter: str = "") -> None:
         """Start with no rows. A file with no header has empty headings."""
         self.path, self.header, self.delimiter = path, list(header), delimiter
-        self.columns = [Column(i, " ".join(plain(x).split())) for i, x in enumerate(header)]
+        self.columns = [Column(i, " ".join(tidy(x).split())) for i, x in enumerate(header)]
         self.numbers = array("i")  # of each row in the file, from 1
         self.faults: dict[int, str] = {}  # by index: rows that the file itself spoils, and how
         self.sheet = ""  # which part of the file was read, if there was a choice
         self.stacked = False  # whether the last column names each row's sheet
+        self.kept: list[str] = []  # how its rows were chosen from the file's
         self.notes: list[str] = []
 
     def __len__(self) -> int:
@@ -99,7 +110,7 @@ class Table:
 
     def add_column(self, heading: str) -> None:
         """Add a column that is blank in the rows so far."""
-        column = Column(len(self.columns), " ".join(plain(heading).split()))
+        column = Column(len(self.columns), " ".join(tidy(heading).split()))
         for text in self.columns[0].texts() if self.columns else ():
             column.extend([""] * (text.count("\n") + 1), packed=True)
         self.header.append(heading)
@@ -131,9 +142,15 @@ class Table:
         """Make an empty table with the same columns."""
         made = Table(self.path, self.header, self.delimiter)
         made.sheet, made.stacked, made.notes = self.sheet, self.stacked, list(self.notes)
+        made.kept = self.kept
         for own, column in zip(made.columns, self.columns):
             own.under = column.under
         return made
+
+    def chosen(self) -> dict[str, str]:
+        """Say which sheet and which rows these are, where there was a choice."""
+        parts = {"sheet": self.sheet, "rows_kept": "; ".join(self.kept)}
+        return {key: text for key, text in parts.items() if text}
 
     def rows(self) -> Iterator[list[str]]:
         """Yield the rows as the file has them."""

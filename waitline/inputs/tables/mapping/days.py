@@ -1,0 +1,249 @@
+"""Puts times of day on their days: by a column of dates, or by where the clock goes back."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections.abc import Sequence
+from itertools import accumulate, groupby
+from operator import add
+
+from ...text import plain
+from ...units import DAY
+from ..doubt import Try
+from ..forms.dates import ORDERS, date_and_time, day_of, day_or_none, shape_of, weekday_of
+from ..forms.form import Form
+from ..forms.numbers import SHEET_DAY
+from ..profile import Profile, Survey, derived, joined
+from .checks import steps_back
+from .fields import Field
+from .points import SHEET_DAYS, date_orders
+from .words import UNKNOWN
+
+SLIGHTLY = 1200  # seconds; a clock that goes back by less shows rows a little out of order
+NEWEST_FIRST = 0.7  # of the steps go back in a log that is listed from its end
+SHORTEST_RUN = 3  # rising times before a clock is said to start again; fewer rise by chance
+RESTARTS = [Try({"restarts": "days"}, "a later day"), Try({"restarts": "merge"}, "the same day")]
+
+
+def _part(profiles: Sequence[Profile], meaning: str, most: int) -> list[Profile]:
+    """List the columns of whole numbers that are one part of a date or a time, such as its hour."""
+    return [
+        x
+        for x in profiles
+        if x.says(meaning)
+        and not x.says(UNKNOWN, "service", "work", "wait", "duration", "finish")
+        and all(re.fullmatch("[0-9]{1,4}", text) and int(text) <= most for text in x.counts)
+    ]
+
+
+def hour_and_minute(profiles: Sequence[Profile]) -> Profile | None:
+    """Join a column of hours and one of minutes into times of day."""
+    hours, minutes = _part(profiles, "hour", 24), _part(profiles, "minute", 59)
+    if not len(hours) == len(minutes) == 1:
+        return None
+    parts = [*hours, *minutes, *_part(profiles, "seconds", 59)[:1]]
+    clock = joined(parts, "{}" + ":{:0>2}" * (len(parts) - 1))
+    clock.means |= {"time"}
+    return clock
+
+
+def _holds_dates(profile: Profile) -> bool:
+    """Say whether a column has dates, perhaps as 20240131 or 990101."""
+    texts = [text for text in profile.counts if text]
+    repeats = 2 * len(texts) < len(profile.cells) and all(len(text) == 8 for text in texts)
+    if profile.kind != "number" or not (profile.says("date", "day") or repeats):
+        return profile.kind == "date"
+    return all(not _day_number(x) and any(day_or_none(x, order) for order in ORDERS) for x in texts)
+
+
+def _day_number(text: str) -> int | None:
+    """Read a day's number, as in 3 or "Day 3", or a spreadsheet's."""
+    match = re.fullmatch(r"(?:[^\W\d]+ ?)?([0-9]{1,5})(?:\.0)?", text)
+    fits = match and (len(match[1]) < 5 or SHEET_DAYS[0] < int(match[1]) < SHEET_DAYS[1])
+    return int(match[1]) if match and fits else None
+
+
+def date_column(survey: Survey, role: str = "arrival") -> Profile | None:
+    """Find the column that says on which day a row's arrival, start or end falls."""
+    free = [
+        x for x in survey.profiles if not x.says("aside", "planned", "label") and x.kind != "blank"
+    ]
+    dates = list(filter(_holds_dates, free))
+    if role != "arrival":
+        words = ("begin", "answer") if role == "start" else ("finish",)
+        return next((x for x in dates if x.says(*words)), None)
+    if survey.hints.date_column:
+        return survey.named("date")
+    parts = [_part(free, *each)[:1] for each in (("year", 9999), ("month", 12), ("day", 31))]
+    if not dates and all(parts):
+        return joined([part[0] for part in parts], "{}-{}-{}")
+    days = [
+        x for x in free if x.says("day", "date") and not x.says(UNKNOWN, "time", "duration", "wait")
+    ]
+    for found in (
+        [x for x in dates if x.says("arrival", "entry")],
+        [x for x in dates if not x.says("finish")] or dates,
+        [x for x in days if x.kind == "stamp" and not x.says("finish")],
+        [x for x in days if x.kind == "number" and not re.search("(?i)week|dow", x.column.heading)],
+        [x for x in free if x.kind == "text" and None not in map(weekday_of, x.counts)],
+        days or [x for x in free if x.says("week") and not x.says(UNKNOWN)],
+    ):
+        if found:
+            day = survey.only(
+                [x for x in found if x is found[0] or x.cells != found[0].cells], "date"
+            )
+            larger = [
+                x
+                for x in free
+                if x.says("year", "month", "week") and not x.says(UNKNOWN) and x is not day
+            ]
+            whole = day in dates or day.kind == "stamp" or not larger
+            return day if whole else joined([*larger, day], "{} / " * len(larger) + "{}")
+    return None
+
+
+def day_field(survey: Survey, profile: Profile) -> Field:
+    """Read a column as each row's midnight: from dates, day numbers or the names of days."""
+    profile = _filled_down(profile)
+    if (
+        profile.kind == "stamp"
+        or _holds_dates(profile)
+        or (profile.kind == "number" and len(profile.cells[0]) > 5)
+    ):
+        orders, doubt, note = date_orders(
+            survey, profile, (date_and_time(x)[0] for x in profile.counts)
+        )
+
+        def parse(cell: str) -> tuple[float, int]:
+            text = date_and_time(cell)[0]
+            return (day_of(text, orders.get(shape_of(text), orders[""])) - survey.origin) * DAY, 0
+
+        return Field(profile, Form("dates", "dated", parse), doubt, note).used(survey)
+    profile = _unrepeated(survey, profile)
+    names = list(filter(None, dict.fromkeys(map(plain, profile.column.cells()))))
+    numbers = {name: number for name in names if (number := _day_number(name)) is not None}
+    how = "day numbers" if 2 * len(numbers) >= len(names) else "names of days"
+    if how == "names of days":
+        if all(re.fullmatch(r"([0-9]{1,4} / )+[0-9]{1,4}", name) for name in names):
+            names.sort(key=lambda name: list(map(int, name.split(" / "))))
+        numbers = {name: place for place, name in enumerate(names)}
+    elif min(numbers.values(), default=0) > SHEET_DAYS[0]:
+        survey.origin, how = survey.origin or SHEET_DAY + min(numbers.values()), "dates"
+        numbers = {name: x + SHEET_DAY - survey.origin for name, x in numbers.items()}
+
+    def look_up(text: str) -> tuple[float, int]:
+        if text not in numbers:
+            raise ValueError("not a date such as 2024-01-31, or a day as the others are")
+        return numbers[text] * DAY, 0
+
+    return Field(profile, Form(how, "dated", look_up))
+
+
+def _filled_down(profile: Profile) -> Profile:
+    """Repeat a date that stands only in each day's first row, as merged cells leave it."""
+    if not profile.cells[0] or 2 * profile.counts[""] <= len(profile.cells):
+        return profile
+    last = [""]
+
+    def latest(text: str) -> str:
+        last[0] = text or last[0]
+        return last[0]
+
+    return derived([profile], latest, profile.column.heading)
+
+
+def _unrepeated(survey: Survey, profile: Profile) -> Profile:
+    """Deal with a day that comes round again: next week's Monday, or the same at another desk."""
+    runs = [(plain(day), len(list(rows))) for day, rows in groupby(profile.column.cells())]
+    days, meant = [day for day, _ in runs if day], survey.hints.restarts
+    if len(days) == len(set(days)) or 2 * len(runs) > len(survey.table) or meant == "merge":
+        return profile
+    if meant != "days":
+        again = next(i for i, (day, _) in enumerate(runs) if day and day in dict(runs[:i]))
+        cell = survey.table.where(profile.column, sum(size for _, size in runs[:again]), "day")
+        raise survey.table.doubt(f"{cell}: that day has come before", RESTARTS)
+    seen = [""]
+
+    def numbered(text: str) -> str:
+        seen.extend([text] if text and text != seen[-1] else [])
+        return text and f"{text}, day {len(seen)}"
+
+    return derived([profile], numbered, profile.column.heading)
+
+
+def across_days(
+    survey: Survey, field: Field, times: array[float], rows: Sequence[int], day: float
+) -> array[float]:
+    """Deal with a clock that goes back where no date says why. Only the whole column shows that.
+
+    `rows` are the times' own, and `day` is how far apart to set days.
+    """
+    back, meant, clock = steps_back(times), survey.hints.restarts, field.form.axis == "clock"
+    if not back or meant == "merge":
+        return times
+    way = -1 if back > NEWEST_FIRST * (len(times) - 1) and len(times) > SHORTEST_RUN else 1
+    times, rows = times[::way], rows[::way]
+    drops = {i: times[i - 1] - times[i] for i in range(1, len(times)) if times[i] < times[i - 1]}
+    midnights = [i for i, fall in drops.items() if clock and fall > DAY / 2]
+    restarts = _restarts(times, drops)
+    slight = sum(clock and drops[i] <= SLIGHTLY for i in drops.keys() - restarts)
+    if meant == "days":
+        turns = sorted({*midnights, *restarts}) or list(drops)
+    elif midnights and len(midnights) + slight == len(drops) and max(times) < DAY:
+        turns = midnights
+    else:
+        # A few shuffled rows may rise by chance, and plain numbers are shuffled most often.
+        enough = len(times) > (3 * len(drops) + 1 if clock else 4 * len(drops) + 4)
+        in_runs = enough and restarts and len(times) - restarts[-1] > 1
+        first = midnights or (
+            restarts if in_runs and not _desk_changes(survey, rows[restarts[0]]) else []
+        )
+        _ask_about_days(
+            survey, field, rows[first[0]] if first else None, clock and len(drops) > len(times) / 10
+        )
+        return times[::way]
+    marks = [0.0] * len(times)
+    for i in range(1, len(times)) if turns is midnights else ():  # 23:59 just after 0:01
+        marks[i] = -day if times[i] - times[i - 1] > DAY - SLIGHTLY else 0
+    for i in turns:
+        marks[i] = day
+    if turns:
+        row = survey.table.numbers[rows[turns[0]]]
+        survey.notes.append(
+            f"The clock goes back {len(turns):,} time(s), first at row {row}; read as the next day."
+        )
+    return array("d", map(add, times, accumulate(marks)))[::way]
+
+
+def _restarts(times: Sequence[float], drops: dict[int, float]) -> list[int]:
+    """List the drops that take back most of a run of rising times."""
+    begins, restarts = 0, []
+    for i, fall in drops.items():
+        if i - begins >= SHORTEST_RUN and fall > (times[i - 1] - times[begins]) / 2:
+            restarts.append(i)
+        if i in restarts[-1:] or times[i] < times[begins]:
+            begins = i
+    return restarts
+
+
+def _ask_about_days(survey: Survey, field: Field, restart: int | None, shuffled: bool) -> None:
+    """Ask if the clock starts again at some row, or if shuffled times stand beside unused dates."""
+    dated = [x for x in survey.profiles if x.kind in ("date", "stamp")]
+    others = [
+        x for x in dated if 1 < len({date_and_time(y)[0] for y in x.counts}) <= len(x.cells) / 2
+    ]
+    answers = [*(Try({"date_column": x.option}) for x in others), *RESTARTS]
+    if restart is not None:
+        cell = survey.table.where(field.profile.column, restart, "arrival")
+        cause = "the clock starts again, so this could be a new day or the same day out of order"
+        raise survey.table.doubt(f"{cell}: {cause}", answers)
+    if others and shuffled:
+        cause = f"the times in {field} are in no order, and {others[0]} has several dates"
+        raise survey.table.doubt(cause, answers)
+
+
+def _desk_changes(survey: Survey, row: int) -> bool:
+    """Say whether a row is the first of a second desk, so that the clock may start again."""
+    desks = (x.cells for x in survey.profiles if x.says("desk") and row < len(x.cells))
+    return any(len(set(cells[:row])) == 1 and cells[row] != cells[0] for cells in desks)

@@ -1,0 +1,197 @@
+"""Logs with a row per event: notices them, and makes a row per customer of them."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, groupby
+from math import isnan
+from operator import add
+from typing import Any
+
+from ..doubt import Doubt, Try
+from ..hints import Hints
+from ..profile import Profile, Survey
+from ..source.table import CHUNK, Table, tidy
+from . import checks
+from .days import date_column, day_field
+from .fields import Field
+from .headings import length_role, point_roles
+from .timeline import Timeline
+from .words import folded, meanings
+
+MOST_EVENTS = 30  # to a customer, on average; a column that repeats more names agents or queues
+PAIRS_TRIED = 40  # of an identifier and an event, so that a wide table is looked through quickly
+
+
+def events_doubt(survey: Survey) -> Doubt | None:
+    """Ask about a table in which an identifier repeats, with events that keep their order."""
+    rows = len(survey.profiles[0].cells)
+    ids = [
+        x
+        for x in survey.profiles
+        if x.kind in ("text", "number") and rows / MOST_EVENTS < len(x.counts) < 0.75 * rows
+    ]
+    kinds = [x for x in survey.profiles if x.kind == "text" and x.has_few_values]
+    kinds = [
+        x for x in kinds if sum(1 for _ in groupby(x.cells)) > len(x.counts)
+    ]  # days come in blocks
+    pairs = [
+        (x, y)
+        for x in ids
+        for y in kinds
+        if x is not y and not length_role(x)[0] and len(x.counts) >= checks.ENOUGH_ROWS
+    ]
+    pairs.sort(
+        key=lambda x: (not x[1].says("event"), x[1].says("label"), not x[0].says("id", "case"))
+    )
+    found = [pair for pair in pairs[:PAIRS_TRIED] if _keep_order(_stories(*pair))]
+    if not found:
+        return None
+    clocks = Timeline(survey).points[:2]
+    way = -1 if clocks and 2 * checks.steps_back(clocks[0].known) > rows else 1
+    names = ("id_column", "event_column", "events", "arrival_column")
+    answers = (
+        Try(dict(zip(names, (who.option, what.option, events, clock.profile.option))))
+        for who, what in found[:2]
+        for events in _likely_events([story[::way] for story in _stories(who, what)])
+        for clock in clocks
+    )
+    cause = "{} repeats and {} changes, so a row is an event and not a customer".format(*found[0])
+    return survey.table.doubt(cause, answers)
+
+
+def _stories(who: Profile, what: Profile) -> list[list[str]]:
+    """List each identifier's events, in the order of the rows."""
+    stories = defaultdict(list)
+    for name, event in zip(who.cells, what.cells):
+        stories[name].append(event)
+    return list(stories.values())
+
+
+def _keep_order(stories: list[list[str]]) -> bool:
+    """Say whether two events often share an identifier, and then nearly always in one order."""
+    pairs = Counter(pair for story in stories for pair in combinations(dict.fromkeys(story), 2))
+    for pair, count in pairs.most_common(3):
+        both = [[x for x in story if x in pair] for story in stories if {*pair} <= {*story}]
+        in_turn = [all(x == pair[i % 2] for i, x in enumerate(story)) for story in both]
+        often = count >= max(2 * checks.ENOUGH_ROWS, len(stories) / 4) or count == len(stories)
+        if often and checks.share(in_turn) >= checks.NEARLY_ALL:
+            return True
+    return False
+
+
+def _likely_events(stories: list[list[str]]) -> Iterator[tuple[str, str, str]]:
+    """Yield events of arrival, start and end: those that come first, between and last."""
+    firsts = Counter(story[0] for story in stories if len(set(story)) > 1)
+    for arrival in sorted(
+        firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x])
+    )[:2]:
+        own = [story for story in stories if story[0] == arrival and story[1:]]
+        middles = Counter(event for story in own for event in set(story[1:-1]) - {arrival})
+        once = {x for x in middles if all(story.count(x) <= story.count(arrival) for story in own)}
+        ranked = sorted(middles, key=lambda x: (_begins_no_service(x), x not in once, -middles[x]))
+        for start in ranked[:2] or [arrival]:
+            begun = [(story, story.index(start) + 1) for story in own if start in story]
+            early = {event for story, place in begun for event in story[:place]}
+            ends = Counter(x for story, place in begun for x in story[place:][:1] if x not in early)
+            lasts = Counter(story[-1] for story, _ in begun if story[-1] not in early)
+            worded = all("finish" in meanings(event) for event in ends)
+            if lasts:
+                yield (
+                    arrival,
+                    start,
+                    ",".join(x for x, _ in ((worded and ends) or lasts).most_common()),
+                )
+
+
+def _begins_no_service(event: str) -> bool:
+    """Say whether an event's name fails to speak of the beginning of a service."""
+    means = meanings(event)
+    return not means & {"begin", "answer"} or bool(means & {"wait", "queue", "lost"})
+
+
+def customers_of(survey: Survey) -> tuple[Table, Hints]:
+    """Give a table with a row per arrival, and the hints that name its three times."""
+    hints, table = survey.hints, survey.table
+    who, what = survey.named("id"), survey.named("event")
+    if not (who and what and len(hints.events) == 3):
+        doubt = events_doubt(survey)
+        cause = "a row per event needs --id-column, --event-column and --events ARRIVAL START END"
+        raise table.doubt(cause, doubt.answers if doubt else ())
+    times = Timeline(survey)
+    found = [x for x in times.points if "arrival" in point_roles(x.profile)] or times.points
+    if not found:
+        raise table.doubt(
+            "found no column of the events' times", cure="Name it with --arrival-column"
+        )
+    chosen = survey.named("arrival") or survey.only([x.profile for x in found], "arrival")
+    clock = times.named.get("arrival") or found[0]
+    day = date_column(survey) if clock.form.axis != "dated" else None
+    trios = _trios(survey, who, what, _in_order(survey, clock, day))
+    kept = [
+        chosen,
+        who,
+        *filter(None, [day]),
+        *(x for x in survey.profiles if x.says("site") and x.kind == "text"),
+    ]
+    cells = [list(profile.column.cells()) for profile in kept]
+    made = Table(
+        table.path,
+        ["arrival", *(x.column.heading for x in kept[1:]), "start", "end"],
+        table.delimiter,
+    )
+    made.sheet, made.notes, made.kept = (
+        table.sheet,
+        table.notes,
+        [*table.kept, f"{what} gives {chosen} as {', then '.join(hints.events)}"],
+    )
+    for first in range(0, len(trios), CHUNK):
+        part = trios[first : first + CHUNK]
+        later = ([cells[0][trio[i]] if trio[i:] else "" for trio in part] for i in (1, 2))
+        made.extend(
+            [table.numbers[x[0]] for x in part],
+            [*([own[x[0]] for x in part] for own in cells), *later],
+        )
+    places: dict[str, Any] = {
+        "arrival_column": "1",
+        "start_column": str(len(kept) + 1),
+        "end_column": str(len(kept) + 2),
+    }
+    return made, replace(
+        hints, service_column=None, wait_column=None, date_column="3" if day else None, **places
+    )
+
+
+def _in_order(survey: Survey, clock: Field, day: Profile | None) -> Sequence[int]:
+    """Give the rows in order of time. Times of day with no date keep the order of the file."""
+    times = clock.used(survey).read()[0]
+    keys = list(map(add, times, day_field(survey, day).read()[0])) if day else times
+    rows = range(len(times))[:: -1 if 2 * checks.steps_back(keys) > len(times) else 1]
+    if clock.form.axis == "clock" and not day:
+        return rows
+    return sorted(rows, key=lambda row: float("-inf") if isnan(keys[row]) else keys[row])
+
+
+def _trios(survey: Survey, who: Profile, what: Profile, order: Sequence[int]) -> list[list[int]]:
+    """Give the rows of each customer's arrival and, as far as it has them, its start and end."""
+    stages = [set(map(folded, (each, *each.split(",")))) for each in survey.hints.events]
+    names, events = list(map(tidy, who.column.cells())), [folded(x) for x in what.column.cells()]
+    for given, stage in zip(survey.hints.events, stages):
+        if stage.isdisjoint(events):
+            raise survey.table.doubt(
+                f"{what} has no event '{given}'; it has {', '.join(what.counts)}"
+            )
+    trios: list[list[int]] = []
+    present: dict[str, list[int]] = {}
+    for row in order:
+        trio = present.get(names[row])
+        if events[row] in stages[0] and not (
+            trio and len(trio) < 3 and events[row] in stages[len(trio)]
+        ):
+            trios.append(trio := [row])  # an identifier may come again, as a ticket's number does
+            present[names[row]] = trio
+        if trio and len(trio) < 3 and events[row] in stages[len(trio)]:
+            trio.append(row)
+    return sorted(trios)

@@ -1,0 +1,239 @@
+"""Which rows are this queue's customers: not other queues', job steps, or those never served."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from math import isfinite, nan
+from operator import add
+
+from ..doubt import Try
+from ..forms.kinds import BLANKS
+from ..hints import Hints
+from ..profile import FEW, Profile, Survey
+from ..source.table import Table, tidy
+from . import checks
+from .recipes import LogMapping
+from .words import folded, says_only
+
+OVERTAKEN = 0.1  # of the customers are overtaken in one file of several queues
+OWN_ORDER = 0.2  # of that overtaking remains within the groups that are the queues
+LEAST_GROUP = 3  # rows for each value of a column, on average, if it is to sort them into groups
+
+
+def rows_wanted(table: Table, hints: Hints) -> Table:
+    """Keep the rows that each --where asks for."""
+    for condition in hints.where:
+        name, sign, values = [*re.split("(!?=)", condition, maxsplit=1), "", ""][:3]
+        if not sign:
+            raise table.doubt(f"--where '{condition}' must be COLUMN=VALUE or COLUMN!=VALUE")
+        profile = Survey(table, hints).find(name, "where")
+        matching = _matching(profile, [values, *values.split(",")])
+        kept = table.only(
+            bytes((cell in matching) == (sign == "=") for cell in profile.column.cells())
+        )
+        if not kept:
+            raise table.doubt(f"--where '{condition}' leaves no rows; {_values_of(profile)}")
+        kept.kept = [*table.kept, condition]
+        table = kept
+    return table
+
+
+def _matching(profile: Profile, values: Iterable[str]) -> set[str]:
+    """Give a column's cells that equal one of some values, in any case. * matches any text."""
+    choices = (".*".join(map(re.escape, folded(value).split("*"))) for value in values)
+    pattern = re.compile("|".join(choices), re.DOTALL)
+    return {cell for cell in set(profile.column.cells()) if pattern.fullmatch(folded(cell))}
+
+
+def _values_of(profile: Profile) -> str:
+    """List a column's commonest values."""
+    return f"{profile} has " + ", ".join(
+        f"'{value[:40]}'" for value, _ in profile.counts.most_common(12)
+    )
+
+
+def choosing(profile: Profile) -> list[Try]:
+    """Give the options that pool a column's groups, or choose one of them."""
+    name = profile.option if "=" not in profile.option else str(profile.column.place + 1)
+    groups = (Try({"where": (f"{name}={value}",)}) for value, _ in profile.counts.most_common())
+    return [Try({"pool": True}, "they share their channels"), *groups]
+
+
+def _sample_times(mapping: LogMapping) -> tuple[Sequence[float], Sequence[float], Sequence[float]]:
+    """Give the sample's arrivals, waits and services, as far as the log has them."""
+    arrival, start, end = mapping.arrival, mapping.start, mapping.end
+    arrivals, day = arrival.sample, mapping.dates.get("arrival")
+    waits: Sequence[float] = [nan] * len(arrivals)
+    if start and start is not arrival and not mapping.gaps:
+        waits = checks.spans(arrival, start, mapping.periods["start"])
+    elif mapping.wait and bool(mapping.wait.size) == bool(arrival.size):
+        waits = mapping.wait.sample
+    services = checks.spans(start or arrival, end, mapping.periods["end"]) if end else ()
+    arrivals = list(map(add, arrivals, day.sample)) if day else arrivals
+    return arrivals, waits, mapping.service.sample if mapping.service else services
+
+
+def never_served(survey: Survey, mapping: LogMapping) -> dict[Profile, set[str]]:
+    """Give the columns of outcomes, each with its cells that mean that nobody was served."""
+    named, served = survey.named("outcome"), survey.hints.served
+    if served:
+        holders = [x for x in survey.profiles if len(x.counts) <= FEW and _matching(x, served)]
+        column = named or survey.only(
+            [x for x in holders if x.says("outcome")] or holders or _no_outcome(survey), "outcome"
+        )
+        if not (matching := _matching(column, served)):
+            raise survey.table.doubt(f"no outcome is {' or '.join(served)}; {_values_of(column)}")
+        return {column: set(column.column.cells()) - matching}
+    services, found = _sample_times(mapping)[2], {}
+    for profile in [named] if named else survey.profiles:
+        flags = all(not x or says_only(x, "yes", "no") for x in list(profile.counts)[:FEW])
+        flag = flags and says_only(profile.column.heading, "handled", "lost", "ended")
+        if flag:
+            meaning = "no" if says_only(profile.column.heading, "handled") else "yes"
+            found[profile] = {
+                cell for cell in set(profile.column.cells()) if says_only(cell, meaning)
+            }
+        elif named or (
+            profile.kind == "text" and (len(profile.counts) <= FEW or profile.says("outcome"))
+        ):
+            found[profile] = _lost_values(
+                survey, profile, services, bool(named) or profile.says("outcome")
+            )
+    return {profile: cells for profile, cells in found.items() if cells}
+
+
+def _no_outcome(survey: Survey) -> list[Profile]:
+    """Refuse a --served that no column holds."""
+    raise survey.table.doubt(
+        f"no column holds {' or '.join(survey.hints.served)}", cure="Give --served an outcome"
+    )
+
+
+def _lost_values(
+    survey: Survey, profile: Profile, services: Sequence[float], worded: bool
+) -> set[str]:
+    """Give a column's cells that are known, or shown by their services, to mean never served."""
+    busy = Counter(cell for cell, service in zip(profile.cells, services) if service > 0)
+    idle = {value for value in profile.counts if not busy[value]}
+    # Under any heading, values that alone have no service, in several rows, are those never served.
+    exact = all(count >= checks.NEARLY_ALL * profile.counts[value] for value, count in busy.items())
+    shown = busy and (
+        worded
+        or (
+            exact
+            and sum(map(profile.counts.__getitem__, idle)) >= LEAST_GROUP
+            and LEAST_GROUP * len(profile.counts) <= len(services)
+        )
+    )
+    known = ("lost", "ended") if worded else ("lost",)
+    lost = {
+        x
+        for x in profile.counts
+        if says_only(x, *known) or (shown and x in idle and not _means_served(x))
+    }
+    doubtful = [
+        x
+        for x in busy
+        if not says_only(x, "lost") and not _means_served(x) and x.lower() not in BLANKS
+    ]
+    if doubtful and (worded or lost) and len(busy) > 1:
+        sure = [x for x in busy if _means_served(x)] or [busy.most_common(1)[0][0]]
+        choices = (sure, [x for x, _ in busy.most_common() if x and not says_only(x, "lost")])
+        taken = ", ".join(f"'{x}' as {'never ' * (x in lost)}served" for x in doubtful[:6])
+        answers = (Try({"outcome_column": profile.option, "served": tuple(x)}) for x in choices)
+        survey.warn(f"{profile} has outcomes that are not known for sure: took {taken}.", *answers)
+    cells = set(profile.column.cells()) if lost or worded else ()
+    return {
+        x
+        for x in cells
+        if tidy(x) in lost or (tidy(x) not in profile.counts and says_only(x, *known))
+    }
+
+
+def _means_served(text: str) -> bool:
+    """Say whether an outcome is known to mean that the customer was served."""
+    return says_only(text, "handled", "success", "yes")
+
+
+def check_customers(survey: Survey, mapping: LogMapping) -> None:
+    """Ask about job steps, and point out several queues, outgoing calls and copied rows."""
+    arrivals, waits, _ = _sample_times(mapping)
+    ids = [x for x in survey.profiles if x.says("id")]
+    for profile in ids:
+        _refuse_steps(survey, profile, arrivals)
+    used = [
+        x.profile
+        for x in (mapping.arrival, mapping.start, mapping.end, mapping.service, mapping.wait)
+        if x
+    ]
+    groups = [
+        x
+        for x in survey.profiles
+        if x not in used
+        and x.has_few_values
+        and x.kind in ("text", "number")
+        and not x.says("day", "date", "week", "hour", "outcome")
+    ]
+    queues = [
+        x
+        for x in groups
+        if LEAST_GROUP * len(x.counts) <= len(x.cells) and _keeps_own_order(x, arrivals, waits)
+    ]
+    queues += [x for x in groups if x.says("site") and x.kind == "text" and not x.says("desk")]
+    chosen = " ".join(survey.hints.where).casefold()
+    if (
+        queues := [x for x in queues if x.column.heading.casefold() not in chosen]
+    ) and not survey.hints.pool:
+        queue = min(queues, key=lambda x: (not x.says("site"), len(x.counts)))
+        survey.warn(
+            f"{queue} may name {len(queue.counts)} separate queues; they were replayed as one.",
+            *choosing(queue),
+        )
+    among = f"of the {len(arrivals):,} rows" + (
+        " looked at" if len(arrivals) < len(survey.table) else ""
+    )
+    for profile in groups:
+        if out := [x for x in profile.counts if says_only(x, "outgoing")]:
+            survey.warn(
+                f"{profile} marks {sum(map(profile.counts.__getitem__, out)):,} {among} as "
+                "outgoing. "
+                "They keep a channel busy, and were replayed as customers like the rest.",
+                Try({"where": (f"{profile.option}!={','.join(out)}",)}),
+            )
+    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in survey.profiles))))):
+        survey.notes.append(
+            f"{copies:,} {among} repeat another in every cell, {ids[0]} too. Each was "
+            "replayed as a customer."
+        )
+
+
+def _refuse_steps(survey: Survey, profile: Profile, arrivals: Sequence[float]) -> None:
+    """Ask about rows such as 123.batch, which begin within row 123 and are its steps."""
+    begun = dict(zip(profile.cells, arrivals))
+    parents = {x: x.rpartition(".")[0] for x in begun if "." in x}
+    steps = [x for x, parent in parents.items() if begun[x] >= begun.get(parent, nan)]
+    if steps and len(steps) >= checks.NEARLY_ALL * len(parents):
+        cause = (
+            f"{profile} shows that rows such as '{steps[0]}' are steps of '{parents[steps[0]]}', "
+            "and not customers"
+        )
+        answers = [
+            Try({"where": (f"{profile.option}!=*.*",)}),
+            Try({"pool": True}, "count the steps too"),
+        ]
+        if not survey.hints.pool:
+            raise survey.table.doubt(cause, answers)
+
+
+def _keeps_own_order(profile: Profile, arrivals: Sequence[float], waits: Sequence[float]) -> bool:
+    """Say whether customers are often overtaken, but seldom by those of their own group."""
+    groups = defaultdict(list)
+    for value, arrival, wait in zip(profile.cells, arrivals, waits):
+        if isfinite(arrival + wait) and wait >= 0:
+            groups[value].append((arrival, arrival + wait))
+    everyone = [pair for group in groups.values() for pair in group]
+    pooled, own = checks.overtaken(everyone), sum(map(checks.overtaken, groups.values()))
+    # Groups that are drawn by lot would keep about one part in their number.
+    return pooled >= max(2, OVERTAKEN * len(everyone)) and own <= OWN_ORDER * pooled / len(groups)

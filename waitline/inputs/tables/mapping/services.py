@@ -1,0 +1,233 @@
+"""Tells a log's service times from its waits, its whole stays and its other lengths of time."""
+
+from __future__ import annotations
+
+from math import fsum, isfinite
+from typing import NamedTuple
+
+from ..doubt import Try
+from ..profile import Profile, Survey
+from . import checks
+from .fields import Field, length_field
+from .headings import LIKELY, length_role
+from .timeline import Line, Timeline
+
+UNLIKE = 5  # a column whose total is so many times end less start, or so few, is something else
+MANY_ZEROS = 0.25  # of the services are zero, between times that no heading vouches for
+SAME = 0.02  # by which the totals of one length in two units may differ
+
+
+class Service(NamedTuple):
+    """Where the service times come from: a column of their `own`, or else the ends."""
+
+    own: Field | None
+    has_wait: bool = False  # the wait is still to be taken off
+
+
+def find_wait(times: Timeline) -> Field | None:
+    """Find the logged waits, if one column alone is likeliest to hold them."""
+    named = times.survey.named("wait")
+    found = _finest(_firmest(times.worded("wait")))
+    return length_field(times.survey, named) if named else found[0] if len(found) == 1 else None
+
+
+def find_service(times: Timeline, line: Line, wait: Field | None) -> Service | None:
+    """Follow the first recipe that the columns allow."""
+    survey, (arrival, start, end) = times.survey, line
+    if named := survey.named("service"):
+        return Service(_named(times, line, named))
+    rivals = _rivals(times, wait)
+    if start and end:
+        return Service(_beside_span(times, line, rivals))
+    own = _one_of(survey, rivals) if rivals else None
+    stay = next(iter(times.worded("stay")), None)
+    whole = own if own and arrival and end and times.measured(own, arrival, end) else None
+    if wait and (whole or (end and not own)):
+        _check_rest(times, line, wait)
+        if whole:
+            _note_inclusion(survey, whole, wait)
+        return Service(whole if whole and whole.size else None, has_wait=True)
+    holder = (
+        own if own and length_role(own.profile) == ("duration", LIKELY) else None if own else stay
+    )
+    if wait and holder and checks.includes(holder, wait, by_heading=holder is stay):
+        _note_inclusion(survey, holder, wait)
+        return Service(holder, has_wait=True)
+    own = own or _proved_duration(times, line)
+    if own and arrival and end and times.measured(own, arrival, end):
+        survey.warn(
+            f"{own} is just the time from {arrival} to {end}. It is the service only if nobody "
+            "waited; otherwise the log does not give the service, and these waits are too long.",
+            Line(arrival, arrival, end).answer("nobody waited"),
+        )
+        return Service(own if own.size or not end.size else times.measured(own, arrival, end))
+    if own:
+        note_other_work(survey, own)
+    return Service(own) if own else None
+
+
+def _named(times: Timeline, line: Line, profile: Profile) -> Field:
+    """Read the column that the user named, and say what speaks against it."""
+    survey, own = times.survey, length_field(times.survey, profile)
+    if survey.hints.end_column or profile is survey.named("arrival"):
+        cause = (
+            "the service is given twice"
+            if survey.hints.end_column
+            else "arrival and service cannot be the same column"
+        )
+        raise survey.table.doubt(cause, cure="Give --service-column another, or leave it out")
+    if line.arrival and times.keeps_pace(profile, line.arrival):
+        if profile.kind != "number" and not survey.hints.duration_format:
+            cause = (
+                "the column holds points in time and not lengths, as it keeps pace with the "
+                "arrivals"
+            )
+            raise survey.about(
+                profile, "service", cause, Try({"duration_format": "h:mm"}, "they are lengths")
+            )
+        survey.notes.append(f"The durations in {own} rise with the clock. Are they points in time?")
+    elif line.start and line.end and not own.addends:
+        found = times.measured(own, line.start, line.end)
+        if found and (own.doubt or not own.size):
+            return found
+        if found is not own:
+            survey.notes.append(
+                f"{own} is not the time from {line.start} to {line.end}, as it was read."
+            )
+    note_other_work(survey, own)
+    return own
+
+
+def _firmest(fields: list[Field]) -> list[Field]:
+    """Keep the columns whose headings are as firm as the first's."""
+    return [x for x in fields if length_role(x.profile)[1] == length_role(fields[0].profile)[1]]
+
+
+def _finest(fields: list[Field]) -> list[Field]:
+    """Of columns that give the same lengths in several units, keep the finest."""
+    totals = sorted(fsum(x.known) for x in fields if x.size and not x.doubt)
+    if len(totals) != len(fields) or not fields or totals[-1] > (1 + SAME) * totals[0]:
+        return fields
+    return [min(fields, key=lambda x: (x.size, x.form.axis != "number"))]
+
+
+def _rivals(times: Timeline, wait: Field | None) -> list[Field]:
+    """List the columns that may be the service, but no duration that is the whole stay."""
+    services, durations = _firmest(times.worded("service")), _firmest(times.worded("duration"))
+    if billed := [x for x in services if x.profile.says("billed")]:
+        return billed
+    if services:
+        durations = [x for x in durations if length_role(x.profile)[1] >= LIKELY]
+    if wait and len(services) == 1:
+        own, waited = fsum(services[0].known), fsum(wait.known)
+        durations = [x for x in durations if abs(fsum(x.known) - own - waited) >= waited / 2]
+    return _finest(durations + services)
+
+
+def _one_of(survey: Survey, rivals: list[Field]) -> Field:
+    """Choose a bare duration before a talk time, with a caution; ask about any other rivals."""
+    first, *others = rivals
+    if (
+        others
+        and length_role(first.profile)[0] == "duration"
+        and all(length_role(x.profile) == ("service", LIKELY) for x in others)
+    ):
+        answers = (Try({"service_column": x.profile.option}) for x in (*others, first))
+        survey.warn(f"{first} was read as the service, but {others[0]} may be.", *answers)
+    else:
+        survey.only([x.profile for x in rivals], "service")
+    return first
+
+
+def _beside_span(times: Timeline, line: Line, rivals: list[Field]) -> Field | None:
+    """Give the service's own column if it agrees with end less start; else those give it."""
+    survey, (arrival, start, end) = times.survey, line
+    assert start and end
+    spans = times.spans(start, end)
+    own = rivals[0] if len(rivals) == 1 else None
+    equal = times.measured(own, start, end) if own else None
+    told = times.named.keys() & {"start", "end"}
+    if own and equal is own and not told:
+        return own
+    if own and not equal:
+        stay = arrival and times.measured(own, arrival, end)
+        pairs = [(x, y) for x, y in zip(own.sample, spans) if isfinite(x + y) and y > 0]
+        ratio = fsum(x for x, _ in pairs) / fsum(y for _, y in pairs) if pairs else 1
+        usable = not (told or stay or own.doubt) and bool(own.size) == bool(end.size)
+        cause = f"{own} is not the time from {start} to {end}"
+        if usable and (1 / UNLIKE < ratio < UNLIKE or times.in_order(start, end) < 0.5):
+            survey.warn(f"{cause}; it was read as the service.", line.answer("end less start"))
+            note_other_work(survey, own)
+            return own
+        if not (told or stay):
+            survey.warn(f"{cause}, and was not used.", Try({"service_column": own.profile.option}))
+        elif not stay:
+            survey.notes.append(f"{cause}, and was not used.")
+    zeros = checks.share([x == 0 for x in spans if isfinite(x)])
+    worded = times.firmness("start", start) and times.firmness("end", end)
+    if zeros >= (checks.NEARLY_ALL if worded else MANY_ZEROS):
+        cause = (
+            f"{start} and {end} are the same time in {zeros:.0%} of the rows, so those services "
+            "would be zero"
+        )
+        answers = [
+            Try({"service_column": x.profile.option}) for x in times.worded("service", "duration")
+        ]
+        answers += [x.answer() for x in times.in_any_order()]
+        raise survey.table.doubt(cause, answers, "Name others with --start-column and --end-column")
+    return None
+
+
+def _check_rest(times: Timeline, line: Line, wait: Field) -> None:
+    """Refuse a "wait" that takes up the whole stay, and so leaves nothing for the service."""
+    if not (line.arrival and line.end) or (line.end.size and not wait.size):
+        return
+    rest = [stay - x for stay, x in zip(times.spans(line.arrival, line.end), wait.sample)]
+    if checks.share([x > 0 for x in rest if isfinite(x)]) < 1 - MANY_ZEROS:
+        cause = (
+            f"{wait} takes up the whole time from {line.arrival} to {line.end}, so the service "
+            "time is unknown"
+        )
+        raise times.survey.table.doubt(
+            cause, [Line(line.arrival, line.arrival, line.end).answer("nobody waited")]
+        )
+
+
+def _proved_duration(times: Timeline, line: Line) -> Field | None:
+    """Find the length between two times that no heading explains, if it is the only length."""
+    first, last = line.arrival, line.end
+    if (
+        not (first and last)
+        or times.firmness("end", last)
+        or times.firmness("arrival", first) >= LIKELY
+    ):
+        return None
+    lengths = [x for x in times.lengths if not x.profile.says("id", "label")]
+    alone = len(lengths) == 1 and not length_role(lengths[0].profile)[0]
+    never_zero = (
+        alone and checks.share([x > 0 for x in lengths[0].known]) >= checks.NEARLY_ALL
+    )  # waits often are
+    return times.measured(lengths[0], first, last) if never_zero else None
+
+
+def _note_inclusion(survey: Survey, whole: Field, wait: Field) -> None:
+    """Say that a length was taken for the whole stay."""
+    text = f"{whole} is never shorter than {wait}, and was taken to include it."
+    survey.warn(text, Try({"service_column": whole.profile.option}, "as it stands"))
+
+
+def note_other_work(survey: Survey, service: Field) -> None:
+    """Say so if a talk time leaves out holding or wrapping up, which keep an agent too."""
+    timed = (x for x in survey.profiles if x.kind in ("number", "clock", "length"))
+    others = [
+        x
+        for x in timed
+        if x.says("extra") and not x.says("id", "label", "begin", "finish", "calls")
+    ]
+    if others and service.profile.says("work") and not service.addends:
+        added = "+".join(str(x.column.place + 1) for x in (service.profile, *others))
+        survey.warn(
+            f"{service} leaves out {' and '.join(map(str, others))}, for which agents are needed "
+            f"too; --service-column {added} adds them up.",
+            Try({"service_column": added}),
+        )

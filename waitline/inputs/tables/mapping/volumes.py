@@ -1,0 +1,252 @@
+"""Finds a forecast's calls and handle times, and tells counts from rates and means from totals."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from itertools import combinations
+from math import inf
+from operator import add
+from statistics import fmean, pstdev
+
+from ...units import SIZES
+from ..doubt import Try
+from ..profile import Profile, Survey
+from .checks import ENOUGH_ROWS, NEARLY_ALL, agreement
+from .days import date_column, day_field
+from .fields import UNIT_ANSWERS, Field, length_field, number_field
+from .headings import calls_firmness, length_role
+from .intervals import find_times
+from .services import note_other_work
+from .words import UNKNOWN, words_of
+
+STEADIER = 3  # times; lengths that vary so much less once divided by the calls are totals
+MOST_COUNTS = 12  # columns among which one is looked for that is the sum of two others
+
+
+@dataclass(frozen=True)
+class ForecastMapping:
+    """All that was decided about a forecast."""
+
+    start: Field  # on the centre's own clock
+    passed: Field  # the same with its zones allowed for, and so the time that really passed
+    end: Field | None  # it is `start` itself if the rows give only their ends
+    date: Field | None
+    calls: Field
+    per: float | None  # the seconds that `calls` is a rate per; infinite if it is the mean gap
+    handle: Field | None
+    handled: Field | None  # by which `handle` is divided, if that is each interval's total
+    staff: Field | None
+
+
+def decide(survey: Survey) -> ForecastMapping:
+    """Give each role the column that an option names, or else the one that the checks leave."""
+    named = [survey.named(role) for role in ("calls", "staff", "service", "total_service")]
+    start, passed, end = find_times(survey, list(filter(None, named)))
+    day = date_column(survey) if start.form.axis != "dated" else None
+    times = [x.profile for x in (start, end) if x] + [day]
+    times += [part for profile in times if profile for part in profile.parts]
+    free = [
+        x
+        for x in survey.profiles
+        if x.kind in ("number", "clock", "length") and x not in (*named, *times)
+    ]
+    calls, per = _calls(survey, free)
+    free = [x for x in free if x is not calls.profile]
+    handle = None if survey.hints.mean_service else _handle_times(survey, free)
+    answered = next((number_field(survey, x) for x in _counting(survey, "handled")), calls)
+    totals = handle and (named[3] or _are_totals(survey, handle, answered))
+    if handle and not handle.size:
+        raise survey.about(handle.profile, "handle time", "it has no unit", *UNIT_ANSWERS)
+    return ForecastMapping(
+        start, passed, end, day_field(survey, day) if day and day is not start.profile else None,
+        calls, per, handle, answered if totals else None,
+        number_field(survey, named[1]) if named[1] else None,
+    )  # fmt: skip
+
+
+def _counting(survey: Survey, *what: str) -> list[Profile]:
+    """List the columns that count the calls with some fate, and are no shares or times."""
+    unlike = ("weight", "rate", "time", "mean", "duration", "seconds", "planned")
+    found = [
+        x for x in survey.profiles if x.kind == "number" and x.says(*what) and not x.says(*unlike)
+    ]
+    return sorted(
+        (x for x in found if not re.search(r"%|\d", x.column.heading)),
+        key=lambda x: x.says(UNKNOWN),
+    )
+
+
+def _calls(survey: Survey, free: list[Profile]) -> tuple[Field, float | None]:
+    """Find the calls offered. Those answered leave out the very calls that too few staff lose."""
+    firmest = max(map(calls_firmness, free), default=0)
+    gaps = [x for x in free if x.says("gap")]
+    found = survey.named("calls") or (
+        survey.only(
+            sorted(
+                (x for x in free if calls_firmness(x) == firmest), key=lambda x: x.says(UNKNOWN)
+            ),
+            "calls",
+        )
+        if firmest
+        else next(iter(gaps), None)
+    )
+    if found and found.says("gap"):
+        field = length_field(survey, found).used(survey)
+        if not field.size:
+            raise survey.about(found, "gap", "it has no unit", *UNIT_ANSWERS)
+        return field, inf
+    found = found or _unnamed_calls(survey, free)
+    return number_field(survey, found), _rate_per(survey, found)
+
+
+def _unnamed_calls(survey: Survey, free: list[Profile]) -> Profile:
+    """Find calls that no heading names: the sum of two other counts, or the only numbers there."""
+    unlike = (
+        "weight",
+        "label",
+        "desk",
+        "id",
+        "day",
+        "week",
+        "month",
+        "year",
+        "hour",
+        "interval",
+        "service",
+        "work",
+        "handled",
+        "lost",
+    )
+    numbers = [
+        number_field(survey, x)
+        for x in free
+        if x.kind == "number" and not (x.unit or x.counts_up or length_role(x)[0])
+    ]
+    others = [x for x in numbers if not x.profile.says(*unlike)]
+    varied = [x for x in numbers if len(set(x.known)) > 1 and len(x.known) >= ENOUGH_ROWS][
+        :MOST_COUNTS
+    ]
+    sums = [list(map(add, x.sample, y.sample)) for x, y in combinations(varied, 2)]
+    wholes = [
+        x for x in others if any(agreement(x.sample, total, 0) >= NEARLY_ALL for total in sums)
+    ]
+    if len(wholes) == 1:
+        return wholes[0].profile
+    if answered := _counting(survey, "handled")[:1]:
+        lost = _counting(survey, "lost", "ended")[:1]
+        added = "+".join(str(x.column.place + 1) for x in answered + lost)
+        answer = Try({"calls_column": added}, "with those lost" if lost else "none were lost")
+        raise survey.table.doubt(
+            f"{answered[0]} counts the calls answered, and a plan needs those offered", [answer]
+        )
+    if len(others) == 1 and (
+        all(x % 1 == 0 for x in others[0].known) or max(others[0].known) > ENOUGH_ROWS
+    ):
+        return others[0].profile  # small fractions are likelier to be weights
+    others.sort(key=lambda x: -_spread([value for value in x.known if value > 0] or [1]))
+    answers = [Try({"calls_column": x.profile.option}) for x in others]
+    raise survey.table.doubt("found no column of calls", answers, "Name it with --calls-column")
+
+
+def _rate_per(survey: Survey, calls: Profile) -> float | None:
+    """Give the seconds that a heading such as `calls per hour` makes its column a rate per."""
+    heading = re.sub(
+        r"half ?(an )?hour",
+        "30 min",
+        " ".join(words_of(calls.column.heading.replace("/", " per "))),
+    )
+    per = re.search(r"\b(?:per|por|par|pro) (\d*) ?([a-z]+)", heading)
+    if per and (per[2] in SIZES or per[2] in ("hora", "heure", "stunde", "jam")):
+        return float(int(per[1] or 1) * SIZES.get(per[2], SIZES["h"])[0])
+    if calls.says("rate") and not (survey.hints.calls_column or calls.says("interval")):
+        cause = (
+            f"{calls} could be a rate or a count. A rate's heading must say per what, as in "
+            "`calls per hour`"
+        )
+        raise survey.about(calls, "calls", cause, Try({"calls_column": calls.option}, "a count"))
+    return None
+
+
+def _handle_times(survey: Survey, free: list[Profile]) -> Field:
+    """Find the handle times: a whole one before a talk time, and a mean before a total."""
+    timed = [
+        x
+        for x in free
+        if not x.says("label", "extra", "wait", "calls", "handled")
+        or length_role(x)[0] == "service"
+    ]
+    ranks = (
+        [x for x in timed if x.says("service") and x.says("mean") and not x.says("total")],
+        [
+            x
+            for x in timed
+            if length_role(x)[0] == "service" and x.says("service") and not x.says("total")
+        ],
+        [x for x in timed if length_role(x)[0] == "service" and x.says("service")],
+        [x for x in timed if length_role(x)[0] == "service"],
+        # A "duration" that is the same in every row is likelier to be that of the interval.
+        [
+            x
+            for x in timed
+            if length_role(x)[0] == "duration" and (len(x.counts) > 1 or x.says("case", "mean"))
+        ],
+    )
+    found = (
+        survey.named("total_service")
+        or survey.named("service")
+        or next((survey.only(x, "service") for x in ranks if x), None)
+    )
+    if not found:
+        others = [
+            x
+            for x in timed
+            if not (
+                length_role(x)[0]
+                or x.counts_up
+                or x.says("desk", "weight", "lost", "offered")
+                or (x.has_few_values and len(x.cells) > 50)
+            )
+        ]
+        answers = [
+            Try({"service_column": x.option})
+            for x in sorted(others, key=lambda x: not x.unit and x.kind == "number")
+        ]
+        cure = "Name it with --service-column, or give one for all, as in --mean-service 3min"
+        raise survey.table.doubt("found no column of handle times", answers, cure)
+    field = length_field(survey, found).used(survey)
+    note_other_work(survey, field)
+    return field
+
+
+def _are_totals(survey: Survey, handle: Field, calls: Field) -> bool:
+    """Say whether handle times are totals: those rise and fall with the calls."""
+    profile = handle.profile
+    pairs = [(x, count) for x, count in zip(handle.sample, calls.sample) if x > 0 and count > 0]
+    if profile.says("mean") or not pairs:
+        return False
+    as_means, as_totals = _spread([x for x, _ in pairs]), _spread([x / count for x, count in pairs])
+    telling = len(pairs) > (2 if profile.says("total") else ENOUGH_ROWS)
+    if telling and STEADIER * as_totals < as_means:
+        return True
+    if survey.hints.service_column or (telling and STEADIER * as_means < as_totals):
+        return False
+    answers = [
+        Try({"total_service_column": profile.option}),
+        Try({"service_column": profile.option}, "for one call"),
+    ]
+    if profile.says("total"):
+        if telling and 2 * as_totals < as_means:
+            return True
+        raise survey.about(profile, "handle time", "could be for one call or for all", *answers)
+    if telling and as_totals < as_means:
+        survey.warn(
+            f"{profile} rises with the calls, so it may be their total; it was read as the mean.",
+            *answers,
+        )
+    return False
+
+
+def _spread(values: list[float]) -> float:
+    """Give the standard deviation over the mean."""
+    return pstdev(values) / fmean(values)

@@ -22,7 +22,7 @@ from .mapping.events import customers_of, events_doubt
 from .mapping.intervals import refuse_forecast
 from .mapping.recipes import LogMapping, decide
 from .mapping.rows import check_customers, never_served, rows_wanted
-from .profile import Profile, Survey
+from .profile import SAMPLE_CHUNKS, Profile, Survey
 from .reading import Reading
 from .source.table import Table
 
@@ -92,6 +92,8 @@ def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> 
             f"The waits in {mapping.wait} have no unit, so they are not shown; --unit gives one."
         )
     rows = list(compress(survey.table.rows(), used)) if keep_rows else []
+    if len(fates) > SORTED_AT_ONCE:
+        survey.table.shrink(SAMPLE_CHUNKS)
     if order := _order(columns[0], survey.notes):
         for place, values in enumerate(columns):
             columns[place] = array("d", map(values.__getitem__, order))

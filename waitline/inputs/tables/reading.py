@@ -13,15 +13,13 @@ from typing import NamedTuple
 
 from ..units import DAY, HOUR, UNITS
 from .doubt import Try
-from .faults import UNSERVED, Faults, negative
-from .forms.form import Form
+from .faults import UNSERVED, USED, Faults, negative
 from .mapping.checks import between, steps_back
 from .mapping.fields import UNIT_ANSWERS, Field
 from .mapping.recipes import LogMapping
 from .profile import Profile, Survey
 
 ZERO_TIME = re.compile(r"0|(0000-00-00|0001-01-01|1970-01-01|1900-01-01)([ T]0[\d:.+Z]*)?")
-IS_ZERO_TIME = Form("", "number", lambda text: (bool(ZERO_TIME.fullmatch(text)), 0))
 FURTHEST = 3650 * DAY  # that a start or an end may be from its arrival
 APART = 3 * HOUR  # from every other time, a time of 0:00:00 stands for none
 CROWD = 20  # times the usual step, or the usual number at one time, is not chance
@@ -150,9 +148,10 @@ class Reading:
             (start, starts), (end, ends) = self.cells["start"], self.cells["end"]
             if start.form.axis == end.form.axis == "clock":
                 self.faults.mark(compress(count(), map(not_, map(max, starts, ends))), UNSERVED)
-            if far := list(self._far(start, starts)):
-                zero = IS_ZERO_TIME.read(start.profile.column.texts())[0]
-                self.faults.mark((row for row in far if zero[row]), UNSERVED)
+            if far := {row for row in self._far(start, starts) if self.faults.fates[row] == USED}:
+                cells = enumerate(start.profile.column.cells())
+                zeros = (row for row, x in cells if row in far and ZERO_TIME.fullmatch(x.strip()))
+                self.faults.mark(zeros, UNSERVED)
 
     def _far(self, field: Field, values: Sequence[float]) -> Iterator[int]:
         """Give the rows whose dated start or end is nowhere near the arrival, or is bad."""

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from functools import lru_cache
+from math import isnan
 from operator import add
 from typing import NamedTuple
 
@@ -36,7 +37,6 @@ class Calendar(NamedTuple):
     opens: float = 0  # on a twelve-hour clock with no am or pm, earlier times are pm
 
 
-@lru_cache(maxsize=REMEMBERED)
 def clock_parts(text: str) -> tuple[float, int, str]:
     """Give a time of day in seconds, its decimals and its zone."""
     match = CLOCK.fullmatch(text)
@@ -80,18 +80,22 @@ def stamp_form(calendar: Calendar) -> Form:
         seconds, decimals = _time(calendar, time, day(date), DAY) if time else (0, 0)
         return midnight + seconds, decimals
 
-    days, times = Memo(parse), Memo(lambda text: _time(calendar, text, calendar.origin, DAY))
+    days = Memo(lambda text: ((day(text) - calendar.origin) * DAY, 0))
+    times = Memo(lambda text: _time(calendar, text, calendar.origin, DAY))
 
     def bulk(text: str) -> tuple[Iterable[float], int] | None:
+        """Split cells that are a date, one mark and a time, as nearly all are."""
         text = text.replace(" AM", "AM").replace(" PM", "PM")
-        for mark in " T":  # nearly all are a date, one mark and a time
-            if re.fullmatch(
-                rf"(?:(?:[0-9/.-]{{6,10}}{mark}\d\d?[:.][^{mark}/\n]*)?\n)*", text + "\n"
-            ):
-                words = re.sub("(?m)^$", mark, text).replace("\n", mark).split(mark)
-                parts = map(days.__getitem__, words[::2]), map(times.__getitem__, words[1::2])
-                return list(map(add, *parts)), times.decimals
-        return None
+        mark, rows = " " if " " in text else "T", text.count("\n") + 1
+        text, blanks = re.subn("(?m)^$", mark, text) if text.count(mark) < rows else (text, 0)
+        words = text.replace("\n", mark).split(mark)
+        if len(words) != 2 * rows or "/" in calendar.home.name:  # a place's offset needs the date
+            return None
+        values = list(
+            map(add, map(days.__getitem__, words[::2]), map(times.__getitem__, words[1::2]))
+        )
+        good = not isnan(sum(values)) or sum(map(isnan, values)) == blanks
+        return (values, times.decimals) if good else None
 
     how = "dates and times" + (" on a twelve-hour clock" if calendar.opens else "")
     return Form(how, "dated", parse, bulk=bulk)

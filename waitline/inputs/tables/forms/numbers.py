@@ -14,6 +14,7 @@ Marks = tuple["str | None", "str | None"]  # the decimal mark, and that between 
 NUMBER = re.compile(r"[+-]?(\d{1,3}([,. _']\d{3})+|\d*)[.,]?\d*(?<=[\d.])([eE][+-]?\d+)?", re.ASCII)
 UNIX_DAY, SHEET_DAY = date(1970, 1, 1).toordinal(), date(1899, 12, 30).toordinal()
 UNIX_UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
+LARGEST = 1e18
 UNIX_REACH = 4e8  # seconds; a Unix time twelve years from the others is a placeholder
 
 
@@ -38,23 +39,31 @@ def decimal_marks(texts: Iterable[str], delimiter: str) -> Marks:
 def number_form(marks: Marks, unit: str | None = None) -> Form:
     """Make the form of plain numbers. Milliseconds become seconds."""
     mark = marks[0] or "."
-    simple = re.compile(rf"(?:[0-9]{{1,15}}(?:[{mark}][0-9]{{1,30}})?\n)*")
+    simple = str.maketrans("", "", f"0123456789{mark}\n")
 
     def parse(text: str) -> tuple[float, int]:
         if not re.fullmatch(r"[0-9.,eE _'+-]*[0-9][.,]?", text):
             raise ValueError("not a number such as 2 or 0.5, as the others are")
         value = decimal(text, *marks)
-        if abs(value) > 1e18 and unit != "nanoseconds":
+        if abs(value) > LARGEST and unit != "nanoseconds":
             raise ValueError("too large; the most is 1e18")
         return float(value), max(0, -int(value.as_tuple().exponent))
 
     def bulk(text: str) -> tuple[Iterable[float], int] | None:
-        if not simple.fullmatch(text + "\n"):
+        try:
+            values = (
+                []
+                if text.translate(simple)
+                else list(map(float, text.replace(mark, ".").split("\n")))
+            )
+        except ValueError:
+            return None
+        if not values or sum(values) > LARGEST:
             return None
         decimals = 0
         while re.search(rf"[{mark}][0-9]{{{decimals + 1}}}", text):
             decimals += 1
-        return map(float, text.replace(mark, ".").split("\n")), decimals
+        return values, decimals
 
     form = Form(unit or "numbers", "number", parse, unit, bulk)
     return _shifted(form, "milliseconds", "length", 1000, 0) if unit == "milliseconds" else form

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress, count, repeat
+from itertools import compress, repeat
 from math import isnan
 from operator import add, mul
 
@@ -18,14 +18,13 @@ from ..forms.kinds import BLANKS
 from ..forms.lengths import HMS, length_form
 from ..forms.numbers import days_form, number_form
 from ..profile import UNIT_NAMES, Profile, Survey
-from ..source.table import Column
+from ..source.table import Column, tidy
 
 # Each different pair of last digits has the chance 0.6 of being below 60 in plain numbers. So many
 # of them, and none above, are sexagesimal: by chance that is 1 in 460.
 SURE_ENDINGS = 12
 DAY_DECIMALS = 7  # that a spreadsheet needs for whole seconds in a fraction of a day
 UNIT_ANSWERS = [Try({"unit": unit}) for unit in ("seconds", "minutes", "hours", "milliseconds")]
-IS_BLANK = Form("", "number", lambda text: (text.lower() in BLANKS, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +76,15 @@ class Field:
             most = max(most, decimals)
         return total, most
 
+    def unread(self, values: Sequence[float], whole: bool = True) -> Iterator[tuple[int, str]]:
+        """Give the rows that are NaN, with their cells. The sum shows quickly if none is."""
+        column = (self.addends[0] if self.addends else self)._column(whole)
+        rows = compress(enumerate(column.cells()), map(isnan, values)) if isnan(sum(values)) else ()
+        return ((row, tidy(cell)) for row, cell in rows)
+
     def blanks(self, values: Sequence[float], whole: bool = True) -> Iterator[int]:
-        """Give the rows with nothing in their cell. The sum of `values` may show that none has."""
-        first = self.addends[0] if self.addends else self
-        texts = first._column(whole).texts() if isnan(sum(values)) else ()
-        return compress(count(), IS_BLANK.read(texts)[0])
+        """Give the rows with nothing in their cell."""
+        return (row for row, cell in self.unread(values, whole) if cell.lower() in BLANKS)
 
     def _column(self, whole: bool) -> Column:
         """Give the whole column, or its sample."""

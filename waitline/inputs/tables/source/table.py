@@ -138,6 +138,13 @@ class Table:
         part.numbers.extend(range(1, sum(1 for _ in part.columns[0].cells()) + 1))
         return part
 
+    def shrink(self, chunks: int) -> None:
+        """Keep only a sample, to give the memory back once the rows have been read."""
+        part = self.sample(chunks)
+        self.numbers, self.faults = part.numbers, part.faults
+        for column, own in zip(self.columns, part.columns):
+            column.chunks = own.chunks
+
     def _like(self) -> Table:
         """Make an empty table with the same columns."""
         made = Table(self.path, self.header, self.delimiter)

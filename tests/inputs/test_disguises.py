@@ -11,8 +11,7 @@ from tests.inputs.disguises import (
     whole,
 )
 
-LEFT_OUT = {8, 37, 61, 66, 72, 80, 98, 100, 101, 120, 137}  # logs that are still misread
-LOGS = [seed for seed in range(150) if seed not in LEFT_OUT]
+LOGS = range(150)
 FORECASTS = range(50)
 CASES = [(disguised_log, seed) for seed in LOGS] + [(disguised_forecast, x) for x in FORECASTS]
 # Asking about every file would never be wrong. This share must need no question.

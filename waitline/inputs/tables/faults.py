@@ -108,9 +108,12 @@ class Faults:
             (row for row, x in enumerate(times) if x < first * DAY or x >= (last + 1) * DAY), OTHER
         )
         known = [time for time in times if isfinite(time)]
-        if not any(first <= time // DAY <= last for time in known):
+        if known and not any(first <= time // DAY <= last for time in known):
             ends = (
-                date.fromordinal(origin + int(pick(known or [0]) // DAY)) for pick in (min, max)
+                date.fromordinal(
+                    min(max(1, origin + int(pick(known) // DAY)), date.max.toordinal())
+                )
+                for pick in (min, max)
             )
             raise self.table.doubt(
                 "no row lies within --from and --to; they run from {} to {}".format(*ends)

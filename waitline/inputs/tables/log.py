@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from heapq import merge
 from itertools import accumulate, compress, count, repeat
 from math import fsum
-from operator import mul, sub
+from operator import add, mul, sub
 
 from ...errors import InputError
 from ..units import DAY, UNITS
@@ -20,8 +20,10 @@ from .mapping.checks import steps_back
 from .mapping.days import across_days
 from .mapping.events import customers_of, events_doubt
 from .mapping.intervals import refuse_forecast
+from .mapping.outcomes import never_served
+from .mapping.points import point_field
 from .mapping.recipes import LogMapping, decide
-from .mapping.rows import check_customers, never_served, rows_wanted
+from .mapping.rows import check_customers, rows_wanted
 from .profile import SAMPLE_CHUNKS, Profile, Survey
 from .reading import Reading
 from .source.table import Table
@@ -69,11 +71,15 @@ def surveyed(table: Table, hints: Hints, what: str) -> Survey:
 
 def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> Log:
     """Read a table as a log. With `own_clock`, a change of clocks is passed over."""
-    survey, mapping = _decided(survey, own_clock)
+    survey, mapping = _decided(survey)
     lost = never_served(survey, mapping)
     check_customers(survey, mapping)
     reading = Reading(survey, mapping, lost)
     reading.faults.settle()
+    if own_clock and survey.home.name and not mapping.gaps:
+        local = point_field(survey, mapping.arrival.profile, own_clock=True)
+        shifts = map(sub, local.read()[0], mapping.arrival.read()[0])
+        reading.arrivals.values[:] = array("d", map(add, reading.arrivals.values, shifts))
     fates, used = reading.faults.fates, reading.faults.used()
     if not fates.count(USED):
         cause = (
@@ -118,14 +124,14 @@ def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> 
     )
 
 
-def _decided(survey: Survey, own_clock: bool) -> tuple[Survey, LogMapping]:
+def _decided(survey: Survey) -> tuple[Survey, LogMapping]:
     """Decide on a mapping, once any rows of events have been made into customers."""
     hints = survey.hints
     if hints.events or hints.event_column:
         survey = Survey(*customers_of(survey))
-        return survey, decide(survey, own_clock)
+        return survey, decide(survey)
     try:
-        mapping = decide(survey, own_clock)
+        mapping = decide(survey)
     except Doubt as doubt:
         raise events_doubt(survey) or doubt from None
     if not (mapping.end or hints.pool) and (events := events_doubt(survey)):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..units import DAY, HOUR, UNITS
 from .doubt import Try
-from .faults import UNSERVED, USED, Faults, negative
+from .faults import UNSERVED, USED, Faults, missing, negative
 from .mapping.checks import between, steps_back
 from .mapping.fields import UNIT_ANSWERS, Field
 from .mapping.recipes import LogMapping
@@ -110,7 +110,8 @@ class Reading:
         if mapping.wait:
             self.waits = self._read("wait", mapping.wait)
         if mapping.service:
-            self.cells.pop("start", None)  # it is then only for comparison
+            if mapping.wait or mapping.less_wait != "service":
+                self.cells.pop("start", None)  # it is then only for comparison
             services = self._read("service", mapping.service)
         else:
             assert mapping.end
@@ -149,8 +150,10 @@ class Reading:
             if start.form.axis == end.form.axis == "clock":
                 self.faults.mark(compress(count(), map(not_, map(max, starts, ends))), UNSERVED)
             if far := {row for row in self._far(start, starts) if self.faults.fates[row] == USED}:
-                cells = enumerate(start.profile.column.cells())
-                zeros = (row for row, x in cells if row in far and ZERO_TIME.fullmatch(x.strip()))
+                starts_text = enumerate(start.profile.column.cells())
+                zeros = (
+                    row for row, x in starts_text if row in far and ZERO_TIME.fullmatch(x.strip())
+                )
                 self.faults.mark(zeros, UNSERVED)
 
     def _far(self, field: Field, values: Sequence[float]) -> Iterator[int]:
@@ -178,6 +181,7 @@ class Reading:
                 "a placeholder for no time",
             )
         if mapping.service:
+            faults.bad(missing(services), mapping.service, "service", "its wait is not known")
             faults.bad(
                 negative(services), mapping.service, "service", "a duration cannot be negative"
             )

@@ -22,6 +22,7 @@ NEAR = (
 LONGEST_SPAN = 0.75  # of the clock's round: a time that much later is a little earlier
 NIGHT_FACTOR = 3  # a service past midnight that outlasts nine in ten by this much is a slip
 SAME_TOTAL = 0.25  # two columns that agree only within their rounding must agree in total too
+RARE = 0.05  # of the rows; times that are equal less often may be so by chance
 BY_CHANCE = 7  # rows that chance would put out of order; with none, the odds are 1 in 1,000
 
 
@@ -144,15 +145,19 @@ def includes(whole: Field, part: Field, by_heading: bool) -> bool:
     return by_heading or sum(bisect_left(wholes, y) for _, y in pairs) / len(pairs) >= BY_CHANCE
 
 
-def handovers(arrival: Field, start: Field, end: Field) -> float:
-    """Give the share of services that begin at their arrival or as another ends, as in a queue."""
-    ends = set(end.known)
-    return share(
-        [
-            s == a or (s in ends and s != e)
-            for a, s, e in zip(arrival.sample, start.sample, end.sample)
-        ]
+def handovers(arrival: Field, start: Field, end: Field) -> tuple[float, float]:
+    """Give the shares of services that begin at their arrival, and as another ends, as in a queue.
+
+    A share that is small enough to be chance is given as 0.
+    """
+    ends, rows = set(end.known), list(zip(arrival.sample, start.sample, end.sample))
+    unwaited = share([s == a for a, s, _ in rows if isfinite(a + s)])
+    waited, step = [(s, e) for a, s, e in rows if s > a], grain(start)
+    exact, by_chance = (share([s + x in ends and s + x != e for s, e in waited]) for x in (0, step))
+    handed = (
+        (exact - by_chance) * (1 - unwaited) if exact >= 2 * by_chance or exact >= NEARLY_ALL else 0
     )
+    return unwaited * (unwaited >= RARE), handed * (handed >= RARE)
 
 
 def overtaken(times: Sequence[tuple[float, float]]) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 from operator import add
 
@@ -14,7 +14,7 @@ from ..doubt import Try
 from ..forms.dates import ORDERS, date_and_time, day_of, day_or_none, shape_of, weekday_of
 from ..forms.form import Form
 from ..forms.numbers import SHEET_DAY
-from ..profile import Profile, Survey, derived, joined
+from ..profile import KIND_CELLS, Profile, Survey, derived, joined
 from .checks import steps_back
 from .fields import Field
 from .points import SHEET_DAYS, date_orders
@@ -23,6 +23,7 @@ from .words import UNKNOWN
 SLIGHTLY = 1200  # seconds; a clock that goes back by less shows rows a little out of order
 NEWEST_FIRST = 0.7  # of the steps go back in a log that is listed from its end
 SHORTEST_RUN = 3  # rising times before a clock is said to start again; fewer rise by chance
+SCATTERED = 3 * 365  # days; no queue has a customer a day or fewer for so long
 RESTARTS = [Try({"restarts": "days"}, "a later day"), Try({"restarts": "merge"}, "the same day")]
 
 
@@ -64,43 +65,65 @@ def _day_number(text: str) -> int | None:
     return int(match[1]) if match and fits else None
 
 
+def _are_scattered(profile: Profile) -> bool:
+    """Say whether dates lie far apart and seldom repeat, as those of birth do."""
+    texts = list(profile.counts)[:KIND_CELLS]
+    days = [day for x in texts if (day := day_or_none(x, "dmy") or day_or_none(x, "mdy"))]
+    return (
+        2 * len(profile.counts) > len(profile.cells) > 2
+        and max(days or [0]) - min(days or [0]) > SCATTERED
+    )
+
+
 def date_column(survey: Survey, role: str = "arrival") -> Profile | None:
     """Find the column that says on which day a row's arrival, start or end falls."""
-    free = [
-        x for x in survey.profiles if not x.says("aside", "planned", "label") and x.kind != "blank"
-    ]
-    dates = list(filter(_holds_dates, free))
+    free = [x for x in survey.profiles if not x.says("aside") and x.kind != "blank"]
+    dates = [x for x in free if _holds_dates(x) and not _are_scattered(x)]
     if role != "arrival":
         words = ("begin", "answer") if role == "start" else ("finish",)
-        return next((x for x in dates if x.says(*words)), None)
-    if survey.hints.date_column:
-        return survey.named("date")
+        return next((x for x in dates if x.says(*words) and not x.says("planned")), None)
+    return survey.named("date") or _likeliest_date(survey, dates) or _day_column(survey, free)
+
+
+def _one_of(survey: Survey, choices: Iterable[list[Profile]]) -> Profile | None:
+    """Give the column of the first choice that has any, or ask if it has different ones."""
+    found = next(filter(None, choices), [])
+    different = [x for x in found if x is found[0] or x.cells != found[0].cells]
+    return survey.only(different, "date") if found else None
+
+
+def _likeliest_date(survey: Survey, dates: list[Profile]) -> Profile | None:
+    """Choose among columns of dates."""
+    real = [x for x in dates if not x.says("planned", "booked", "label")]
+    arrivals = [x for x in real if x.says("arrival", "entry")]
+    return _one_of(survey, (arrivals, [x for x in real if not x.says("finish")], real, dates))
+
+
+def _day_column(survey: Survey, free: list[Profile]) -> Profile | None:
+    """Find days where there are no dates: in parts, within date-times, numbered or named."""
     parts = [_part(free, *each)[:1] for each in (("year", 9999), ("month", 12), ("day", 31))]
-    if not dates and all(parts):
+    if all(parts):
         return joined([part[0] for part in parts], "{}-{}-{}")
-    days = [
-        x for x in free if x.says("day", "date") and not x.says(UNKNOWN, "time", "duration", "wait")
+    known = [
+        x for x in free if not x.says(UNKNOWN, "duration", "wait", "planned", "label", "finish")
     ]
-    for found in (
-        [x for x in dates if x.says("arrival", "entry")],
-        [x for x in dates if not x.says("finish")] or dates,
-        [x for x in days if x.kind == "stamp" and not x.says("finish")],
-        [x for x in days if x.kind == "number" and not re.search("(?i)week|dow", x.column.heading)],
-        [x for x in free if x.kind == "text" and None not in map(weekday_of, x.counts)],
-        days or [x for x in free if x.says("week") and not x.says(UNKNOWN)],
-    ):
-        if found:
-            day = survey.only(
-                [x for x in found if x is found[0] or x.cells != found[0].cells], "date"
-            )
-            larger = [
-                x
-                for x in free
-                if x.says("year", "month", "week") and not x.says(UNKNOWN) and x is not day
-            ]
-            whole = day in dates or day.kind == "stamp" or not larger
-            return day if whole else joined([*larger, day], "{} / " * len(larger) + "{}")
-    return None
+    days = [x for x in known if x.says("day", "date") and (x.kind == "stamp" or not x.says("time"))]
+    larger = [x for x in known if x.says("year", "month", "week")]
+    day = _one_of(survey, _kinds_of_day(free, days or [x for x in larger if x.says("week")]))
+    if not day or day.kind == "stamp" or day in larger or not larger:
+        return day
+    return joined([*larger, day], "{} / " * len(larger) + "{}")
+
+
+def _kinds_of_day(free: list[Profile], days: list[Profile]) -> Iterator[list[Profile]]:
+    """Yield the columns that may be the day, the most telling kind first."""
+    days = [x for x in days if x.kind != "date"]
+    yield [x for x in days if x.kind == "stamp"]
+    yield [
+        x for x in days if x.kind == "number" and not re.search("(?i)week|dow", x.column.heading)
+    ]
+    yield [x for x in free if x.kind == "text" and None not in map(weekday_of, x.counts)]
+    yield days
 
 
 def day_field(survey: Survey, profile: Profile) -> Field:

@@ -41,7 +41,9 @@ def events_doubt(survey: Survey) -> Doubt | None:
         (x, y)
         for x in ids
         for y in kinds
-        if x is not y and not length_role(x)[0] and len(x.counts) >= checks.ENOUGH_ROWS
+        if x is not y
+        and not length_role(x)[0]
+        and (y.says("event") or len(x.counts) >= checks.ENOUGH_ROWS)
     ]
     pairs.sort(
         key=lambda x: (not x[1].says("event"), x[1].says("label"), not x[0].says("id", "case"))

@@ -3,32 +3,40 @@
 from __future__ import annotations
 
 from ..profile import Profile
-from .words import UNKNOWN
+from .words import UNKNOWN, meanings, words_of
 
-# How firmly a heading proposes a role. A heading that rules the role out gives None.
+# How firmly a heading proposes a role.
 SILENT, VAGUE, LIKELY, SURE = range(4)
-NO_TIME = ("planned", "aside", "extra", "label")  # a time with such a heading is not what happened
 TIME_WORDS = ("time", "duration", "milliseconds", "seconds", "minutes", "hours")
 
 
 def point_roles(profile: Profile) -> dict[str, int]:
     """Give the roles that a column of points in time may have: arrival, start or end."""
     says = profile.says
-    counted = (
-        profile.kind == "number"
-        and says("id", "calls", "people")
-        and not says("arrival", *TIME_WORDS)
-    )
-    if says(*NO_TIME, "gap", "stay", "duration") or counted:
+    counted = profile.kind == "number" and says("id", "calls", "people")
+    if says("planned", "label", "gap", "stay"):
         return {}
-    serving = says("service", "work")
+    if not says("arrival") and (says("duration") or (counted and not says(*TIME_WORDS))):
+        return {}
+    if says("aside", "extra"):  # of some other stage, which may yet be the first
+        return {"arrival": VAGUE} if says("arrival", "entry") else {}
+    if says("booked") and not says("arrival"):  # it may be what was planned, or what happened
+        roles = _proposed(profile) if says("entry", "begin", "finish") else {}
+        return dict.fromkeys(roles, VAGUE)
+    return _proposed(profile)
+
+
+def _proposed(profile: Profile) -> dict[str, int]:
+    """Follow the first rule that a time's heading meets."""
+    says = profile.says
+    serving, waiting = says("service", "work"), says("queue", "wait")
     rules: tuple[tuple[bool, dict[str, int]], ...] = (
-        (says("queue", "wait") and says("finish"), {"start": LIKELY}),
-        (says("queue", "wait") and says("begin", "entry"), {"arrival": LIKELY}),
+        (waiting and says("finish"), {"start": LIKELY}),
+        (waiting and says("begin", "entry"), {"arrival": LIKELY}),
         (says("finish"), {"end": SURE if serving else LIKELY}),
         (says("arrival"), {"arrival": SURE}),
         (says("answer") or (serving and says("begin", "entry")), {"start": SURE}),
-        (says("wait") or (says("queue") and profile.kind == "number"), {}),
+        (says("wait") or (waiting and profile.kind == "number"), {}),
         (says("entry", "queue"), {"arrival": LIKELY}),
         (says("begin") and says("case"), {"arrival": LIKELY, "start": VAGUE}),
         (says("begin"), {"arrival": VAGUE, "start": LIKELY}),
@@ -42,25 +50,34 @@ def point_roles(profile: Profile) -> dict[str, int]:
 def length_role(profile: Profile) -> tuple[str, int]:
     """Give the role of a column of lengths: gap, wait, stay, service, "duration" or none ("")."""
     says, timed = profile.says, profile.says(*TIME_WORDS) or profile.kind != "number"
-    if says(*NO_TIME, "begin", "finish") or (says("id", "calls", "people") and not timed):
+    moment = says("begin", "finish") or (says("entry", "arrival") and says("queue", "service"))
+    if says("planned", "label"):
         return "", SILENT
-    if (
-        says("entry", "arrival")
-        and says("queue", "service")
-        and not says("duration", "wait", "gap")
-    ):
+    if moment and not says("duration", "gap"):  # "Checkout Service Time", if it is no time of day
+        return ("service", VAGUE) if says("service") and says("time") else ("", SILENT)
+    if says("id", "calls", "people") and not timed:
         return "", SILENT
+    role, firm = _length_proposed(profile, timed)
+    if says("aside", "extra"):  # "Hold Time" is no service, but "Talk + Hold Time" is
+        return (role, VAGUE) if role in ("service", "wait") else ("", SILENT)
+    return role, firm
+
+
+def _length_proposed(profile: Profile, timed: bool) -> tuple[str, int]:
+    """Follow the first rule that a length's heading meets."""
+    says = profile.says
     plain = timed or not says(UNKNOWN)  # "Service Charge" is no time
+    bare = not says(UNKNOWN, "total", "booked", "begin", "finish")
     rules = (
         (says("gap"), "gap", SURE),
-        (says("interval") and not says(UNKNOWN, "duration"), "gap", LIKELY),
         (says("stay"), "stay", SURE),
         (says("wait") and not says("service"), "wait", SURE if plain else VAGUE),
         (says("queue") and timed, "wait", LIKELY),
+        (says("interval"), "gap" if bare and not says("duration") else "", LIKELY),
         (says("service") and plain, "service", SURE),
         ((says("work") and plain) or (says("answer") and says("duration")), "service", LIKELY),
+        (says("duration"), "duration", LIKELY if bare else VAGUE),
         (says("total") and timed and not says(UNKNOWN), "stay", LIKELY),
-        (says("duration") and not says("interval"), "duration", VAGUE if says(UNKNOWN) else LIKELY),
     )
     return next(((role, firm) for holds, role, firm in rules if holds), ("", SILENT))
 
@@ -69,7 +86,9 @@ def calls_firmness(profile: Profile) -> int:
     """Say how firmly a heading proposes that its column counts the calls offered."""
     says = profile.says
     others = ("handled", "lost", "ended", "service", "work", "duration", "wait", "time", "desk")
-    labelled = says("label") and not says("people", "rate")
+    each = map(meanings, words_of(profile.column.heading))
+    labelled = any("label" in x and not x & {"people", "rate"} for x in each)
+    labelled |= says("id") and not says("calls", "people")
     if profile.kind != "number" or labelled or says(*others, "weight", "gap", "outgoing", "extra"):
         return SILENT
     if says("offered"):

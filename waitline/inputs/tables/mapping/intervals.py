@@ -27,7 +27,8 @@ def _time_columns(survey: Survey) -> list[Profile]:
     free = [
         x
         for x in survey.profiles
-        if length_role(x)[0] in ("", "gap") and not x.says("aside", "answer")
+        if length_role(x)[0] in ("", "gap")
+        and (x.says("interval") or not x.says("aside", "answer"))
     ]
     timed = [x for x in free if x.kind in ("range", "clock", "stamp")]
     numbers = [x for x in free if x.kind == "number" or survey.hints.time_format]

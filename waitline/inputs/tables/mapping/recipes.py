@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import permutations
-from operator import sub
+from itertools import combinations, permutations
+from operator import add, sub
 from statistics import fmean
 
-from ...units import DAY
+from ...units import DAY, HOUR
 from ..doubt import Doubt, Try
 from ..profile import Profile, Survey
 from . import checks
@@ -39,11 +39,11 @@ class LogMapping:
     proof: str  # what the arithmetic showed, for the report
 
 
-def decide(survey: Survey, own_clock: bool = False) -> LogMapping:
+def decide(survey: Survey) -> LogMapping:
     """Give each role the column that an option names, or else the one that the checks leave."""
     if not any(survey.table.header):
         _name_by_place(survey)
-    times = Timeline(survey, own_clock)
+    times = Timeline(survey)
     line, wait = _chosen_line(times), find_wait(times)
     gaps = _gaps(times, line)
     line, less_wait = (
@@ -62,7 +62,8 @@ def decide(survey: Survey, own_clock: bool = False) -> LogMapping:
         field.used(survey)
     if not gaps:
         _check_arrival(times, line)
-    own = _with_unit(survey, arrival, service.own)
+    _check_order_alone(times, line._replace(end=end))
+    own = _with_unit(survey, arrival, service.own, end)
     before = {"start": (line.arrival, start), "end": (start or line.arrival, end)}
     pairs = {role: (a, b) for role, (a, b) in before.items() if a and b}
     return LogMapping(
@@ -96,9 +97,9 @@ def _chosen_line(times: Timeline) -> Line:
     )
     has_service = times.survey.hints.service_column or times.worded("service", "duration")
     if rivals and not (common.arrival and has_service):
-        role = next(role for role, x, y in zip(ROLES, first, rivals[0]) if x is not y)
+        role = next(x for x in ROLES if any(getattr(y, x) is not getattr(first, x) for y in rivals))
         found = dict.fromkeys(str(getattr(x, role)) for x in (first, *rivals) if getattr(x, role))
-        ranked = sorted([first, *rivals], key=lambda x: -checks.handovers(*x) if all(x) else 0)  # type: ignore[arg-type]
+        ranked = sorted([first, *rivals], key=lambda x: -sum(checks.handovers(*x)) if all(x) else 0)  # type: ignore[arg-type]
         whole = [line.answer() for line in ranked if line.end or has_service]
         cause = f"{' or '.join(found)} could be the {role}"
         raise times.survey.table.doubt(cause, [*whole, *_answers(times, common)])
@@ -136,22 +137,61 @@ def _with_arrival(times: Timeline, line: Line, wait: Field | None) -> tuple[Line
         raise times.survey.table.doubt(
             cause, _answers(times, line), "Name it with --arrival-column"
         )
-    stays = times.spans(start, end) if end else ()
-    outlasts = (wait and wait.size == start.size) or (wait and wait.size and start.size)
-    if wait and (
-        times.firmness("start", start) == SURE
-        or (
-            outlasts
-            and checks.share([w > x >= 0 for w, x in zip(wait.sample, stays)])
-            > 1 - checks.NEARLY_ALL
-        )
-    ):
+    if wait and (times.firmness("start", start) == SURE or _follows_wait(times, line, wait)):
         return line._replace(arrival=start), "arrival"
-    times.survey.notes.append(
+    times.survey.warn(
         f"The log has no arrival times, so {start} stands in for them: any wait before it is "
-        "not seen."
+        "not seen.",
+        Try({"arrival_column": start.profile.option}, "it is the arrival"),
     )
     return Line(start, None if wait else start, end), ""
+
+
+def _follows_wait(times: Timeline, line: Line, wait: Field) -> bool:
+    """Say whether the numbers show that a "start" comes after the wait, and not before it."""
+    start, services = line.start, times.worded("service", "duration")
+    if not start or bool(wait.size) != bool(start.size):
+        return False
+    if line.end:  # the wait would have to fit between the two
+        outlasts = [x > stay >= 0 for x, stay in zip(wait.sample, times.spans(start, line.end))]
+        return checks.share(outlasts) > 1 - checks.NEARLY_ALL
+
+    def handed_over(starts: Sequence[float]) -> int:
+        ends = set(map(add, starts, services[0].sample))
+        return sum(x in ends for x, waited in zip(starts, wait.sample) if waited > 0)
+
+    later = list(map(add, start.sample, wait.sample))
+    return bool(services) and handed_over(start.sample) > 2 * handed_over(later)
+
+
+def _check_order_alone(times: Timeline, line: Line) -> None:
+    """Ask about a role that only the order gives, if no length or handover bears it out."""
+    arrival, start, end = line
+    if not (arrival and start and end):
+        return
+    explained = {
+        x: [y for y in times.lengths if times.measured(y, *x)]
+        for x in combinations((arrival, start, end), 2)
+    }
+    unwaited, handed = checks.handovers(arrival, start, end)
+    borne_out = (
+        unwaited or explained[arrival, start] or explained[arrival, end],
+        unwaited or handed or explained[start, end],
+        handed or unwaited == 1 or explained[start, end] or explained[arrival, end],
+    )
+    for role, field, evidence in zip(ROLES, (arrival, start, end), borne_out):
+        if not (evidence or times.firmness(role, field)):
+            cause = f"Only the order of the times says that {field} is the {role}"
+            timed = (
+                x
+                for x in times.lengths
+                if x.profile.kind != "number" or x.profile.says(*TIME_WORDS)
+            )
+            left = [x for x in timed if not any(x in each for each in explained.values())]
+            if left:
+                cause = f"{cause.replace('O', 'o', 1)}, and {left[0]} is no time between them"
+                raise times.survey.table.doubt(cause, _answers(times, Line(arrival, None, None)))
+            times.survey.warn(f"{cause}.", line.answer("it is"))
 
 
 def _without_stray_start(times: Timeline, line: Line, service: Service, wait: Field | None) -> Line:
@@ -185,10 +225,16 @@ def _check_arrival(times: Timeline, line: Line) -> None:
         if firm < LIKELY:
             raise survey.table.doubt(f"{earlier[0]} or {arrival} could be the arrival", answers)
         survey.warn(f"{earlier[0]} comes just before {arrival}, and may be the arrival.", *answers)
+    elif not (firm or line.start or line.end):
+        text = f"{arrival} is the only column of times, and was taken for the arrival."
+        survey.warn(text, line.answer())
     known, hints = arrival.known, survey.hints
     back = min(checks.steps_back(known), checks.steps_back(known[::-1]))
-    alone = arrival.form.axis == "number" and not (line.start or line.end or hints.time_format)
-    if alone and back > max(checks.ENOUGH_ROWS, SHUFFLED * len(known)):
+    small = arrival.form.axis == "clock" and checks.quantile(known, 0.5) < HOUR
+    alone = (small or arrival.form.axis in ("number", "length")) and not (
+        line.start or line.end or hints.time_format
+    )
+    if alone and back > max(1, SHUFFLED * len(known)):
         cause = f"The numbers in {arrival} are in no order, so they may be gaps or counts."
         answers = [
             Try({"arrival_column": arrival.profile.option, "time_format": x})
@@ -199,33 +245,31 @@ def _check_arrival(times: Timeline, line: Line) -> None:
         survey.warn(cause, *answers)
 
 
-def _with_unit(survey: Survey, arrival: Field, service: Field | None) -> Field | None:
+def _with_unit(
+    survey: Survey, arrival: Field, own: Field | None, end: Field | None
+) -> Field | None:
     """Ask for the unit of plain numbers beside times. Those beside Unix times share their unit."""
-    if (
-        not service
-        or (arrival.size and service.size)
-        or arrival.form.axis == service.form.axis == "number"
-    ):
-        return service
+    service = own or end
+    assert service
+    if (arrival.size and service.size) or arrival.form.axis == service.form.axis == "number":
+        return own
     unix, mean = arrival.form.how.removeprefix("Unix "), fmean(service.known or [0])
-    if arrival.form.axis == "dated" and (
-        unix == "seconds" or (unix == "milliseconds" and mean >= MILLISECONDS)
+    if (
+        own
+        and arrival.form.axis == "dated"
+        and (unix == "seconds" or (unix == "milliseconds" and mean >= MILLISECONDS))
     ):
-        survey.notes.append(
-            f"{service} states no unit, and was read in {unix} like the arrivals; --unit "
-            "gives another."
+        survey.warn(
+            f"{own} states no unit, and was read in {unix} like the arrivals.", *UNIT_ANSWERS
         )
-        return number_field(survey, service.profile, unix)
-    minutes_first = checks.grain(arrival) == 60 and mean < 60
-    answers = (
-        [UNIT_ANSWERS[1], UNIT_ANSWERS[0], *UNIT_ANSWERS[2:]] if minutes_first else UNIT_ANSWERS
+        return number_field(survey, own.profile, unix)
+    seconds, minutes, *others = UNIT_ANSWERS
+    likeliest = (
+        (minutes, seconds) if checks.grain(arrival) == 60 and mean < 60 else (seconds, minutes)
     )
-    bare = arrival if service.size else service
+    bare = (arrival if service.size else service).profile
     raise survey.about(
-        bare.profile,
-        bare.profile.column.heading or "the number",
-        "plain numbers beside times",
-        *answers,
+        bare, bare.column.heading or "the number", "plain numbers beside times", *likeliest, *others
     )
 
 

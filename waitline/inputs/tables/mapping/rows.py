@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import isfinite, nan
 from operator import add
 
 from ..doubt import Try
-from ..forms.kinds import BLANKS
 from ..hints import Hints
-from ..profile import FEW, Profile, Survey
-from ..source.table import Table, tidy
+from ..profile import Profile, Survey
+from ..source.table import Table
 from . import checks
 from .recipes import LogMapping
 from .words import folded, says_only
@@ -29,25 +28,25 @@ def rows_wanted(table: Table, hints: Hints) -> Table:
         if not sign:
             raise table.doubt(f"--where '{condition}' must be COLUMN=VALUE or COLUMN!=VALUE")
         profile = Survey(table, hints).find(name, "where")
-        matching = _matching(profile, [values, *values.split(",")])
+        matching = matching_cells(profile, [values, *values.split(",")])
         kept = table.only(
             bytes((cell in matching) == (sign == "=") for cell in profile.column.cells())
         )
         if not kept:
-            raise table.doubt(f"--where '{condition}' leaves no rows; {_values_of(profile)}")
+            raise table.doubt(f"--where '{condition}' leaves no rows; {values_of(profile)}")
         kept.kept = [*table.kept, condition]
         table = kept
     return table
 
 
-def _matching(profile: Profile, values: Iterable[str]) -> set[str]:
+def matching_cells(profile: Profile, values: Iterable[str]) -> set[str]:
     """Give a column's cells that equal one of some values, in any case. * matches any text."""
     choices = (".*".join(map(re.escape, folded(value).split("*"))) for value in values)
     pattern = re.compile("|".join(choices), re.DOTALL)
     return {cell for cell in set(profile.column.cells()) if pattern.fullmatch(folded(cell))}
 
 
-def _values_of(profile: Profile) -> str:
+def values_of(profile: Profile) -> str:
     """List a column's commonest values."""
     return f"{profile} has " + ", ".join(
         f"'{value[:40]}'" for value, _ in profile.counts.most_common(12)
@@ -61,7 +60,7 @@ def choosing(profile: Profile) -> list[Try]:
     return [Try({"pool": True}, "they share their channels"), *groups]
 
 
-def _sample_times(mapping: LogMapping) -> tuple[Sequence[float], Sequence[float], Sequence[float]]:
+def sample_times(mapping: LogMapping) -> tuple[Sequence[float], Sequence[float], Sequence[float]]:
     """Give the sample's arrivals, waits and services, as far as the log has them."""
     arrival, start, end = mapping.arrival, mapping.start, mapping.end
     arrivals, day = arrival.sample, mapping.dates.get("arrival")
@@ -75,91 +74,9 @@ def _sample_times(mapping: LogMapping) -> tuple[Sequence[float], Sequence[float]
     return arrivals, waits, mapping.service.sample if mapping.service else services
 
 
-def never_served(survey: Survey, mapping: LogMapping) -> dict[Profile, set[str]]:
-    """Give the columns of outcomes, each with its cells that mean that nobody was served."""
-    named, served = survey.named("outcome"), survey.hints.served
-    if served:
-        holders = [x for x in survey.profiles if len(x.counts) <= FEW and _matching(x, served)]
-        column = named or survey.only(
-            [x for x in holders if x.says("outcome")] or holders or _no_outcome(survey), "outcome"
-        )
-        if not (matching := _matching(column, served)):
-            raise survey.table.doubt(f"no outcome is {' or '.join(served)}; {_values_of(column)}")
-        return {column: set(column.column.cells()) - matching}
-    services, found = _sample_times(mapping)[2], {}
-    for profile in [named] if named else survey.profiles:
-        flags = all(not x or says_only(x, "yes", "no") for x in list(profile.counts)[:FEW])
-        flag = flags and says_only(profile.column.heading, "handled", "lost", "ended")
-        if flag:
-            meaning = "no" if says_only(profile.column.heading, "handled") else "yes"
-            found[profile] = {
-                cell for cell in set(profile.column.cells()) if says_only(cell, meaning)
-            }
-        elif named or (
-            profile.kind == "text" and (len(profile.counts) <= FEW or profile.says("outcome"))
-        ):
-            found[profile] = _lost_values(
-                survey, profile, services, bool(named) or profile.says("outcome")
-            )
-    return {profile: cells for profile, cells in found.items() if cells}
-
-
-def _no_outcome(survey: Survey) -> list[Profile]:
-    """Refuse a --served that no column holds."""
-    raise survey.table.doubt(
-        f"no column holds {' or '.join(survey.hints.served)}", cure="Give --served an outcome"
-    )
-
-
-def _lost_values(
-    survey: Survey, profile: Profile, services: Sequence[float], worded: bool
-) -> set[str]:
-    """Give a column's cells that are known, or shown by their services, to mean never served."""
-    busy = Counter(cell for cell, service in zip(profile.cells, services) if service > 0)
-    idle = {value for value in profile.counts if not busy[value]}
-    # Under any heading, values that alone have no service, in several rows, are those never served.
-    exact = all(count >= checks.NEARLY_ALL * profile.counts[value] for value, count in busy.items())
-    shown = busy and (
-        worded
-        or (
-            exact
-            and sum(map(profile.counts.__getitem__, idle)) >= LEAST_GROUP
-            and LEAST_GROUP * len(profile.counts) <= len(services)
-        )
-    )
-    known = ("lost", "ended") if worded else ("lost",)
-    lost = {
-        x
-        for x in profile.counts
-        if says_only(x, *known) or (shown and x in idle and not _means_served(x))
-    }
-    doubtful = [
-        x
-        for x in busy
-        if not says_only(x, "lost") and not _means_served(x) and x.lower() not in BLANKS
-    ]
-    if doubtful and (worded or lost) and len(busy) > 1:
-        sure = [x for x in busy if _means_served(x)] or [busy.most_common(1)[0][0]]
-        choices = (sure, [x for x, _ in busy.most_common() if x and not says_only(x, "lost")])
-        taken = ", ".join(f"'{x}' as {'never ' * (x in lost)}served" for x in doubtful[:6])
-        answers = (Try({"outcome_column": profile.option, "served": tuple(x)}) for x in choices)
-        survey.warn(f"{profile} has outcomes that are not known for sure: took {taken}.", *answers)
-    cells = set(profile.column.cells()) if lost or worded else ()
-    return {
-        x
-        for x in cells
-        if tidy(x) in lost or (tidy(x) not in profile.counts and says_only(x, *known))
-    }
-
-
-def _means_served(text: str) -> bool:
-    """Say whether an outcome is known to mean that the customer was served."""
-    return says_only(text, "handled", "success", "yes")
-
-
 def check_customers(survey: Survey, mapping: LogMapping) -> None:
     """Ask about job steps, and point out several queues, outgoing calls and copied rows."""
-    arrivals, waits, _ = _sample_times(mapping)
+    arrivals, waits, _ = sample_times(mapping)
     ids = [x for x in survey.profiles if x.says("id")]
     for profile in ids:
         _refuse_steps(survey, profile, arrivals)

@@ -47,10 +47,14 @@ def find_service(times: Timeline, line: Line, wait: Field | None) -> Service | N
         if whole:
             _note_inclusion(survey, whole, wait)
         return Service(whole if whole and whole.size else None, has_wait=True)
-    holder = (
-        own if own and length_role(own.profile) == ("duration", LIKELY) else None if own else stay
+    if stay and arrival and start and not (own or wait) and times.follows(arrival, start):
+        return Service(stay, has_wait=True)
+    holder = own or stay
+    says_so = holder is stay or (
+        own and own.profile.says("total") and not own.profile.says("service", "work")
     )
-    if wait and holder and checks.includes(holder, wait, by_heading=holder is stay):
+    may_hold = says_so or (own and length_role(own.profile) == ("duration", LIKELY))
+    if wait and holder and may_hold and checks.includes(holder, wait, by_heading=bool(says_so)):
         _note_inclusion(survey, holder, wait)
         return Service(holder, has_wait=True)
     own = own or _proved_duration(times, line)
@@ -146,7 +150,7 @@ def _beside_span(times: Timeline, line: Line, rivals: list[Field]) -> Field | No
     spans = times.spans(start, end)
     own = rivals[0] if len(rivals) == 1 else None
     equal = times.measured(own, start, end) if own else None
-    told = times.named.keys() & {"start", "end"}
+    told = times.named.keys() & {"start", "end"} and times.firmness("end", end)
     if own and equal is own and not told:
         return own
     if own and not equal:
@@ -155,7 +159,8 @@ def _beside_span(times: Timeline, line: Line, rivals: list[Field]) -> Field | No
         ratio = fsum(x for x, _ in pairs) / fsum(y for _, y in pairs) if pairs else 1
         usable = not (told or stay or own.doubt) and bool(own.size) == bool(end.size)
         cause = f"{own} is not the time from {start} to {end}"
-        if usable and (1 / UNLIKE < ratio < UNLIKE or times.in_order(start, end) < 0.5):
+        unsure = times.in_order(start, end) < 0.5 or not times.firmness("end", end)
+        if usable and (1 / UNLIKE < ratio < UNLIKE or unsure):
             survey.warn(f"{cause}; it was read as the service.", line.answer("end less start"))
             note_other_work(survey, own)
             return own
@@ -222,7 +227,8 @@ def note_other_work(survey: Survey, service: Field) -> None:
     others = [
         x
         for x in timed
-        if x.says("extra") and not x.says("id", "label", "begin", "finish", "calls")
+        if x.says("extra")
+        and not x.says("id", "label", "begin", "finish", "calls", "service", "work")
     ]
     if others and service.profile.says("work") and not service.addends:
         added = "+".join(str(x.column.place + 1) for x in (service.profile, *others))

@@ -36,7 +36,7 @@ class Line(NamedTuple):
 class Timeline:
     """A table's columns of points in time and of lengths, and how they stand to each other."""
 
-    def __init__(self, survey: Survey, own_clock: bool = False) -> None:
+    def __init__(self, survey: Survey) -> None:
         """Sort the columns into points and lengths."""
         self.survey, self._spans = survey, dict[tuple[Field, Field], Sequence[float]]()
         named = {role: found for role in ROLES if (found := survey.named(role))}
@@ -57,9 +57,7 @@ class Timeline:
         if clock and all(x.kind == "number" for x in likely if "arrival" in point_roles(x)):
             likely = [clock, *(x for x in likely if x not in clock.parts)]
         likely.sort(key=lambda x: -point_roles(x).get("arrival", SILENT))
-        fields = {
-            x: point_field(survey, x, own_clock) for x in dict.fromkeys([*named.values(), *likely])
-        }
+        fields = {x: point_field(survey, x) for x in dict.fromkeys([*named.values(), *likely])}
         self.named = {role: fields[profile] for role, profile in named.items()}
         points = self._points(
             [x for x in fields.values() if x.known or x.profile in named.values()]
@@ -95,7 +93,7 @@ class Timeline:
                 )
                 if (
                     field in self.named.values()
-                    or length_role(field.profile)[0] == "service"
+                    or length_role(field.profile) == ("service", SURE)
                     or not any(self._repeats(field, x) for x in alike)
                 ):
                     kept.append(field)
@@ -237,7 +235,7 @@ class Timeline:
             for x in permutations(self.points, 3)
             if min(map(self.in_order, x, x[1:])) > checks.MOST
         ]
-        for three in sorted(lines, key=lambda x: -checks.handovers(*x)):
+        for three in sorted(lines, key=lambda x: -sum(checks.handovers(*x))):
             yield Line(*three)
 
 
@@ -269,7 +267,9 @@ def _is_point(field: Field) -> bool:
         not text.lower().lstrip("0").startswith("12:") for text in halves
     ):
         return True  # but a spreadsheet may show a length of 7 minutes as 12:07:00 AM
-    if length_role(profile)[0]:
+    if length_role(profile)[0] and not (
+        length_role(profile)[1] == VAGUE and _firmest(field) >= LIKELY
+    ):
         return (
             len(field.known) >= 2 * checks.ENOUGH_ROWS
             and not checks.steps_back(field.known)

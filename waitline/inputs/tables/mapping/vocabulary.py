@@ -12,15 +12,17 @@ arrival: arrival arrivals arrive arrived arr check_in checked_in time_in in_time
 entry: entry entered enter entrance joined join received offered submit submitted submission
 entry: queued enqueue enqueued registered registration sign_in signed_in opened incoming issued
 entry: requested in$ initiation initiated
-begin: start started starts begin begins began beginning from$
-answer: answer answered pick_up picked_up connect connected accepted served seen called
+begin: start started starts starting beg begin begins began beginning from$
+answer: answer answered pick_up picked_up connect connected connection accepted served seen called
+answer: dequeued
 finish: end ends ended ending exit finish finished stop stopped complete completed completion done
 finish: depart departed departure leave left check_out checked_out hangup disconnect disconnected
+finish: timeout time_out finishing departs leaving leaves hang_up disconnection
 finish: closed discharge discharged out$ out_time drop_off to$
 service: service services servicing serv svc ser serve handle handling aht processing billsec
-service: time_in_service
+service: time_in_service serving server_time handled_time
 work: talk talking talked acd consult consultation treatment exam process transaction conversation
-work: burst run running exec execution in_call
+work: consulting treat transact examination burst run running exec execution in_call
 billed: billsec
 duration: duration durations dur length len elapsed aht
 stay: time_in_system in_system system_time in_the_system sojourn length_of_stay turnaround
@@ -28,18 +30,21 @@ wait: wait waits waiting waited delay speed_of_answer time_to_answer asa ringing
 wait: in_queue q_time queue_time
 queue: queue q queueing queuing
 gap: inter_arrival inter_arrivals iat gap between_arrivals since_last since_last_arrival
+gap: inter_arr between_arrival between_arriving
 time: time times timestamp datetime created creation clock ts tm at
 interval: interval period slot
 date: date dt ymd
 case: call contact chat ticket visit session job
-planned: scheduled sched schedule expected estimated estimate est planned booked booking target
-planned: predicted appointment reserved reservation limit due deadline sla promised eligible
-aside: ivr vru shift break ring login idle cpu birth dob export exported report updated update
+planned: scheduled sched schedule expected estimated estimate est planned booked target
+planned: predicted reserved limit due deadline sla promised eligible
+booked: appointment booking reservation shift
+aside: ivr vru break idle cpu birth dob export exported report updated update
 aside: modified hire expiry follow_up
 extra: hold wrap wrap_up acw after_call after_call_work
 id: id uid uuid ref no nr num number
 label: type code rate count level mode random digit digits rating score percent pct weekend age
-label: queue_length position holds fee charge cost price amount node
+label: queue_length position holds fee cost price amount error variance diff accuracy sl
+label: occupancy shrinkage staffing lower upper
 calls: calls volume vol contacts chats demand transactions tickets arrivals nco call_count
 offered: offered forecast forecasted received incoming inbound
 people: customers patients visitors people count n predicted yhat
@@ -47,13 +52,15 @@ rate: rate lambda
 weight: weight weights share proportion factor index profile pct percent percentage ratio
 handled: answered handled served connected attended seen acd_calls
 lost: abandon abandoned abandons abandonment aban hang missed unanswered no_answer not_answered
-lost: no_show balk balked renege reneged lwbs not_served unserved
+lost: no_show balk balked renege reneged lwbs not_served unserved balking reneging
+lost: abandoning without_being_seen walked_out
 ended: hangup hung_up lost drop dropped cancel cancelled canceled left busy voicemail phantom
-ended: blocked rejected gave_up overflow
+ended: blocked rejected gave_up overflow overflowed hang_up voice_mail cancellation block reject
+ended: dropout timeout time_out
 success: completed complete resolved transferred agent ok success done closed finished
 filler: in_queue in to by on of the a an queue call caller customer patient
-filler: hold while waiting was is flag y n
-outcome: outcome status result disposition state ending end_reason
+filler: hold while waiting was is flag y n yn actual real sent line out early
+outcome: outcome outcomes status result results disposition dispositions state ending end_reason
 event: event action activity step stage transition lifecycle
 site: branch site location store office clinic department queue skill partition room channel
 desk: counter desk teller window till agent agents server channel staff fte operator
@@ -94,8 +101,10 @@ gap: entre_llegadas entre_arribos
 time: hora tiempo
 interval: intervalo franja periodo
 date: fecha
-planned: programada programado cita estimado prevista
-aside: nacimiento ocio actualizacion
+planned: programada programado estimado prevista
+booked: cita reserva
+filler: de del la el en
+aside: nacimiento ocio actualizado actualizacion
 label: tipo codigo aleatorio fin_de_semana
 calls: llamadas volumen contactos
 offered: recibidas recibidos ofrecidas entrantes pronostico
@@ -129,7 +138,10 @@ wait: na_fila tme
 gap: entre_chegadas tec
 time: horario tempo
 date: data
-planned: agendado agendamento previsto
+planned: agendado previsto
+aside: nascimento atualizado atualizacao
+booked: agendamento
+filler: do da
 calls: chamadas ligacoes
 offered: recebidas oferecidas
 lost: desistiu desistencia ausente nao_atendido nao_atendida nao_compareceu
@@ -143,7 +155,9 @@ months: janeiro fevereiro marco abril maio junho julho agosto setembro outubro n
 weekdays: segunda terca quarta quinta sexta sabado domingo
 """,
 "French": """
-arrival: arrivee
+arrival: arrivee arrivees
+gap: entre_arrivees entre_les_arrivees
+stay: dans_le_systeme sejour
 entry: entree
 begin: debut prise_en_charge
 answer: decroche
@@ -153,8 +167,10 @@ duration: duree dmt
 wait: attente
 time: heure temps horodatage
 interval: tranche creneau
-planned: prevu prevue rdv rendez_vous
-aside: naissance
+planned: prevu prevue
+booked: rdv rendez_vous
+filler: d du
+aside: naissance mis_a_jour
 calls: appels
 offered: recus offerts presentes
 handled: repondus traites servi
@@ -189,8 +205,9 @@ gap: zwischenankunftszeit
 time: zeit uhrzeit zeitstempel
 interval: intervall
 date: datum
-planned: termin geplant soll
-aside: geburts
+planned: geplant soll
+booked: termin
+aside: geburts geandert
 extra: nacharbeit nachbearbeitung
 calls: anrufe
 offered: angeboten eingehende
@@ -228,6 +245,7 @@ gap: antar_kedatangan
 time: waktu jam pukul
 date: tanggal tgl
 planned: jadwal
+aside: lahir diperbarui
 id: nomor
 calls: panggilan
 people: jumlah pelanggan

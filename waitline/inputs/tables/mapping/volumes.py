@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from itertools import combinations
-from math import inf
+from math import inf, isfinite
 from operator import add
 from statistics import fmean, pstdev
 
@@ -15,7 +15,7 @@ from ..profile import Profile, Survey
 from .checks import ENOUGH_ROWS, NEARLY_ALL, agreement
 from .days import date_column, day_field
 from .fields import UNIT_ANSWERS, Field, length_field, number_field
-from .headings import calls_firmness, length_role
+from .headings import LIKELY, TIME_WORDS, calls_firmness, length_role
 from .intervals import find_times
 from .services import note_other_work
 from .words import UNKNOWN, words_of
@@ -55,7 +55,7 @@ def decide(survey: Survey) -> ForecastMapping:
     free = [x for x in free if x is not calls.profile]
     handle = None if survey.hints.mean_service else _handle_times(survey, free)
     answered = next((number_field(survey, x) for x in _counting(survey, "handled")), calls)
-    totals = handle and (named[3] or _are_totals(survey, handle, answered))
+    totals = handle and (named[3] or _are_totals(survey, handle, answered, start))
     if handle and not handle.size:
         raise survey.about(handle.profile, "handle time", "it has no unit", *UNIT_ANSWERS)
     return ForecastMapping(
@@ -79,18 +79,13 @@ def _counting(survey: Survey, *what: str) -> list[Profile]:
 
 def _calls(survey: Survey, free: list[Profile]) -> tuple[Field, float | None]:
     """Find the calls offered. Those answered leave out the very calls that too few staff lose."""
-    firmest = max(map(calls_firmness, free), default=0)
-    gaps = [x for x in free if x.says("gap")]
-    found = survey.named("calls") or (
-        survey.only(
-            sorted(
-                (x for x in free if calls_firmness(x) == firmest), key=lambda x: x.says(UNKNOWN)
-            ),
-            "calls",
-        )
-        if firmest
-        else next(iter(gaps), None)
-    )
+    ranks = {
+        x: (firm >= LIKELY, not x.says(UNKNOWN), firm) for x in free if (firm := calls_firmness(x))
+    }
+    best = [x for x in ranks if ranks[x] == max(ranks.values())] or [
+        x for x in free if x.says("gap")
+    ]
+    found = survey.named("calls") or (survey.only(best, "calls") if best else None)
     if found and found.says("gap"):
         field = length_field(survey, found).used(survey)
         if not field.size:
@@ -168,82 +163,58 @@ def _rate_per(survey: Survey, calls: Profile) -> float | None:
     return None
 
 
+def _handle_rank(profile: Profile) -> int:
+    """Rank a column as the handle time: a whole one before a talk time, a mean before a total."""
+    says, role = profile.says, length_role(profile)[0]
+    timed = says(*TIME_WORDS) or role == "service"  # in a forecast it may well be "expected"
+    if says("service") and timed and not says("label", "wait", "begin", "finish"):
+        return 3 if says("total") else 5 if says("mean") else 4
+    # A "duration" that is the same in every row is likelier to be that of the interval.
+    varies = len(profile.counts) > 1 or says("case", "mean")
+    return 2 if role == "service" else int(role == "duration" and varies)
+
+
 def _handle_times(survey: Survey, free: list[Profile]) -> Field:
-    """Find the handle times: a whole one before a talk time, and a mean before a total."""
-    timed = [
-        x
-        for x in free
-        if not x.says("label", "extra", "wait", "calls", "handled")
-        or length_role(x)[0] == "service"
-    ]
-    ranks = (
-        [x for x in timed if x.says("service") and x.says("mean") and not x.says("total")],
-        [
-            x
-            for x in timed
-            if length_role(x)[0] == "service" and x.says("service") and not x.says("total")
-        ],
-        [x for x in timed if length_role(x)[0] == "service" and x.says("service")],
-        [x for x in timed if length_role(x)[0] == "service"],
-        # A "duration" that is the same in every row is likelier to be that of the interval.
-        [
-            x
-            for x in timed
-            if length_role(x)[0] == "duration" and (len(x.counts) > 1 or x.says("case", "mean"))
-        ],
+    """Find the handle times."""
+    found, top = (
+        survey.named("total_service") or survey.named("service"),
+        max(map(_handle_rank, free), default=0),
     )
-    found = (
-        survey.named("total_service")
-        or survey.named("service")
-        or next((survey.only(x, "service") for x in ranks if x), None)
-    )
-    if not found:
-        others = [
-            x
-            for x in timed
-            if not (
-                length_role(x)[0]
-                or x.counts_up
-                or x.says("desk", "weight", "lost", "offered")
-                or (x.has_few_values and len(x.cells) > 50)
-            )
-        ]
-        answers = [
-            Try({"service_column": x.option})
-            for x in sorted(others, key=lambda x: not x.unit and x.kind == "number")
-        ]
+    if not (found or top):
+        unlike = ("label", "extra", "calls", "handled", "desk", "weight", "lost", "offered")
+        others = [x for x in free if not (length_role(x)[0] or x.counts_up or x.says(*unlike))]
+        others.sort(key=lambda x: (not x.unit and x.kind == "number", x.has_few_values))
         cure = "Name it with --service-column, or give one for all, as in --mean-service 3min"
+        answers = [Try({"service_column": x.option}) for x in others]
         raise survey.table.doubt("found no column of handle times", answers, cure)
+    found = found or survey.only([x for x in free if _handle_rank(x) == top], "service")
     field = length_field(survey, found).used(survey)
     note_other_work(survey, field)
     return field
 
 
-def _are_totals(survey: Survey, handle: Field, calls: Field) -> bool:
+def _are_totals(survey: Survey, handle: Field, calls: Field, start: Field) -> bool:
     """Say whether handle times are totals: those rise and fall with the calls."""
-    profile = handle.profile
-    pairs = [(x, count) for x, count in zip(handle.sample, calls.sample) if x > 0 and count > 0]
+    profile, rows = handle.profile, zip(handle.sample, calls.sample, start.sample)
+    pairs = [(x, count) for x, count, time in rows if x > 0 and count > 0 and isfinite(time)]
     if profile.says("mean") or not pairs:
         return False
-    as_means, as_totals = _spread([x for x, _ in pairs]), _spread([x / count for x, count in pairs])
-    telling = len(pairs) > (2 if profile.says("total") else ENOUGH_ROWS)
-    if telling and STEADIER * as_totals < as_means:
+    as_means, as_totals = _spread([x for x, _ in pairs]), _spread([x / n for x, n in pairs])
+    worded = profile.says("total")  # less evidence is then enough
+    telling = len(pairs) > (2 if worded else ENOUGH_ROWS)
+    if telling and (1 if worded else STEADIER) * as_totals < as_means:
         return True
-    if survey.hints.service_column or (telling and STEADIER * as_means < as_totals):
+    if survey.hints.service_column or (telling and STEADIER / 2 * as_means < as_totals):
         return False
-    answers = [
+    answers = (
         Try({"total_service_column": profile.option}),
         Try({"service_column": profile.option}, "for one call"),
-    ]
-    if profile.says("total"):
-        if telling and 2 * as_totals < as_means:
-            return True
+    )
+    if worded:
         raise survey.about(profile, "handle time", "could be for one call or for all", *answers)
     if telling and as_totals < as_means:
-        survey.warn(
-            f"{profile} rises with the calls, so it may be their total; it was read as the mean.",
-            *answers,
-        )
+        text = f"{profile} rises with the calls, so it may be their total; it was read as the mean."
+        survey.warn(text, *answers)
     return False
 
 

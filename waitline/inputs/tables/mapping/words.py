@@ -11,6 +11,8 @@ from .vocabulary import LANGUAGES
 
 LONGEST_PHRASE = 4  # words
 LONGEST_HEADING = 120  # characters that are looked at; a longer one is a sentence
+# In letters: "orderprocessingtime" is three words, but "reserved" and "reprocessing" are one each.
+SHORTEST_UNKNOWN, SHORTEST_END = 4, 8
 UNKNOWN = "?"  # the meaning of a word that is not in the vocabulary
 ROLE_WORDS = {"arrival", "entry", "begin", "answer", "finish", "service", "work", "duration"}
 ROLE_WORDS |= {"stay", "wait", "gap", "time", "calls", "offered"}
@@ -38,9 +40,7 @@ def words_of(text: str) -> tuple[str, ...]:
     """Split a text into words and known phrases: at spaces, marks, capitals and known joins."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:LONGEST_HEADING])
     spaced = re.sub(r"\b(h+|m+|min)([:.](m+|s+|sec))+\b", " clock ", folded(spaced))  # as in mm:ss
-    rest = [
-        part for word in re.findall(r"[^\W\d_]+|\d+", spaced) for part in _parts(word) or [word]
-    ]
+    rest = [part for word in re.findall(r"[^\W\d_]+|\d+", spaced) for part in _split(word)]
     words = []
     while rest:
         size = next((n for n in range(LONGEST_PHRASE, 1, -1) if "_".join(rest[:n]) in PHRASES), 1)
@@ -49,12 +49,21 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(words)
 
 
+def _split(word: str) -> tuple[str, ...]:
+    """Split a run of letters into known words. A long known end may follow an unknown word."""
+    cuts = range(SHORTEST_UNKNOWN, len(word) - SHORTEST_END + 1)
+    ends = ((word[:cut], *rest) for cut in cuts if (rest := _parts(word[cut:])))
+    parts = _parts(word)
+    prefixed = parts[1:] and len(parts[0]) < 3 and parts[0] != "is"  # as in "incomplete"
+    return (word,) if prefixed else parts or next(ends, (word,))
+
+
 @lru_cache(maxsize=4096)
 def _parts(word: str) -> tuple[str, ...]:
     """Split a word such as "calldate" that is wholly made of known ones, or else give nothing."""
     if word in MEANINGS or f"{word}$" in MEANINGS:
         return (word,)
-    for cut in range(len(word) - 2, 2, -1):
+    for cut in range(len(word) - 2, 1, -1):
         if word[:cut] in MEANINGS and (rest := _parts(word[cut:])):
             return (word[:cut], *rest)
     return ()

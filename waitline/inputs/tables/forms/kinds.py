@@ -13,7 +13,7 @@ from .numbers import NUMBER
 
 BLANKS = {"", "-", "--", "null", "none", "na", "n/a", "nan", "nat", "#n/a", "\\n", "unknown"}
 # A time and its zone; days and a time; a year and a month.
-NO_RANGE = re.compile(r".* \d+:\d\d:\d\d-.*|\d+-\d\d:\d\d:\d\d|\d{4}-\d\d?")
+NO_RANGE = re.compile(r".* \d+:\d\d(:\d\d ?-.*| ?-\d{4}| -\d.*)|\d+-\d\d:\d\d:\d\d|\d{4}-\d\d?")
 LONGEST = 100  # characters; no number or time is longer, and patterns are slow on long text
 
 

@@ -139,9 +139,22 @@ def _unnamed_calls(survey: Survey, free: list[Profile]) -> Profile:
         all(x % 1 == 0 for x in others[0].known) or max(others[0].known) > ENOUGH_ROWS
     ):
         return others[0].profile  # small fractions are likelier to be weights
-    others.sort(key=lambda x: -_spread([value for value in x.known if value > 0] or [1]))
-    answers = [Try({"calls_column": x.profile.option}) for x in others]
-    raise survey.table.doubt("found no column of calls", answers, "Name it with --calls-column")
+    cure = "Name it with --calls-column"
+    raise survey.table.doubt("found no column of calls", _guesses(survey, free, others), cure)
+
+
+def _guesses(survey: Survey, free: list[Profile], numbers: list[Field]) -> list[Try]:
+    """Give options for columns that no heading names. Handle times vary less than calls do."""
+    steadiest = sorted(numbers, key=lambda x: _spread([y for y in x.known if y > 0] or [1]))
+    counts = sorted(steadiest[1:], key=lambda x: -sum(x.known)) + steadiest[:1]
+    if survey.hints.mean_service or survey.hints.service_column or any(map(_handle_rank, free)):
+        return [Try({"calls_column": x.profile.option}) for x in counts]
+    return [
+        Try({"calls_column": calls.profile.option, "service_column": handle.profile.option})
+        for handle in steadiest
+        for calls in counts
+        if calls is not handle
+    ] or [Try({"calls_column": x.profile.option}) for x in counts]
 
 
 def _rate_per(survey: Survey, calls: Profile) -> float | None:

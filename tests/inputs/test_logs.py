@@ -126,6 +126,7 @@ READ = [
     ("arrival,service (min)", "{a:%F %H:%M} -0500,{m}", DAYS, ""),
     ("arrival,Service time in minutes", "{a},{m}", DAYS, ""),
     ("arrival,Appointment Date,actualservicetime", "{a:%X},{a:%F},{t}", DAYS, ""),
+    ("Time In,Wait Since Arrival (s),Time Out", "{a},{w},{e}", DAYS, ""),
     ("VRU Entry,Checkout Service Time", "{a},{t}", DAYS, ""),
     ("Arrival,Service Start,Time in System (s)", "{a},{b},{stay}", DAYS, ""),
     ("hora inicio,Wait (s),Service Time (s)", "{b},{w},{s}", DAYS, ""),

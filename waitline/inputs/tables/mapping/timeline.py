@@ -268,7 +268,7 @@ def _is_point(field: Field) -> bool:
     ):
         return True  # but a spreadsheet may show a length of 7 minutes as 12:07:00 AM
     if length_role(profile)[0] and not (
-        length_role(profile)[1] == VAGUE and _firmest(field) >= LIKELY
+        length_role(profile) == ("service", VAGUE) and _firmest(field) >= LIKELY
     ):
         return (
             len(field.known) >= 2 * checks.ENOUGH_ROWS

@@ -1,14 +1,14 @@
 """The whole words that headings and cells are made of. To add a language, add its block.
 
 A line is a meaning, a colon and its words, without accents or capitals. A phrase is joined by _,
-and hides the meanings of its own words. A word with a $ has the meaning only as the last word.
+and hides the meanings of its own words. A word with a $ has the meaning only at the end.
 Words only propose; checks.py decides.
 """
 
 # fmt: off
 LANGUAGES = {
 "English": """
-arrival: arrival arrivals arrive arrived arr check_in checked_in time_in in_time
+arrival: arrival arrivals arrive arrived arr check_in checked_in time_in$ in_time
 entry: entry entered enter entrance joined join received offered submit submitted submission
 entry: queued enqueue enqueued registered registration sign_in signed_in opened incoming issued
 entry: requested in$ initiation initiated

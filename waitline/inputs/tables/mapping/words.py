@@ -39,14 +39,20 @@ def folded(text: str) -> str:
 def words_of(text: str) -> tuple[str, ...]:
     """Split a text into words and known phrases: at spaces, marks, capitals and known joins."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:LONGEST_HEADING])
-    spaced = re.sub(r"\b(h+|m+|min)([:.](m+|s+|sec))+\b", " clock ", folded(spaced))  # as in mm:ss
+    spaced = re.sub(r"\b(h+|m+|min)([:.](m+|s+|sec))+\b", " ", folded(spaced))  # as in mm:ss
     rest = [part for word in re.findall(r"[^\W\d_]+|\d+", spaced) for part in _split(word)]
     words = []
     while rest:
-        size = next((n for n in range(LONGEST_PHRASE, 1, -1) if "_".join(rest[:n]) in PHRASES), 1)
+        size = next((n for n in range(LONGEST_PHRASE, 1, -1) if _is_phrase(rest, n)), 1)
         words.append("".join(rest[:size]))
         del rest[:size]
     return tuple(words)
+
+
+def _is_phrase(words: list[str], size: int) -> bool:
+    """Say whether the first of some words make a phrase."""
+    phrase = "_".join(words[:size])
+    return phrase in PHRASES or (len(words) == size and f"{phrase}$" in PHRASES)
 
 
 def _split(word: str) -> tuple[str, ...]:

@@ -202,3 +202,7 @@ def test_a_damaged_file_is_read_or_refused(seed, tmp_path, cli):
     ran = cli(*command(damaged_file(seed), tmp_path / "table.csv"), OPTIONS[seed % len(OPTIONS)])
     assert ran.code == 0 or (ran.code == 2 and ran.err.startswith("Error: ") and not ran.out)
     assert time.process_time() - began < PATIENCE
+
+
+def test_dates_before_the_calendar(tmp_path, cli):
+    assert cli(*command(damaged_file(949), tmp_path / "t.csv"), OPTIONS[4]).code == 2

@@ -196,3 +196,12 @@ def test_a_forecast_keeps_its_own_clock(plan):
 2024-03-31T09:30+02:00,60,100
 """
     assert intervals(plan(text)) == [("09:00", 10, 100), ("09:30", 20, 200), *TUESDAY]
+
+
+def test_a_service_across_a_change_of_clocks_is_the_time_that_passed(plan):
+    text = """arrival,start,end
+2024-03-31T01:50+01:00,2024-03-31T01:50+01:00,2024-03-31T01:54+01:00
+2024-03-31T01:52+01:00,2024-03-31T01:54+01:00,2024-03-31T01:58+01:00
+2024-03-31T01:55+01:00,2024-03-31T01:58+01:00,2024-03-31T03:02+02:00
+"""
+    assert intervals(plan(text)) == [("01:30", 3, 240)]

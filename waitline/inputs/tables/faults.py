@@ -19,6 +19,7 @@ from .source.sheets import UNCALCULATED
 
 USED, UNSERVED, BAD, OTHER = range(4)  # the others are totals, footers and dates not asked for
 LAST_ROWS = 8  # that may be totals or a footer
+ROUNDED = 0.01  # of a total or a mean, by which the one shown may be off
 
 
 class Faults:
@@ -50,10 +51,8 @@ class Faults:
     def unreadable(self, field: Field, values: Sequence[float], role: str) -> None:
         """Mark the rows whose cell could not be read."""
         rows = [row for row in missing(values) if self.fates[row] == USED]
-        text, cause = (
-            field.profile.column.cell(rows[0]) if rows else "",
-            "not a time like the others",
-        )
+        text = field.profile.column.cell(rows[0]) if rows else ""
+        cause = "not a time like the others"
         try:
             field.form.parse(text)
         except ValueError as error:
@@ -84,11 +83,8 @@ class Faults:
         if hints.from_date or hints.to_date:
             self._keep_dates(times, dated)
         if spoilt := self.mark(sorted(self.table.faults), BAD):
-            self.first = (
-                spoilt[0],
-                f"row {self.table.numbers[spoilt[0]]}: {self.table.faults[spoilt[0]]}",
-                (),
-            )
+            cause = f"row {self.table.numbers[spoilt[0]]}: {self.table.faults[spoilt[0]]}"
+            self.first = spoilt[0], cause, ()
 
     def _keep_dates(self, times: Sequence[float], dated: bool) -> None:
         """Leave out the rows before --from and after --to."""
@@ -104,20 +100,14 @@ class Faults:
             )
         except ValueError:
             raise self.table.doubt("--from and --to must be dates such as 2024-01-31") from None
-        self.mark(
-            (row for row, x in enumerate(times) if x < first * DAY or x >= (last + 1) * DAY), OTHER
-        )
+        outside = (row for row, x in enumerate(times) if x < first * DAY or x >= (last + 1) * DAY)
+        self.mark(outside, OTHER)
         known = [time for time in times if isfinite(time)]
         if known and not any(first <= time // DAY <= last for time in known):
-            ends = (
-                date.fromordinal(
-                    min(max(1, origin + int(pick(known) // DAY)), date.max.toordinal())
-                )
-                for pick in (min, max)
-            )
-            raise self.table.doubt(
-                "no row lies within --from and --to; they run from {} to {}".format(*ends)
-            )
+            days = (origin + int(time // DAY) for time in (min(known), max(known)))
+            since, until = (date.fromordinal(min(max(1, x), date.max.toordinal())) for x in days)
+            cause = f"no row lies within --from and --to; they run from {since} to {until}"
+            raise self.table.doubt(cause)
 
     def settle(self) -> None:
         """Refuse the table if it has bad rows, unless told to go on without them."""
@@ -134,9 +124,8 @@ class Faults:
                 "Name the right columns, or give their format as in --time-format '%d/%m/%Y %H:%M'"
             )
             raise self.table.doubt(cause, answers, cure)
-        raise self.table.doubt(
-            cause, [*answers, Try({"skip_bad_rows": True}, f"leaves out {bad:,}")]
-        )
+        skip = Try({"skip_bad_rows": True}, f"leaves out {bad:,}")
+        raise self.table.doubt(cause, [*answers, skip])
 
 
 def missing(values: Sequence[float]) -> Iterator[int]:
@@ -151,11 +140,6 @@ def negative(values: Sequence[float]) -> Iterator[int]:
 
 def _sums_up(values: Sequence[float], last: int) -> bool:
     """Say whether a value is the sum or the mean of those above it, or of all but their total."""
-    totals = {
-        rows: fsum(filter(isfinite, islice(values, rows))) for rows in (last, last - 1) if rows > 1
-    }
-    return any(
-        isclose(values[last], x, rel_tol=0.01)
-        for rows, total in totals.items()
-        for x in (total, total / rows)
-    )
+    sums = {n: fsum(filter(isfinite, islice(values, n))) for n in (last, last - 1) if n > 1}
+    means = [total / n for n, total in sums.items()]
+    return any(isclose(values[last], x, rel_tol=ROUNDED) for x in (*sums.values(), *means))

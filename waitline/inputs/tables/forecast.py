@@ -14,16 +14,16 @@ from typing import NamedTuple
 from ..text import plain
 from ..units import DAY, HOUR
 from .doubt import Try
-from .faults import BAD, OTHER, Faults, negative
+from .faults import BAD, OTHER, USED, Faults, negative
 from .mapping.checks import between
 from .mapping.days import across_days
 from .mapping.points import on_twelve_hours
 from .mapping.rows import choosing
-from .mapping.volumes import ForecastMapping, decide
+from .mapping.volumes import ForecastMapping, decide, rate_or_count
 from .mapping.words import says_only
 from .profile import Survey
 
-USUAL_STEP = 1800.0
+USUAL_STEP = 1800.0  # seconds; what most centres plan by, for rows that show no step
 NIGHT = 2 * HOUR  # a gap this long across midnight is a closing, and no missing row
 CLOSING = 8 * HOUR  # and so is one this long at any time
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -76,21 +76,12 @@ def forecast_of(survey: Survey) -> Forecast:
         if not before or _is_closed(survey, mapping, before, row):
             days.append([])
         name = _name(survey, row.clock, rows, dated)
-        days[-1].append(
-            Interval(
-                name, row.length, row.calls, row.handle, round(row.staff) if mapping.staff else None
-            )
-        )
-    fates = faults.fates
-    read_as = {
-        **_printed(survey, mapping),
-        "rows": len(fates),
-        "used": fates.count(0),
-        "bad": fates.count(BAD),
-    }
-    return Forecast(
-        days, mapping.handle.form.unit if mapping.handle else None, read_as, survey.notes
-    )
+        servers = round(row.staff) if mapping.staff else None
+        days[-1].append(Interval(name, row.length, row.calls, row.handle, servers))
+    counts = {"rows": len(faults.fates), "used": faults.fates.count(USED)}
+    read_as = {**_printed(survey, mapping), **counts, "bad": faults.fates.count(BAD)}
+    unit = mapping.handle.form.unit if mapping.handle else None
+    return Forecast(days, unit, read_as, survey.notes)
 
 
 def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool) -> list[_Row]:
@@ -106,34 +97,12 @@ def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool)
     none, calls = [nan] * len(survey.table), read["calls"]
     clock = array("d", map(add, read["start"], read["date"])) if mapping.date else read["start"]
     faults.leave_out_others(clock, calls, dated)
-    for profile in (x for x in survey.profiles if x.kind == "text" or x is mapping.start.profile):
-        totals = {cell for cell in set(profile.column.cells()) if says_only(plain(cell), "total")}
-        if found := faults.mark(
-            compress(count(), map(totals.__contains__, profile.column.cells())), OTHER
-        ):
-            survey.notes.append(f"{len(found):,} row(s) of totals, by {profile}, were left out.")
-    handles = read.get("handle time", none)
-    if mapping.handle:
-        for row in (
-            *mapping.handle.blanks(handles),
-            *(row for row, x in enumerate(calls) if x == 0 and isnan(handles[row])),
-        ):
-            read["handle time"][row] = 0
-        faults.bad(
-            negative(handles), mapping.handle, "handle time", "must be a length of time above 0"
-        )
-        shares = mapping.handled.read()[0] if mapping.handled else [1.0] * len(calls)
-        handles = [
-            x * (mapping.handle.size or 1) / n if x > 0 and n > 0 else nan
-            for x, n in zip(handles, shares)
-        ]
+    _leave_out_totals(survey, mapping, faults)
+    handles = _handle_times(mapping, faults, read["handle time"], calls) if mapping.handle else none
     for role, field in fields.items():
         if field:
             faults.unreadable(field, read[role], role)
-    faults.bad(negative(calls), mapping.calls, "calls", "cannot be negative")
-    if mapping.staff:
-        odd = (row for row, x in enumerate(read["staff"]) if x < 0 or x % 1)
-        faults.bad(odd, mapping.staff, "staff", "must be a whole number of channels, 0 or more")
+    _check_counts(mapping, faults, read)
     faults.settle()
     used = list(compress(count(), faults.used()))
     if not used:
@@ -149,23 +118,50 @@ def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool)
     )
 
 
+def _leave_out_totals(survey: Survey, mapping: ForecastMapping, faults: Faults) -> None:
+    """Leave out the rows that are called totals, wherever they stand."""
+    for profile in (x for x in survey.profiles if x.kind == "text" or x is mapping.start.profile):
+        totals = {cell for cell in set(profile.column.cells()) if says_only(plain(cell), "total")}
+        rows = compress(count(), map(totals.__contains__, profile.column.cells()))
+        if found := faults.mark(rows, OTHER):
+            survey.notes.append(f"{len(found):,} row(s) of totals, by {profile}, were left out.")
+
+
+def _handle_times(
+    mapping: ForecastMapping, faults: Faults, values: array[float], calls: Sequence[float]
+) -> list[float]:
+    """Give the seconds per call. Values that may be missing are set to 0, and so are no fault."""
+    assert mapping.handle
+    idle = [row for row, x in enumerate(calls) if x == 0 and isnan(values[row])]
+    for row in (*mapping.handle.blanks(values), *idle):
+        values[row] = 0
+    faults.bad(negative(values), mapping.handle, "handle time", "must be a length of time above 0")
+    size = mapping.handle.size or 1
+    shares = mapping.handled.read()[0] if mapping.handled else [1.0] * len(calls)
+    return [x * size / n if x > 0 and n > 0 else nan for x, n in zip(values, shares)]
+
+
+def _check_counts(mapping: ForecastMapping, faults: Faults, read: dict[str, array[float]]) -> None:
+    """Mark the rows whose calls or staff cannot be."""
+    faults.bad(negative(read["calls"]), mapping.calls, "calls", "cannot be negative")
+    if mapping.staff:
+        odd = (row for row, x in enumerate(read["staff"]) if x < 0 or x % 1)
+        faults.bad(odd, mapping.staff, "staff", "must be a whole number of channels, 0 or more")
+
+
 def _lengths(mapping: ForecastMapping, starts: Sequence[float]) -> list[float]:
     """Give each row's length, if it has an end. 08:00-08:29 and 08:29:59 mean up to half past."""
     end = mapping.end
     if not end or end is mapping.start:
         return []
-    period = (
-        0
-        if end.form.axis == mapping.start.form.axis == "dated"
-        else DAY / 2
-        if on_twelve_hours(end)
-        else DAY
-    )
-    spans = between(starts, end.read()[0], period)
-    return [
-        (x + 60 if x % 300 == 240 else x + 1 if x % 60 == 59 else x) if x > 0 else nan
-        for x in spans
-    ]
+    dated = end.form.axis == mapping.start.form.axis == "dated"
+    period = 0 if dated else DAY / 2 if on_twelve_hours(end) else DAY
+    return [_rounded_up(x) if x > 0 else nan for x in between(starts, end.read()[0], period)]
+
+
+def _rounded_up(span: float) -> float:
+    """Add the last minute to a span just short of five, or the last second to one short of one."""
+    return span + 60 if span % 300 == 240 else span + 1 if span % 60 == 59 else span
 
 
 def _with_lengths(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
@@ -182,20 +178,9 @@ def _with_lengths(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) ->
             "The length of an interval cannot be seen, and was taken as 30 minutes; --step "
             "gives another."
         )
-    if (
-        mapping.calls.profile.says("hour")
-        and step != HOUR
-        and not (mapping.per or survey.hints.calls_column)
-    ):
-        cause = (
-            "could be a rate or a count. A rate's heading must say per what, as in `calls per hour`"
-        )
-        raise survey.about(
-            mapping.calls.profile,
-            "calls",
-            cause,
-            Try({"calls_column": mapping.calls.profile.option}, "a count"),
-        )
+    hourly = mapping.calls.profile.says("hour")
+    if hourly and step != HOUR and not (mapping.per or survey.hints.calls_column):
+        raise rate_or_count(survey, mapping.calls.profile)
     back, made = step if mapping.end is mapping.start else 0, []
     for row in rows:
         length, calls = row.length if isfinite(row.length) else step, row.calls
@@ -203,11 +188,8 @@ def _with_lengths(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) ->
             calls = length / (calls * (mapping.calls.size or 1)) if calls else 0
         elif mapping.per:
             calls *= length / mapping.per
-        made.append(
-            row._replace(
-                passed=row.passed - back, clock=row.clock - back, length=length, calls=calls
-            )
-        )
+        passed, clock = row.passed - back, row.clock - back
+        made.append(row._replace(passed=passed, clock=clock, length=length, calls=calls))
     return made
 
 
@@ -235,10 +217,8 @@ def _with_handle_times(survey: Survey, mapping: ForecastMapping, rows: list[_Row
             f"{len(blanks):,} row(s) have calls but no handle time, first {cell}; they take "
             f"the mean of the rest, {mean:.4g} seconds."
         )
-    last, made = (
-        next((row.handle for row in rows if row.handle > 0), 1.0 if isnan(mean) else mean),
-        [],
-    )
+    last = next((row.handle for row in rows if row.handle > 0), 1.0 if isnan(mean) else mean)
+    made = []
     for row in rows:
         last = row.handle if row.handle > 0 else mean if row.calls else last
         made.append(row._replace(handle=last))
@@ -248,17 +228,17 @@ def _with_handle_times(survey: Survey, mapping: ForecastMapping, rows: list[_Row
 def _groups(survey: Survey, mapping: ForecastMapping) -> list[Try]:
     """Give the answers for a column whose groups each have their own row for an interval."""
     keys = list(zip(*(x.profile.cells for x in (mapping.date, mapping.start) if x)))
-    others = (
-        x
-        for x in survey.profiles
-        if x.has_few_values and (x.kind == "text" or x.says("site", "id"))
-    )
-    found = [x for x in others if len(set(zip(keys, x.cells))) > len(set(keys))]
-    return (
-        choosing(max(found, key=lambda x: (len(set(zip(keys, x.cells))), x.says("site"))))
-        if found
-        else []
-    )
+    few = [x for x in survey.profiles if x.has_few_values]
+    others = [x for x in few if x.kind == "text" or x.says("site", "id")]
+    parts = {x: len(set(zip(keys, x.cells))) for x in others}
+    found = [x for x in others if parts[x] > len(set(keys))]
+    return choosing(max(found, key=lambda x: (parts[x], x.says("site")))) if found else []
+
+
+def _start_cell(survey: Survey, mapping: ForecastMapping, row: _Row) -> str:
+    """Name a row's start in a message."""
+    column = (mapping.start.shown or mapping.start.profile).column
+    return survey.table.where(column, row.place, "start")
 
 
 def _together(rows: Sequence[_Row], days: int = 1) -> _Row:
@@ -272,17 +252,11 @@ def _pooled(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[
     groups = [list(group) for _, group in groupby(rows, key=lambda row: (row.passed, row.length))]
     shared = next((group for group in groups if group[1:]), None)
     if shared and not survey.hints.pool:
-        cell = survey.table.where(
-            (mapping.start.shown or mapping.start.profile).column, shared[1].place, "start"
-        )
-        cause = (
-            f"it overlaps row {survey.table.numbers[shared[0].place]}, so there may be several "
-            "queues"
-        )
+        cell, first = _start_cell(survey, mapping, shared[1]), survey.table.numbers[shared[0].place]
+        cause = f"{cell}: it overlaps row {first}, so there may be several queues"
         answers = _groups(survey, mapping) or [Try({"pool": True}, "add them up")]
-        raise survey.table.doubt(
-            f"{cell}: {cause}", answers, "If they are on different days, name a --date-column"
-        )
+        cure = "If they are on different days, name a --date-column"
+        raise survey.table.doubt(cause, answers, cure)
     return list(map(_together, groups))
 
 
@@ -298,16 +272,12 @@ def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> list[_Row]:
     rows = sorted(row._replace(passed=(row.clock + monday) % (days * DAY)) for row in rows)
     made: list[_Row] = []
     for time, group in groupby(rows, key=lambda row: row.passed):
-        while (
-            made
-            and time - (ends := made[-1].passed + made[-1].length) > 0
-            and not _is_night(ends, time)
-        ):
-            made.append(
-                made[-1]._replace(
-                    passed=ends, clock=ends, length=min(made[-1].length, time - ends), calls=0.0
-                )
-            )
+        while made:
+            ends = made[-1].passed + made[-1].length
+            if ends >= time or _is_night(ends, time):
+                break
+            length = min(made[-1].length, time - ends)
+            made.append(made[-1]._replace(passed=ends, clock=ends, length=length, calls=0.0))
         made.append(_together(list(group), dates[time // DAY])._replace(clock=time))
     survey.notes.append(f"These are the means over {sum(dates.values()):,} date(s).")
     return made
@@ -320,24 +290,17 @@ def _is_night(ends: float, begins: float) -> bool:
 
 def _is_closed(survey: Survey, mapping: ForecastMapping, before: _Row, row: _Row) -> bool:
     """Say whether the centre was closed before a row. Refuse an overlap, or a gap within a day."""
-    gap, answers = round(row.passed - before.passed - before.length, 6), []
-    if not gap or (
-        gap > 0 and (survey.hints.skip_bad_rows or _is_night(row.clock - gap, row.clock))
-    ):
-        return gap > 0
-    cause = (
-        f"it overlaps the interval before by {-gap / 60:g} minutes; if they are shorter, give "
-        "--step"
-    )
-    if gap > 0:
-        cause, answers = (
-            f"there is a gap of {gap / 60:g} minutes before it",
-            [Try({"skip_bad_rows": True}, "the centre is closed then")],
-        )
-    cell = survey.table.where(
-        (mapping.start.shown or mapping.start.profile).column, row.place, "start"
-    )
-    raise survey.table.doubt(f"{cell}: {cause}", answers)
+    gap = round(row.passed - before.passed - before.length, 6)
+    if not gap:
+        return False
+    if gap > 0 and (survey.hints.skip_bad_rows or _is_night(row.clock - gap, row.clock)):
+        return True
+    cell = _start_cell(survey, mapping, row)
+    if gap < 0:
+        cause = f"it overlaps the interval before by {-gap / 60:g} minutes"
+        raise survey.table.doubt(f"{cell}: {cause}; if they are shorter, give --step")
+    answer = Try({"skip_bad_rows": True}, "the centre is closed then")
+    raise survey.table.doubt(f"{cell}: there is a gap of {gap / 60:g} minutes before it", [answer])
 
 
 def _name(survey: Survey, time: float, rows: list[_Row], dated: bool) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import islice
 
 from .doubt import Caution, Doubt, Try
-from .forms.dates import date_and_time
+from .forms.dates import date_and_time, weekday_of
 from .forms.kinds import kind_of
 from .forms.numbers import Marks, decimal_marks
 from .forms.zones import Home
@@ -53,13 +53,22 @@ class Profile:
             kinds["date" if midnight else kind] += 2 * count if kind != "text" else count
         del kinds["blank"]
         if kinds["dotted"]:
-            dates = (
-                self.says("date", "day") or kinds["date"] or 2 * len(self.counts) < len(self.cells)
-            )
+            repeats = 2 * len(self.counts) < len(self.cells)
+            dates = self.says("date", "day") or kinds["date"] or repeats
             kinds["date" if dates else "clock"] += kinds.pop("dotted")
         if kinds["stamp"]:  # a spreadsheet leaves out the time at midnight
             kinds["stamp"] += kinds.pop("date", 0)
         return max(kinds, key=kinds.__getitem__, default="blank")  # words count half: bad cells
+
+    @property
+    def longest(self) -> str:
+        """Give the longest cell, which shows the most of the column's form."""
+        return max(self.counts, key=len)
+
+    @property
+    def names_weekdays(self) -> bool:
+        """Say whether every cell is a day of the week."""
+        return self.kind == "text" and None not in map(weekday_of, self.counts)
 
     @property
     def has_few_values(self) -> bool:
@@ -69,9 +78,7 @@ class Profile:
     @property
     def counts_up(self) -> bool:
         """Say whether the cells go up or down by one, as the numbers of rows do."""
-        numbers = [
-            int(text) for text in self.cells[:KIND_CELLS] if re.fullmatch("[0-9]{1,18}", text)
-        ]
+        numbers = [int(x) for x in self.cells[:KIND_CELLS] if re.fullmatch("[0-9]{1,18}", x)]
         return len(numbers) > 2 and {b - a for a, b in zip(numbers, numbers[1:])} in ({1}, {-1})
 
 
@@ -98,9 +105,8 @@ class Survey:
         for column, sample in zip(table.columns, table.sample(SAMPLE_CHUNKS).columns):
             name = column.heading
             typable = name and name.isprintable() and not name.isdigit() and headings[name] == 1
-            self.profiles.append(
-                Profile(column, sample, name if typable else str(column.place + 1))
-            )
+            option = name if typable else str(column.place + 1)
+            self.profiles.append(Profile(column, sample, option))
         self.origin = 0  # the ordinal of the day from which dated times count, once one is read
         self.home = Home()  # the first zone that is read
         self.pattern = ""  # of numbers that proved to be clock times
@@ -143,9 +149,8 @@ class Survey:
 
     def about(self, profile: Profile, role: str, cause: str, *answers: Try) -> Doubt:
         """Make a doubt about a whole column, which quotes its first cell."""
-        row = next(
-            (i for i, x in enumerate(profile.column.cells()) if kind_of(tidy(x)) != "blank"), 0
-        )
+        filled = (i for i, x in enumerate(profile.column.cells()) if kind_of(tidy(x)) != "blank")
+        row = next(filled, 0)
         return self.table.doubt(f"{self.table.where(profile.column, row, role)}: {cause}", answers)
 
     def warn(self, text: str, *answers: Try) -> None:

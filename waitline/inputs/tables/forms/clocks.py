@@ -91,9 +91,8 @@ def stamp_form(calendar: Calendar) -> Form:
         words = text.replace("\n", mark).split(mark)
         if len(words) != 2 * rows or "/" in calendar.home.name:  # a place's offset needs the date
             return None
-        values = list(
-            map(add, map(days.__getitem__, words[::2]), map(times.__getitem__, words[1::2]))
-        )
+        midnights, seconds = map(days.__getitem__, words[::2]), map(times.__getitem__, words[1::2])
+        values = list(map(add, midnights, seconds))
         good = not isnan(sum(values)) or sum(map(isnan, values)) == blanks
         return (values, times.decimals) if good else None
 

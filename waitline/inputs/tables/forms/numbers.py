@@ -50,15 +50,13 @@ def number_form(marks: Marks, unit: str | None = None) -> Form:
         return float(value), max(0, -int(value.as_tuple().exponent))
 
     def bulk(text: str) -> tuple[Iterable[float], int] | None:
+        if text.translate(simple):
+            return None
         try:
-            values = (
-                []
-                if text.translate(simple)
-                else list(map(float, text.replace(mark, ".").split("\n")))
-            )
+            values = list(map(float, text.replace(mark, ".").split("\n")))
         except ValueError:
             return None
-        if not values or sum(values) > LARGEST:
+        if sum(values) > LARGEST:
             return None
         decimals = 0
         while re.search(rf"[{mark}][0-9]{{{decimals + 1}}}", text):

@@ -10,6 +10,7 @@ from ...units import HOUR
 
 OFFSET = r"(?:utc|gmt)? ?([+-])([0-9]{1,2})(?::?([0-9]{2}))?"
 ZONE = rf"z|utc|msk|wib|wita|[a-z]{{2,4}}t|[a-z]+/[a-z_/-]+|{OFFSET.replace('([', '(?:[')}"
+FARTHEST = 14  # hours from Greenwich, on the Line Islands
 # Hours east of Greenwich. A name that stands more than once has several meanings.
 NAMES = {
     -10: "hst", -9: "akst", -8: "pst akdt", -7: "mst pdt", -6: "cst mdt", -5: "est cdt",
@@ -45,7 +46,7 @@ def offsets_of(zone: str, day: int, time: float) -> tuple[float, ...]:
     """Give the seconds east of Greenwich that a zone may mean at some time of some day."""
     if match := re.fullmatch(OFFSET, zone.lower()):
         sign, hours, minutes = match.groups("0")
-        if int(hours) > 14 or int(minutes) > 59:
+        if int(hours) > FARTHEST or int(minutes) > 59:
             raise ValueError("there is no such time zone")
         return (int(f"{sign}1") * (HOUR * int(hours) + 60 * int(minutes)),)
     if "/" in zone:

@@ -11,7 +11,7 @@ from operator import add
 from ...text import plain
 from ...units import DAY
 from ..doubt import Try
-from ..forms.dates import ORDERS, date_and_time, day_of, day_or_none, shape_of, weekday_of
+from ..forms.dates import ORDERS, date_and_time, day_of, day_or_none, shape_of
 from ..forms.form import Form
 from ..forms.numbers import SHEET_DAY
 from ..profile import KIND_CELLS, Profile, Survey, derived, joined
@@ -24,6 +24,7 @@ SLIGHTLY = 1200  # seconds; a clock that goes back by less shows rows a little o
 NEWEST_FIRST = 0.7  # of the steps go back in a log that is listed from its end
 SHORTEST_RUN = 3  # rising times before a clock is said to start again; fewer rise by chance
 SCATTERED = 3 * 365  # days; no queue has a customer a day or fewer for so long
+SHUFFLED = 0.1  # of the steps go back in times that are in no order
 RESTARTS = [Try({"restarts": "days"}, "a later day"), Try({"restarts": "merge"}, "the same day")]
 
 
@@ -69,10 +70,8 @@ def _are_scattered(profile: Profile) -> bool:
     """Say whether dates lie far apart and seldom repeat, as those of birth do."""
     texts = list(profile.counts)[:KIND_CELLS]
     days = [day for x in texts if (day := day_or_none(x, "dmy") or day_or_none(x, "mdy"))]
-    return (
-        2 * len(profile.counts) > len(profile.cells) > 2
-        and max(days or [0]) - min(days or [0]) > SCATTERED
-    )
+    seldom_repeat = 2 * len(profile.counts) > len(profile.cells) > 2
+    return seldom_repeat and max(days, default=0) - min(days, default=0) > SCATTERED
 
 
 def date_column(survey: Survey, role: str = "arrival") -> Profile | None:
@@ -104,9 +103,8 @@ def _day_column(survey: Survey, free: list[Profile]) -> Profile | None:
     parts = [_part(free, *each)[:1] for each in (("year", 9999), ("month", 12), ("day", 31))]
     if all(parts):
         return joined([part[0] for part in parts], "{}-{}-{}")
-    known = [
-        x for x in free if not x.says(UNKNOWN, "duration", "wait", "planned", "label", "finish")
-    ]
+    unlike = (UNKNOWN, "duration", "wait", "planned", "label", "finish")
+    known = [x for x in free if not x.says(*unlike)]
     days = [x for x in known if x.says("day", "date") and (x.kind == "stamp" or not x.says("time"))]
     larger = [x for x in known if x.says("year", "month", "week")]
     day = _one_of(survey, _kinds_of_day(free, days or [x for x in larger if x.says("week")]))
@@ -119,24 +117,19 @@ def _kinds_of_day(free: list[Profile], days: list[Profile]) -> Iterator[list[Pro
     """Yield the columns that may be the day, the most telling kind first."""
     days = [x for x in days if x.kind != "date"]
     yield [x for x in days if x.kind == "stamp"]
-    yield [
-        x for x in days if x.kind == "number" and not re.search("(?i)week|dow", x.column.heading)
-    ]
-    yield [x for x in free if x.kind == "text" and None not in map(weekday_of, x.counts)]
+    numbers = [x for x in days if x.kind == "number"]
+    yield [x for x in numbers if not re.search("(?i)week|dow", x.column.heading)]
+    yield [x for x in free if x.names_weekdays]
     yield days
 
 
 def day_field(survey: Survey, profile: Profile) -> Field:
     """Read a column as each row's midnight: from dates, day numbers or the names of days."""
     profile = _filled_down(profile)
-    if (
-        profile.kind == "stamp"
-        or _holds_dates(profile)
-        or (profile.kind == "number" and len(profile.cells[0]) > 5)
-    ):
-        orders, doubt, note = date_orders(
-            survey, profile, (date_and_time(x)[0] for x in profile.counts)
-        )
+    long_numbers = profile.kind == "number" and len(profile.cells[0]) > len(str(SHEET_DAYS[1]))
+    if profile.kind == "stamp" or _holds_dates(profile) or long_numbers:
+        dates = (date_and_time(text)[0] for text in profile.counts)
+        orders, doubt, note = date_orders(survey, profile, dates)
 
         def parse(cell: str) -> tuple[float, int]:
             text = date_and_time(cell)[0]
@@ -207,36 +200,56 @@ def across_days(
         return times
     way = -1 if back > NEWEST_FIRST * (len(times) - 1) and len(times) > SHORTEST_RUN else 1
     times, rows = times[::way], rows[::way]
-    drops = {i: times[i - 1] - times[i] for i in range(1, len(times)) if times[i] < times[i - 1]}
-    midnights = [i for i, fall in drops.items() if clock and fall > DAY / 2]
+    drops = _drops(times)
+    midnights = [i for i, fall in drops.items() if fall > DAY / 2] if clock else []
     restarts = _restarts(times, drops)
-    slight = sum(clock and drops[i] <= SLIGHTLY for i in drops.keys() - restarts)
     if meant == "days":
         turns = sorted({*midnights, *restarts}) or list(drops)
-    elif midnights and len(midnights) + slight == len(drops) and max(times) < DAY:
+    elif midnights and _only_midnights(times, drops, restarts):
         turns = midnights
     else:
-        # A few shuffled rows may rise by chance, and plain numbers are shuffled most often.
-        enough = len(times) > (3 * len(drops) + 1 if clock else 4 * len(drops) + 4)
-        in_runs = enough and restarts and len(times) - restarts[-1] > 1
-        first = midnights or (
-            restarts if in_runs and not _desk_changes(survey, rows[restarts[0]]) else []
-        )
-        _ask_about_days(
-            survey, field, rows[first[0]] if first else None, clock and len(drops) > len(times) / 10
-        )
+        first = midnights or _in_runs(survey, rows, restarts, len(drops), clock)
+        shuffled = clock and len(drops) > SHUFFLED * len(times)
+        _ask_about_days(survey, field, rows[first[0]] if first else None, shuffled)
         return times[::way]
+    if turns:
+        where = f"{len(turns):,} time(s), first at row {survey.table.numbers[rows[turns[0]]]}"
+        survey.notes.append(f"The clock goes back {where}; read as the next day.")
+    return _moved_on(times, turns, day, both_ways=turns is midnights)[::way]
+
+
+def _in_runs(
+    survey: Survey, rows: Sequence[int], at: list[int], back: int, clock: bool
+) -> list[int]:
+    """Keep the restarts `at` some places if they part long runs of one desk's times."""
+    # A few shuffled rows may rise by chance, and plain numbers are shuffled most often.
+    by_chance = SHORTEST_RUN * back + 1 if clock else (SHORTEST_RUN + 1) * (back + 1)
+    if not at or len(rows) <= by_chance or at[-1] == len(rows) - 1:
+        return []
+    return [] if _desk_changes(survey, rows[at[0]]) else at
+
+
+def _moved_on(times: array[float], turns: list[int], day: float, both_ways: bool) -> array[float]:
+    """Begin a new day at each turn. With `both_ways`, 23:59 just after 0:01 is the day before."""
     marks = [0.0] * len(times)
-    for i in range(1, len(times)) if turns is midnights else ():  # 23:59 just after 0:01
+    for i in range(1, len(times)) if both_ways else ():
         marks[i] = -day if times[i] - times[i - 1] > DAY - SLIGHTLY else 0
     for i in turns:
         marks[i] = day
-    if turns:
-        row = survey.table.numbers[rows[turns[0]]]
-        survey.notes.append(
-            f"The clock goes back {len(turns):,} time(s), first at row {row}; read as the next day."
-        )
-    return array("d", map(add, times, accumulate(marks)))[::way]
+    return array("d", map(add, times, accumulate(marks)))
+
+
+def _only_midnights(times: Sequence[float], drops: dict[int, float], restarts: list[int]) -> bool:
+    """Say whether a day's clock goes back only at midnight, or for a row a little out of order."""
+    slips = {i for i, fall in drops.items() if fall <= DAY / 2}
+    return (
+        max(times) < DAY and slips.isdisjoint(restarts) and all(drops[i] <= SLIGHTLY for i in slips)
+    )
+
+
+def _drops(times: Sequence[float]) -> dict[int, float]:
+    """Give how far the times fall, by the place at which they do."""
+    return {i: times[i - 1] - times[i] for i in range(1, len(times)) if times[i] < times[i - 1]}
 
 
 def _restarts(times: Sequence[float], drops: dict[int, float]) -> list[int]:

@@ -24,6 +24,7 @@ from ..source.table import Column, tidy
 # of them, and none above, are sexagesimal: by chance that is 1 in 460.
 SURE_ENDINGS = 12
 DAY_DECIMALS = 7  # that a spreadsheet needs for whole seconds in a fraction of a day
+DAY_SLACK = 0.006  # seconds; rounding to those decimals moves a time by up to 0.0043
 UNIT_ANSWERS = [Try({"unit": unit}) for unit in ("seconds", "minutes", "hours", "milliseconds")]
 
 
@@ -107,7 +108,7 @@ def number_field(survey: Survey, profile: Profile, unit: str | None = None) -> F
 
 def are_day_fractions(numbers: Field) -> bool:
     """Say whether numbers are whole seconds written as fractions of a day, as Excel saves them."""
-    whole = all(0 <= x < 1 and abs(x * DAY - round(x * DAY)) < 0.006 for x in numbers.known)
+    whole = all(0 <= x < 1 and abs(x * DAY - round(x * DAY)) < DAY_SLACK for x in numbers.known)
     fine = len(set(numbers.known)) > 2 and numbers.read(whole=False)[1] >= DAY_DECIMALS
     return whole and fine and not numbers.profile.unit
 
@@ -126,20 +127,24 @@ def length_field(survey: Survey, profile: Profile) -> Field:
         return _sum(survey, profile)
     said = survey.hints.duration_format or ""
     short = format_in(profile.column.heading) or ""
-    if profile.kind not in ("clock", "length", "date") and ":" not in max(profile.counts, key=len):
+    if profile.kind not in ("clock", "length", "date") and ":" not in profile.longest:
         return _numeric_length(survey, profile, next((x for x in (short, said) if "." in x), ""))
-    short = (said if said != "number" and said else short).replace(".", ":")
+    return _written_length(survey, profile, short if said in ("", "number") else said)
+
+
+def _written_length(survey: Survey, profile: Profile, short: str) -> Field:
+    """Read lengths that have colons or units. `short` is what 4:30 means, if that was said."""
+    short = short.replace(".", ":")
     colons = {text.count(":") for text in profile.counts if HMS.fullmatch(text)}
-    if colons == {1} and not short and all("." in x for x in profile.counts if ":" in x):
+    if colons != {1}:
+        return Field(profile, length_form(short, "h:mm:ss" if colons else "with units"))
+    if not short and all("." in x for x in profile.counts if ":" in x):
         short = "m:ss"  # only seconds have tenths, as in 07:32.0
-    doubt = None
-    if colons == {1} and not short:
-        answers = (Try({"duration_format": each}) for each in ("m:ss", "h:mm"))
-        doubt = survey.about(
-            profile, "duration", "could be hours:minutes or minutes:seconds", *answers
-        )
-    how = short if colons == {1} else "h:mm:ss" if colons else "with units"
-    return Field(profile, length_form(short or ("m:ss" if doubt else None), how), doubt)
+    if short:
+        return Field(profile, length_form(short, short))
+    answers = (Try({"duration_format": each}) for each in ("m:ss", "h:mm"))
+    doubt = survey.about(profile, "duration", "could be hours:minutes or minutes:seconds", *answers)
+    return Field(profile, length_form("m:ss", ""), doubt)
 
 
 def _numeric_length(survey: Survey, profile: Profile, dotted: str) -> Field:

@@ -39,12 +39,9 @@ def _time_columns(survey: Survey) -> list[Profile]:
         and len(x.counts) > (len(x.cells) > 1)
         and not x.says("calls", "gap", "mean", "rate", "service")
     ]
-    return (
-        timed
-        or list(filter(None, [hour_and_minute(free)]))
-        or worded
-        or [x for x in numbers if _rises_evenly(survey, x)]
-    )
+    if not timed and (clock := hour_and_minute(free)):
+        return [clock]
+    return timed or worded or [x for x in numbers if _rises_evenly(survey, x)]
 
 
 def _rises_evenly(survey: Survey, profile: Profile) -> bool:
@@ -57,40 +54,40 @@ def _rises_evenly(survey: Survey, profile: Profile) -> bool:
 def _starts(survey: Survey, profile: Profile, own_clock: bool = True) -> Field:
     """Read a column of times, ranges or numbered intervals as the intervals' starts."""
     if profile.kind == "range":
-        field = point_field(
-            survey, derived([profile], lambda x: halves(x)[0], profile.column.heading), own_clock
-        )
-        return replace(field, shown=profile)
-    bare = profile.kind == "number" and not (profile.unit or survey.hints.time_format)
-    texts = [text for text in profile.counts if re.search(r"\d", text)]
-    if bare and fits("%H%M", profile) and max(map(len, texts)) > 2 and "60" not in texts:
-        return formatted(survey, profile, "%H%M")
-    if (
-        bare
-        and not profile.says("hour")
-        and all(re.fullmatch(r"\d\d?[.,][0134][05]", x) for x in texts)
-    ):
-        return formatted(survey, profile, "%H.%M")
+        firsts = derived([profile], lambda text: halves(text)[0], profile.column.heading)
+        return replace(point_field(survey, firsts, own_clock), shown=profile)
+    if profile.kind == "number" and not (profile.unit or survey.hints.time_format):
+        texts = [text for text in profile.counts if re.search(r"\d", text)]
+        if fits("%H%M", profile) and max(map(len, texts)) > 2 and "60" not in texts:
+            return formatted(survey, profile, "%H%M")
+        if not profile.says("hour") and all(re.fullmatch(r"\d\d?[.,][0134][05]", x) for x in texts):
+            return formatted(survey, profile, "%H.%M")
     field = point_field(survey, profile, own_clock)
     if profile.kind != "number" or field.form.axis in ("clock", "dated"):
         return field
-    numbers = number_field(survey, profile)
-    own = UNITS.get(profile.unit or "") or (
-        HOUR if profile.says("hour") else 60 if profile.says("minute") else 0
-    )
-    counting = not own and survey.hints.step and not _rises_evenly(survey, profile)
-    size = survey.hints.step if counting else own or UNITS.get(survey.hints.unit or "")
+    return _numbered_starts(survey, profile)
+
+
+def _numbered_starts(survey: Survey, profile: Profile) -> Field:
+    """Read plain numbers as starts: they count hours or minutes, or else the intervals."""
+    numbers, even = number_field(survey, profile), _rises_evenly(survey, profile)
+    worded = HOUR if profile.says("hour") else 60 if profile.says("minute") else 0
+    own = UNITS.get(profile.unit or "", worded)
+    step = None if even else survey.hints.step
+    size = own or step or UNITS.get(survey.hints.unit or "")
     if not size:
-        cause = (
-            "not a time of day. If these number the intervals, give their length, as in --step "
-            "30min"
-        )
-        answers = UNIT_ANSWERS[1:2] if _rises_evenly(survey, profile) else ()
-        return replace(numbers, doubt=survey.about(profile, "start", cause, *answers))
-    first = 0 if own or _rises_evenly(survey, profile) else next(iter(numbers.known), 0)
-    return Field(
-        profile, Form("numbers", "clock", lambda x: ((numbers.form.parse(x)[0] - first) * size, 0))
-    )
+        cause = "not a time of day. If these number the intervals, give their length, as in "
+        answers = UNIT_ANSWERS[1:2] if even else ()
+        doubt = survey.about(profile, "start", cause + "--step 30min", *answers)
+        return replace(numbers, doubt=doubt)
+    first = 0 if own or even else next(iter(numbers.known), 0)
+    form = Form("numbers", "clock", lambda x: ((numbers.form.parse(x)[0] - first) * size, 0))
+    return Field(profile, form)
+
+
+def _are_round(times: Field, step: int) -> bool:
+    """Say whether nearly all times are multiples of some seconds."""
+    return share([time % step == 0 for time in times.known]) >= NEARLY_ALL
 
 
 def _even(survey: Survey, profile: Profile) -> bool:
@@ -117,9 +114,8 @@ def refuse_forecast(survey: Survey) -> None:
     insisted = survey.hints.arrival_column and survey.hints.service_column
     for times in _time_columns(survey):
         counts = _counts(survey, times)
-        sure = counts and (
-            calls_firmness(counts[0]) >= LIKELY or (len(times.cells) > 2 and not insisted)
-        )
+        named = counts and calls_firmness(counts[0]) >= LIKELY
+        sure = named or (counts and len(times.cells) > 2 and not insisted)
         if sure and _even(Survey(survey.table, survey.hints), times):
             raise survey.table.doubt(
                 f"{times} goes in equal steps beside the count {counts[0]}, so this is a forecast "
@@ -136,41 +132,46 @@ def is_forecast(survey: Survey) -> bool:
     hints, scratch = survey.hints, Survey(survey.table, survey.hints)
     if hints.calls_column or hints.staff_column or hints.total_service_column:
         return True
-    counted = any(
-        calls_firmness(x) >= LIKELY
-        or (
-            x.kind == "number"
-            and x.says("handled", "lost", "weight")
-            and x.counts.keys() - {"", "0", "1"}
-        )
-        for x in survey.profiles
+    counted, columns = any(map(_is_count, survey.profiles)), _time_columns(survey)
+    if not columns:
+        return counted
+    times = columns[0]
+    mean_gaps = any(x.says("gap") and x.says("mean") for x in survey.profiles)
+    if mean_gaps and _rises_evenly(survey, times):
+        return True
+    if _even(scratch, times):
+        return counted or bool(_counts(survey, times)) or _has_a_row_each(survey, times)
+    if _are_round(_starts(scratch, times), STEPS[0]):
+        return counted or bool(times.parts)
+    return counted and times.kind == "number"
+
+
+def _is_count(profile: Profile) -> bool:
+    """Say whether a column counts calls. One of only 0 and 1 may mark single customers."""
+    fates = profile.kind == "number" and profile.says("handled", "lost", "weight")
+    return calls_firmness(profile) >= LIKELY or (
+        fates and not set(profile.counts) <= {"", "0", "1"}
     )
-    times = _time_columns(survey)
-    for profile in times[:1]:
-        if _rises_evenly(survey, profile) and any(
-            x.says("gap") and x.says("mean") for x in survey.profiles
-        ):
-            return True
-        if _even(scratch, profile):
-            once = len(
-                set(zip(*(x.cells for x in survey.profiles if x.kind != "number" or x is profile)))
-            ) == len(profile.cells)
-            return (
-                counted
-                or bool(_counts(survey, profile))
-                or (
-                    once
-                    and profile.kind != "number"
-                    and not (hints.arrival_column and len(profile.counts) < len(profile.cells))
-                )
-            )
-        on_steps = (
-            share([time % STEPS[0] == 0 for time in _starts(scratch, profile).known]) >= NEARLY_ALL
-        )
-        return (counted and (on_steps or profile.kind == "number")) or bool(
-            on_steps and profile.parts
-        )
-    return counted
+
+
+def _has_a_row_each(survey: Survey, times: Profile) -> bool:
+    """Say whether each time comes once, or once for each date or queue."""
+    repeats = len(times.counts) < len(times.cells)
+    if times.kind == "number" or (survey.hints.arrival_column and repeats):
+        return False
+    keys = zip(*(x.cells for x in survey.profiles if x.kind != "number"))
+    return len(set(keys)) == len(times.cells)
+
+
+def _likeliest_start(survey: Survey, columns: list[Profile]) -> Profile:
+    """Choose the column of round times that vary. Of those with the same clock, take the first."""
+    fields = [_starts(survey, x) for x in sorted(columns, key=lambda x: x.kind != "stamp")]
+    varied = [x for x in fields if len(x.known) == 1 or len(set(x.known)) > 1]
+    fields = [x for x in varied if _are_round(x, 60)] or fields
+    clocks = {tuple(time % DAY for time in x.known): x.shown or x.profile for x in fields[::-1]}
+    found = list(clocks.values())[::-1]
+    worded = [x for x in found if x.says("interval", "begin", "time", "hour")]
+    return survey.only(worded or found, "start")
 
 
 def find_times(survey: Survey, taken: list[Profile]) -> tuple[Field, Field, Field | None]:
@@ -181,27 +182,9 @@ def find_times(survey: Survey, taken: list[Profile]) -> tuple[Field, Field, Fiel
     free = [x for x in _time_columns(survey) if x not in taken]
     ends = [x for x in free if x.says("finish")]
     others = [x for x in free if x not in ends]
-    start, end = (
-        survey.named("start") or survey.named("arrival"),
-        survey.named("end") or next(iter(ends), None),
-    )
-    if not start and others:
-        fields = [_starts(survey, x) for x in sorted(others, key=lambda x: x.kind != "stamp")]
-        round_ones = [
-            x
-            for x in fields
-            if share([time % 60 == 0 for time in x.known]) >= NEARLY_ALL
-            and len(set(x.known)) > (len(x.known) > 1)
-        ] or fields
-        clocks = {
-            tuple(time % DAY for time in x.known): x.profile if not x.shown else x.shown
-            for x in reversed(round_ones)
-        }
-        found = list(clocks.values())[::-1]
-        start = survey.only(
-            [x for x in found if x.says("interval", "begin", "time", "hour")] or found, "start"
-        )
-    start = start or end
+    start = survey.named("start") or survey.named("arrival")
+    end = survey.named("end") or next(iter(ends), None)
+    start = start or (_likeliest_start(survey, others) if others else end)
     if not start:
         raise survey.table.doubt(
             "found no column of the intervals' starts; counts or weights with no times "

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain, product
 from statistics import median, median_low
 
 from ...numbers import succeeds
@@ -25,6 +26,12 @@ SHEET_DAYS = (36_000, 55_000)  # a spreadsheet's day numbers: the years 1998 to 
 DAYS_APART = 180  # on average; dates that lie further apart have had the day taken for the year
 OPENS_BY = 7 * HOUR  # on a clock with no am or pm, no afternoon time comes later than this
 EARLIEST_HOUR = 5  # at which a centre opens; numbers that begin below it are likelier to be plain
+HALF_DAY_HOURS = 9  # different hours; with so many, a top hour of 12 is no sign of a clock
+ZONE_HOURS = 15  # no zone is so many hours from Greenwich, so such an offset is in minutes
+SHEET_DECIMALS = 6  # the fewest in which a day number can hold whole seconds
+SHEET_ROWS = 4  # of whole seconds; fewer may be so by chance
+SHEET_SLACK = 0.05  # seconds; rounding to six decimals of a day moves a time by up to 0.043
+ROWS_A_DAY = 20  # numbers that lie so close together look like a queue's days
 # Numbers that may be clock times, by the --time-format that says so.
 DISGUISES = {
     "%H%M": r"([01]?[0-9]|2[0-3])([0-5][0-9])",
@@ -40,11 +47,10 @@ def point_field(survey: Survey, profile: Profile, own_clock: bool = False) -> Fi
         return formatted(survey, profile, given, own_clock)
     if profile.kind in ("stamp", "date"):
         return _stamps(survey, _with_zone(survey, profile), own_clock)
-    if profile.kind == "length" or (
-        profile.kind == "clock" and format_in(profile.column.heading) == "m:ss"
-    ):
+    stopwatch = profile.kind == "clock" and format_in(profile.column.heading) == "m:ss"
+    if profile.kind == "length" or stopwatch:
         return length_field(survey, profile)
-    if profile.kind == "clock" or ":" in max(profile.counts, key=len):
+    if profile.kind == "clock" or ":" in profile.longest:
         home = _home(survey, profile.counts, own_clock)
         calendar = Calendar(survey.origin or UNIX_DAY, {}, home)
         opens = _opening(Field(profile, clock_form(calendar)))
@@ -63,20 +69,15 @@ def fits(pattern: str, profile: Profile) -> bool:
 
 def formatted(survey: Survey, profile: Profile, pattern: str, own_clock: bool = False) -> Field:
     """Read a column in a format of strptime's, which some of its cells fit."""
-    moments = (
-        moment_of(x, pattern)
-        for x in profile.counts
-        if succeeds(partial(moment_of, pattern=pattern), x)
-    )
-    first = next(moments)
+    read = partial(moment_of, pattern=pattern)
+    first = next(read(text) for text in profile.counts if succeeds(read, text))
     home = _home(survey, [f"0:00{first:%z}"], own_clock)
     calendar = Calendar(survey.origin or first.toordinal(), {}, home)
     field = Field(profile, formatted_form(calendar, pattern))
     survey.origin = calendar.origin if field.form.axis == "dated" else survey.origin
     opens = _opening(field) if pattern in DISGUISES else 0
-    return Field(
-        profile, formatted_form(calendar._replace(opens=opens), pattern), note=_twelve_hours(opens)
-    )
+    form = formatted_form(calendar._replace(opens=opens), pattern)
+    return Field(profile, form, note=_twelve_hours(opens))
 
 
 def _stamps(survey: Survey, profile: Profile, own_clock: bool) -> Field:
@@ -85,9 +86,8 @@ def _stamps(survey: Survey, profile: Profile, own_clock: bool) -> Field:
     orders, doubt, note = date_orders(survey, profile, dates)
     calendar = Calendar(survey.origin or UNIX_DAY, orders, _home(survey, times, own_clock))
     opens = _opening(Field(profile, stamp_form(calendar)))
-    return Field(
-        profile, stamp_form(calendar._replace(opens=opens)), doubt, _twelve_hours(opens) or note
-    )
+    form = stamp_form(calendar._replace(opens=opens))
+    return Field(profile, form, doubt, _twelve_hours(opens) or note)
 
 
 def date_orders(
@@ -103,9 +103,8 @@ def date_orders(
         days = [[day - min(each) for day in each] for each in readings.values()]
         could = f"could be {' or '.join(ORDERS[order] for order in readings)}"
         if any(each != days[0] for each in days):
-            doubt = survey.about(
-                profile, "date", could, *(Try({"date_order": x}) for x in readings)
-            )
+            answers = (Try({"date_order": order}) for order in readings)
+            doubt = survey.about(profile, "date", could, *answers)
         elif len(readings) > 1:
             note = f"The date '{own[0]}' {could}; here each gives the same result."
     days_read = [day for x in texts if (day := day_or_none(x, orders.get(shape_of(x), orders[""])))]
@@ -113,39 +112,41 @@ def date_orders(
     return orders, doubt, note
 
 
+def _fittest(orders: list[str], dates: Collection[tuple[str, int | None]]) -> list[str]:
+    """Keep the orders that the fewest dates contradict. Each date has its weekday, if known."""
+    faults = dict.fromkeys(orders, 0)
+    for order, (text, weekday) in product(orders, dates):
+        day = day_or_none(text, order)
+        faults[order] += not day or weekday not in (None, (day - 1) % 7)
+    return [order for order in orders if faults[order] == min(faults.values())]
+
+
+def _witnesses(profile: Profile, other: Profile) -> set[tuple[str, int | None]]:
+    """Give another column's dates, or else a column's own with the weekdays in the other."""
+    if other.kind in ("stamp", "date"):
+        return {(date_and_time(text)[0], None) for text in other.counts}
+    if other.names_weekdays:
+        return {(date_and_time(x)[0], weekday_of(y)) for x, y in zip(profile.cells, other.cells)}
+    return set()
+
+
 def _open_orders(survey: Survey, profile: Profile, texts: list[str]) -> dict[str, list[int]]:
     """Give the orders that nothing rules out, each with its days; the closest together first."""
     orders = ["dmy", "ymd"] if "." in texts[0] else list(ORDERS)
-
-    def narrow(pairs: Collection[tuple[str, int | None]]) -> None:
-        days = {x: [(day_or_none(text, x), named) for text, named in pairs] for x in orders}
-        faults = {
-            x: sum(not day or named not in (None, (day - 1) % 7) for day, named in days[x])
-            for x in days
-        }
-        orders[:] = [order for order in orders if faults[order] == min(faults.values())]
-
-    narrow([(text, None) for text in texts])
+    orders = _fittest(orders, [(text, None) for text in texts])
     if len(orders) > 1 and any(re.match(r"\d\d?\W\d|\d{5,8}$", text) for text in texts):
         if {"dmy", "mdy"} <= {*orders}:  # one date anywhere in the file may settle it
             starts = (re.findall(r"(?m)^[0-9/.-]{5,10}", text) for text in profile.column.texts())
-            texts = [
-                *{
-                    *texts,
-                    *(x for some in starts for x in some if shape_of(x) == shape_of(texts[0])),
-                }
-            ]
-        narrow([(text, None) for text in texts])
+            alike = (x for x in chain.from_iterable(starts) if shape_of(x) == shape_of(texts[0]))
+            texts = list({*texts, *alike})
+        orders = _fittest(orders, [(text, None) for text in texts])
         for other in survey.profiles:
-            if other.kind in ("stamp", "date"):
-                narrow({(date_and_time(text)[0], None) for text in other.counts})
-            elif other.kind == "text" and None not in map(weekday_of, other.counts):
-                narrow(
-                    {
-                        (date_and_time(x)[0], weekday_of(y))
-                        for x, y in zip(profile.cells, other.cells)
-                    }
-                )
+            orders = _fittest(orders, _witnesses(profile, other))
+    return _closest(orders, texts)
+
+
+def _closest(orders: list[str], texts: list[str]) -> dict[str, list[int]]:
+    """Give each different reading of some dates, but for those that scatter them."""
     readings: dict[str, list[int]] = {}
     for order in orders:
         days = [day for text in texts if (day := day_or_none(text, order))] or [0]
@@ -171,7 +172,7 @@ def _home(survey: Survey, times: Iterable[str], own_clock: bool) -> Home:
 
 def _with_zone(survey: Survey, profile: Profile) -> Profile:
     """Join a column of zones to date-times that have none, unless it puts them out of order."""
-    if profile.says("utc") or re.search(rf"(?i):\d\d ?({ZONE})$", max(profile.counts, key=len)):
+    if profile.says("utc") or re.search(rf"(?i):\d\d ?({ZONE})$", profile.longest):
         return profile
     for other in survey.profiles:
         zones = [_zone(text) for text in other.counts]
@@ -180,9 +181,8 @@ def _with_zone(survey: Survey, profile: Profile) -> Profile:
             places = sum("/" in zone for zone in zones)
             if places > 1 or (not places and len(zones) == 1) or not _are_zones(zones):
                 continue  # the customers' own zones, or one that never changes
-            made = derived(
-                [profile, other], lambda x, y: x and f"{x} {_zone(y)}", profile.column.heading
-            )
+            heading = profile.column.heading
+            made = derived([profile, other], lambda x, y: x and f"{x} {_zone(y)}", heading)
             made.option, made.parts = profile.option, ()
             moved, bare = (steps_back(_stamps(survey, x, False).known) for x in (made, profile))
             return made if moved <= bare else profile
@@ -193,7 +193,7 @@ def _zone(text: str) -> str:
     """Write a zone that may be given as a number of hours or of minutes."""
     if not re.fullmatch(r"[+-]?([0-9]{1,2}(\.[0-9]{1,2})?|[1-9][0-9]0)", text):
         return text
-    minutes = round(abs(float(text)) * (60 if abs(float(text)) < 15 else 1))
+    minutes = round(abs(float(text)) * (60 if abs(float(text)) < ZONE_HOURS else 1))
     return f"{'-' if text[0] == '-' else '+'}{minutes // 60:02}:{minutes % 60:02}"
 
 
@@ -206,9 +206,7 @@ def _are_zones(zones: Sequence[str]) -> bool:
 
 def on_twelve_hours(field: Field) -> bool:
     """Say whether times could be on a twelve-hour clock: unmarked, and none after 12:59."""
-    marked = re.search(
-        r"(?i)\d ?([ap]\.?m?\.?|z|[a-z]{3,4})$|:\d\d[+-]\d", max(field.profile.counts, key=len)
-    )
+    marked = re.search(r"(?i)\d ?([ap]\.?m?\.?|z|[a-z]{3,4})$|:\d\d[+-]\d", field.profile.longest)
     written = field.form.axis in ("clock", "dated") and "Unix" not in field.form.how
     return written and not marked and all(HOUR <= x % DAY < 13 * HOUR for x in field.known if x)
 
@@ -239,11 +237,8 @@ def _unmasked(survey: Survey, plain: Field) -> Field:
     if survey.pattern and fits(survey.pattern, profile):
         return formatted(survey, profile, survey.pattern)
     for unit, size in UNIX_UNITS.items():
-        if UNIX_TIMES[0] < middle / size < UNIX_TIMES[1] and profile.unit in (
-            None,
-            "seconds",
-            unit,
-        ):
+        allowed = profile.unit in (None, "seconds", unit)
+        if allowed and UNIX_TIMES[0] < middle / size < UNIX_TIMES[1]:
             survey.origin = survey.origin or UNIX_DAY + int(middle / size // DAY)
             return Field(profile, unix_form(survey.marks, unit, survey.origin))
     if profile.unit or survey.hints.unit == "days":
@@ -261,43 +256,48 @@ def _unmasked(survey: Survey, plain: Field) -> Field:
 def _sheet_days(survey: Survey, plain: Field, numbers: Field) -> Field:
     """Read a spreadsheet's day numbers if they hold whole seconds, and ask if they only may."""
     known, decimals = numbers.known, numbers.read(whole=False)[1]
-    if decimals > 5 and len(known) > 3 and all(abs(x * DAY - round(x * DAY)) < 0.05 for x in known):
+    whole = all(abs(x * DAY - round(x * DAY)) < SHEET_SLACK for x in known)
+    if whole and decimals >= SHEET_DECIMALS and len(known) >= SHEET_ROWS:
         survey.origin = survey.origin or SHEET_DAY + int(known[0])
-        how = "a spreadsheet's day numbers"
-        return Field(
-            plain.profile, days_form(survey.marks, how, "dated", survey.origin - SHEET_DAY)
-        )
-    if decimals > 3 and max(known) - min(known) < len(known) / 20:
-        answers = (Try({"time_format": each}) for each in ("days", "number"))
-        cause = "looks like a date saved as a day number"
-        return replace(plain, doubt=survey.about(plain.profile, "time", cause, *answers))
+        zero = survey.origin - SHEET_DAY
+        form = days_form(survey.marks, "a spreadsheet's day numbers", "dated", zero)
+        return Field(plain.profile, form)
+    if decimals > 3 and max(known) - min(known) < len(known) / ROWS_A_DAY:
+        return _time_or_number(survey, plain, "days", "looks like a date saved as a day number")
     return plain
+
+
+def _time_or_number(survey: Survey, plain: Field, time_format: str, cause: str) -> Field:
+    """Leave it in doubt whether numbers are times in some format."""
+    answers = (Try({"time_format": each}) for each in (time_format, "number"))
+    return replace(plain, doubt=survey.about(plain.profile, "time", cause, *answers))
+
+
+def _as_clock(pattern: str, texts: list[str]) -> list[re.Match[str]]:
+    """Give the hour and the minute of every number in a disguise, or nothing if one has none."""
+    if "." in pattern and not re.search(r"[.,]\d\d", " ".join(texts)):
+        return []
+    short = 3 if pattern == "%H%M" and len(texts) > 2 * SURE_ENDINGS else 0  # 5 for 0:05
+    found = [match for x in texts if (match := re.fullmatch(DISGUISES[pattern], x.zfill(short)))]
+    return found if len(found) == len(texts) else []
 
 
 def _disguised(survey: Survey, plain: Field) -> Field:
     """Read numbers as clock times if their last digits show it, and ask if they only suggest it."""
     texts = [text for text in plain.profile.counts if re.search("[0-9]", text)]
     dated = any(other.kind == "date" or other.says("date") for other in survey.profiles)
-    for pattern, shape in DISGUISES.items():
-        short = 3 if pattern == "%H%M" and len(texts) > 2 * SURE_ENDINGS else 0  # 5 for 0:05
-        found = [match for text in texts if (match := re.fullmatch(shape, text.zfill(short)))]
-        if not 0 < len(found) == len(texts) or (
-            "." in pattern and not re.search(r"[.,]\d\d", " ".join(texts))
-        ):
+    padded = any(re.match("0[0-9]", text) for text in texts)
+    for pattern in DISGUISES:
+        if not (found := _as_clock(pattern, texts)):
             continue
         hours = {int(match[1]) for match in found}
         endings = len({match[2] for match in found}) if len(hours) > 1 else 0
-        padded = any(re.match("0[0-9]", text) for text in texts)
-        by_day = min(hours) >= EARLIEST_HOUR or (max(hours) == 12 and len(hours) < 9)
-        if (
-            endings >= SURE_ENDINGS
-            or (padded and (endings or by_day))
-            or (dated and by_day and endings)
-        ):
+        by_day = min(hours) >= EARLIEST_HOUR or (max(hours) == 12 and len(hours) < HALF_DAY_HOURS)
+        signs = (endings > 0) + by_day  # leading zeros need one of these, and a date needs both
+        if endings >= SURE_ENDINGS or (padded and signs >= 1) or (dated and signs == 2):
             survey.pattern = pattern
             return formatted(survey, plain.profile, pattern)
         if by_day and endings > max(2, len(hours)):
-            answers = (Try({"time_format": each}) for each in (pattern, "number"))
             cause = "could be a clock time or a plain number"
-            return replace(plain, doubt=survey.about(plain.profile, "time", cause, *answers))
+            return _time_or_number(survey, plain, pattern, cause)
     return plain

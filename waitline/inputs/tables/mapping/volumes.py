@@ -10,7 +10,7 @@ from operator import add
 from statistics import fmean, pstdev
 
 from ...units import SIZES
-from ..doubt import Try
+from ..doubt import Doubt, Try
 from ..profile import Profile, Survey
 from .checks import ENOUGH_ROWS, NEARLY_ALL, agreement
 from .days import date_column, day_field
@@ -22,6 +22,7 @@ from .words import UNKNOWN, words_of
 
 STEADIER = 3  # times; lengths that vary so much less once divided by the calls are totals
 MOST_COUNTS = 12  # columns among which one is looked for that is the sum of two others
+Columns = list["Profile | None"]
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,7 @@ def decide(survey: Survey) -> ForecastMapping:
     named = [survey.named(role) for role in ("calls", "staff", "service", "total_service")]
     start, passed, end = find_times(survey, list(filter(None, named)))
     day = date_column(survey) if start.form.axis != "dated" else None
-    times = [x.profile for x in (start, end) if x] + [day]
-    times += [part for profile in times if profile for part in profile.parts]
-    free = [
-        x
-        for x in survey.profiles
-        if x.kind in ("number", "clock", "length") and x not in (*named, *times)
-    ]
+    free = _amounts(survey, named, [start.profile, end.profile if end else None, day])
     calls, per = _calls(survey, free)
     free = [x for x in free if x is not calls.profile]
     handle = None if survey.hints.mean_service else _handle_times(survey, free)
@@ -65,16 +60,19 @@ def decide(survey: Survey) -> ForecastMapping:
     )  # fmt: skip
 
 
+def _amounts(survey: Survey, named: Columns, times: Columns) -> list[Profile]:
+    """List the columns of numbers or lengths that have no role yet."""
+    taken = [*named, *times, *(part for x in times if x for part in x.parts)]
+    numeric = (x for x in survey.profiles if x.kind in ("number", "clock", "length"))
+    return [x for x in numeric if x not in taken]
+
+
 def _counting(survey: Survey, *what: str) -> list[Profile]:
     """List the columns that count the calls with some fate, and are no shares or times."""
     unlike = ("weight", "rate", "time", "mean", "duration", "seconds", "planned")
-    found = [
-        x for x in survey.profiles if x.kind == "number" and x.says(*what) and not x.says(*unlike)
-    ]
-    return sorted(
-        (x for x in found if not re.search(r"%|\d", x.column.heading)),
-        key=lambda x: x.says(UNKNOWN),
-    )
+    found = [x for x in survey.profiles if x.kind == "number" and x.says(*what)]
+    found = [x for x in found if not x.says(*unlike) and not re.search(r"%|\d", x.column.heading)]
+    return sorted(found, key=lambda x: x.says(UNKNOWN))
 
 
 def _calls(survey: Survey, free: list[Profile]) -> tuple[Field, float | None]:
@@ -82,9 +80,8 @@ def _calls(survey: Survey, free: list[Profile]) -> tuple[Field, float | None]:
     ranks = {
         x: (firm >= LIKELY, not x.says(UNKNOWN), firm) for x in free if (firm := calls_firmness(x))
     }
-    best = [x for x in ranks if ranks[x] == max(ranks.values())] or [
-        x for x in free if x.says("gap")
-    ]
+    gaps = [x for x in free if x.says("gap")]
+    best = [x for x in ranks if ranks[x] == max(ranks.values())] or gaps
     found = survey.named("calls") or (survey.only(best, "calls") if best else None)
     if found and found.says("gap"):
         field = length_field(survey, found).used(survey)
@@ -97,35 +94,12 @@ def _calls(survey: Survey, free: list[Profile]) -> tuple[Field, float | None]:
 
 def _unnamed_calls(survey: Survey, free: list[Profile]) -> Profile:
     """Find calls that no heading names: the sum of two other counts, or the only numbers there."""
-    unlike = (
-        "weight",
-        "label",
-        "desk",
-        "id",
-        "day",
-        "week",
-        "month",
-        "year",
-        "hour",
-        "interval",
-        "service",
-        "work",
-        "handled",
-        "lost",
-    )
-    numbers = [
-        number_field(survey, x)
-        for x in free
-        if x.kind == "number" and not (x.unit or x.counts_up or length_role(x)[0])
-    ]
+    calendar = ("day", "week", "month", "year", "hour", "interval")
+    unlike = ("weight", "label", "desk", "id", "service", "work", "handled", "lost", *calendar)
+    plain = [x for x in free if x.kind == "number" and not (x.unit or x.counts_up)]
+    numbers = [number_field(survey, x) for x in plain if not length_role(x)[0]]
     others = [x for x in numbers if not x.profile.says(*unlike)]
-    varied = [x for x in numbers if len(set(x.known)) > 1 and len(x.known) >= ENOUGH_ROWS][
-        :MOST_COUNTS
-    ]
-    sums = [list(map(add, x.sample, y.sample)) for x, y in combinations(varied, 2)]
-    wholes = [
-        x for x in others if any(agreement(x.sample, total, 0) >= NEARLY_ALL for total in sums)
-    ]
+    wholes = _sums_among(others, numbers)
     if len(wholes) == 1:
         return wholes[0].profile
     if answered := _counting(survey, "handled")[:1]:
@@ -141,6 +115,13 @@ def _unnamed_calls(survey: Survey, free: list[Profile]) -> Profile:
         return others[0].profile  # small fractions are likelier to be weights
     cure = "Name it with --calls-column"
     raise survey.table.doubt("found no column of calls", _guesses(survey, free, others), cure)
+
+
+def _sums_among(candidates: list[Field], numbers: list[Field]) -> list[Field]:
+    """List the candidates that are the sum of two columns of numbers."""
+    varied = [x for x in numbers if len(set(x.known)) > 1 and len(x.known) >= ENOUGH_ROWS]
+    sums = [list(map(add, x.sample, y.sample)) for x, y in combinations(varied[:MOST_COUNTS], 2)]
+    return [x for x in candidates if any(agreement(x.sample, y, 0) >= NEARLY_ALL for y in sums)]
 
 
 def _guesses(survey: Survey, free: list[Profile], numbers: list[Field]) -> list[Try]:
@@ -159,21 +140,21 @@ def _guesses(survey: Survey, free: list[Profile], numbers: list[Field]) -> list[
 
 def _rate_per(survey: Survey, calls: Profile) -> float | None:
     """Give the seconds that a heading such as `calls per hour` makes its column a rate per."""
-    heading = re.sub(
-        r"half ?(an )?hour",
-        "30 min",
-        " ".join(words_of(calls.column.heading.replace("/", " per "))),
-    )
+    words = " ".join(words_of(calls.column.heading.replace("/", " per ")))
+    heading = re.sub(r"half ?(an )?hour", "30 min", words)
     per = re.search(r"\b(?:per|por|par|pro) (\d*) ?([a-z]+)", heading)
     if per and (per[2] in SIZES or per[2] in ("hora", "heure", "stunde", "jam")):
         return float(int(per[1] or 1) * SIZES.get(per[2], SIZES["h"])[0])
     if calls.says("rate") and not (survey.hints.calls_column or calls.says("interval")):
-        cause = (
-            f"{calls} could be a rate or a count. A rate's heading must say per what, as in "
-            "`calls per hour`"
-        )
-        raise survey.about(calls, "calls", cause, Try({"calls_column": calls.option}, "a count"))
+        raise rate_or_count(survey, calls, f"{calls} ")
     return None
+
+
+def rate_or_count(survey: Survey, calls: Profile, subject: str = "") -> Doubt:
+    """Ask whether a column of calls is a rate."""
+    cause = "could be a rate or a count. A rate's heading must say per what, as in `calls per hour`"
+    answer = Try({"calls_column": calls.option}, "a count")
+    return survey.about(calls, "calls", subject + cause, answer)
 
 
 def _handle_rank(profile: Profile) -> int:
@@ -189,10 +170,8 @@ def _handle_rank(profile: Profile) -> int:
 
 def _handle_times(survey: Survey, free: list[Profile]) -> Field:
     """Find the handle times."""
-    found, top = (
-        survey.named("total_service") or survey.named("service"),
-        max(map(_handle_rank, free), default=0),
-    )
+    found = survey.named("total_service") or survey.named("service")
+    top = max(map(_handle_rank, free), default=0)
     if not (found or top):
         unlike = ("label", "extra", "calls", "handled", "desk", "weight", "lost", "offered")
         others = [x for x in free if not (length_role(x)[0] or x.counts_up or x.says(*unlike))]

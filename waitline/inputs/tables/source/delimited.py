@@ -81,12 +81,8 @@ def _separator(top: list[str], hints: Hints) -> str:
     for delimiter in SEPARATORS:
         rows = _split(map(_spaced, top) if delimiter == " " else top, delimiter)
         data = [row for row in rows if values_in(row) > 1]
-        above = [x for x in (rows[: rows.index(data[0])] if data else rows) if not is_comment(x)]
         widths = [len(row) for row in rows if len(row) > 1 and values_in(row)]
-        named = any(is_named(row, hints) for row in above if len(row) > 1)
-        below = len(rows) - len(above) if data else len(rows)
-        shaped = any(2 * widths.count(len(row)) > below and is_wordy(row) for row in above)
-        if delimiter != " " and (named or shaped):
+        if delimiter != " " and _is_headed(rows, data, widths, hints):
             if widths:
                 return delimiter
             headed.append(delimiter)
@@ -94,6 +90,14 @@ def _separator(top: list[str], hints: Hints) -> str:
     if headed and not any(scores.values()):  # no cell can be read, and the error should say so
         return headed[0]
     return next(each for each, score in scores.items() if score >= NEARLY * max(scores.values()))
+
+
+def _is_headed(rows: Cells, data: Cells, widths: list[int], hints: Hints) -> bool:
+    """Say whether a row above the data has known names, or has words and the width of most rows."""
+    above = [x for x in (rows[: rows.index(data[0])] if data else rows) if not is_comment(x)]
+    below = len(rows) - len(above) if data else len(rows)
+    named = any(is_named(row, hints) for row in above if len(row) > 1)
+    return named or any(2 * widths.count(len(row)) > below and is_wordy(row) for row in above)
 
 
 def _is_torn(cell: str) -> bool:

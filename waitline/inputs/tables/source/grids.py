@@ -36,18 +36,28 @@ def _axis(cell: str) -> str | None:
     return "time" if kind(cell) in ("clock", "range") else None
 
 
+def _kinds(rows: Cells, places: list[int]) -> list[str]:
+    """Say what each filled cell of some columns looks like."""
+    return [kind(row[place]) for row in rows for place in places if plain(row[place])]
+
+
+def _label(header: list[str], row: list[str], across: str) -> int | None:
+    """Find the column with the other axis. A date is better than the weekday beside it."""
+    others = [place for place, cell in enumerate(header) if not _axis(cell)]
+    labels = [place for place in others if _axis(row[place]) not in (None, across)]
+    return min(labels, key=lambda place: weekday_of(plain(row[place])) is not None, default=None)
+
+
 def find_grid(head: Cells) -> Grid | None:
     """Find a header of days or times that has counts below it."""
     for (index, header), across in product(enumerate(head[:TITLES]), ("day", "time")):
         counts = [place for place, cell in enumerate(header) if _axis(cell) == across]
         rows = [row + [""] * len(header) for row in head[index + 1 :][:TRIED] if any(row)]
-        kinds = [kind(row[place]) for row in rows for place in counts if plain(row[place])]
+        kinds = _kinds(rows, counts)
         if len(counts) < 2 or 2 * kinds.count("number") <= len(kinds):
             continue
-        others = [place for place, cell in enumerate(header) if not _axis(cell)]
-        labels = [place for place in others if _axis(rows[0][place]) not in (None, across)]
-        if labels:  # a date is better than the weekday beside it
-            label = min(labels, key=lambda place: weekday_of(plain(rows[0][place])) is not None)
+        label = _label(header, rows[0], across)
+        if label is not None:
             return Grid(index, header, across, counts, label)
         only_counts = set(kinds) <= {"number", "blank"} and len(counts) >= LEAST_TIMES
         above = (cell for row in head[:index] for cell in row[counts[-1] :])  # a log has times here

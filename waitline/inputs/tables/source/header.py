@@ -66,9 +66,7 @@ def find_header(head: Cells, delimiter: str, hints: Hints) -> Header:
     width = Counter(widths).most_common(1)[0][0]
     place, row = _likeliest(head[:begins], width, delimiter == " ", hints)
     if not row:
-        for above in reversed(head[:begins]):  # as wide, and with a number: data, however bad
-            if len(above) != width or not values_in(above) or is_comment(above):
-                break
+        while begins and _is_bad_data(head[begins - 1], width):
             begins -= 1
         return Header([""] * (width if delimiter else max(widths)), begins, [], [])
     rows = [row]
@@ -82,6 +80,11 @@ def find_header(head: Cells, delimiter: str, hints: Hints) -> Header:
     if below > place and _is_units(head[below]) and not is_named(head[below], hints):
         return Header(row, below + 1, [*rows, head[below]], head[below])
     return Header(row, place + 1, rows, [])
+
+
+def _is_bad_data(row: list[str], width: int) -> bool:
+    """Say whether a row above the data is data too, however bad: as wide, and with a number."""
+    return len(row) == width and values_in(row) > 0 and not is_comment(row)
 
 
 def _data_begins(head: Cells, hints: Hints) -> int:

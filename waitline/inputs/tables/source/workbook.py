@@ -19,8 +19,7 @@ def workbook_table(path: str, data: bytes, hints: Hints) -> Table:
     """Read the sheet that is named, or all of them, or else the only one with a table."""
     with guarded(path):
         sheets, wanted = sheets_of(path, data), (hints.sheet or "").casefold()
-        named = [sheet for sheet in sheets if sheet.title.casefold() == wanted]
-        named += [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
+        named = _named(sheets, wanted)
         found = named[:1] or _with_tables(sheets, hints)
         alike = _alike(found, hints)
         if wanted == "all" and not named and not found[0].hidden:
@@ -36,18 +35,20 @@ def workbook_table(path: str, data: bytes, hints: Hints) -> Table:
     return table
 
 
+def _named(sheets: list[Sheet], wanted: str) -> list[Sheet]:
+    """List the sheets with some title, or else the one with that number."""
+    titled = [sheet for sheet in sheets if sheet.title.casefold() == wanted]
+    return titled or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
+
+
 def _with_tables(sheets: list[Sheet], hints: Hints) -> list[Sheet]:
     """List the sheets that may be meant: no notes or look-ups, and hidden ones as a last resort."""
     valued = [x for x in sheets if any(len(row) > 1 and values_in(row) for row in x.head)]
     visible = [x for x in valued if not x.hidden]
     named = [x for x in visible if any(is_named(row, hints) for row in x.head)]
     tables = [x for x in visible if x in named or _has_times(x)]
-    return (
-        (tables if named else visible)
-        or valued
-        or [x for x in sheets if x.head and not x.hidden]
-        or [sheets[0]]
-    )
+    filled = [x for x in sheets if x.head and not x.hidden]
+    return (tables if named else visible) or valued or filled or [sheets[0]]
 
 
 def _has_times(sheet: Sheet) -> bool:

@@ -25,10 +25,11 @@ from .mapping.points import point_field
 from .mapping.recipes import LogMapping, decide
 from .mapping.rows import check_customers, rows_wanted
 from .profile import SAMPLE_CHUNKS, Profile, Survey
-from .reading import Reading
+from .reading import Reading, day_beyond
 from .source.table import Table
 
 SORTED_AT_ONCE = 10**6  # rows; sorting more takes much memory
+MOST_DECIMALS, MOST_TICKS = 15, 2**50  # that a float holds exactly, with room for sums
 
 
 @dataclass
@@ -82,13 +83,9 @@ def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> 
         reading.arrivals.values[:] = array("d", map(add, reading.arrivals.values, shifts))
     fates, used = reading.faults.fates, reading.faults.used()
     if not fates.count(USED):
-        cause = (
-            "it has no customers who were served, by "
-            f"{next(iter(lost), mapping.service or mapping.end)}"
-        )
-        raise survey.table.doubt(
-            cause, cure="Name the right column with --service-column, or give --served"
-        )
+        culprit = next(iter(lost), mapping.service or mapping.end)
+        cure = "Name the right column with --service-column, or give --served"
+        raise survey.table.doubt(f"it has no customers who were served, by {culprit}", cure=cure)
     read_as = _printed(survey.table, mapping, lost)
     unit, axis = _report_unit(survey.hints, reading), reading.arrivals.axis
     columns, ticks = _in_ticks(reading, unit)
@@ -141,26 +138,18 @@ def _decided(survey: Survey) -> tuple[Survey, LogMapping]:
 
 def _printed(table: Table, mapping: LogMapping, lost: Iterable[Profile]) -> dict[str, str | float]:
     """Say how each role was read."""
-    arrival, start, end, service, wait = (
-        mapping.arrival,
-        mapping.start,
-        mapping.end,
-        mapping.service,
-        mapping.wait,
-    )
+    arrival, start, end, service = mapping.arrival, mapping.start, mapping.end, mapping.service
+    waited = start not in (None, arrival) and not mapping.gaps
+    wait = f"from {arrival} to {start}" if waited else ""
+    outcomes = " and ".join(map(str, lost))
     span = f"from {start or 'the end of the wait'} to {end}, {end.form.how}" if end else ""
     texts = {
         **table.chosen(),
-        "arrival": arrival.described + " since the one before" * mapping.gaps,
+        "arrival": arrival.described + (" since the one before" if mapping.gaps else ""),
         "date": mapping.dates["arrival"].described if "arrival" in mapping.dates else "",
-        "wait": wait.described
-        if wait
-        else f"from {arrival} to {start}"
-        if start not in (None, arrival) and not mapping.gaps
-        else "",
+        "wait": mapping.wait.described if mapping.wait else wait,
         "service": service.described if service else span,
-        "outcome": " and ".join(map(str, lost))
-        and f"{' and '.join(map(str, lost))} marks those never served",
+        "outcome": f"{outcomes} marks those never served" if outcomes else "",
         "proved_by": mapping.proof,
     }
     if mapping.less_wait and (service or mapping.less_wait == "arrival"):
@@ -170,29 +159,20 @@ def _printed(table: Table, mapping: LogMapping, lost: Iterable[Profile]) -> dict
 
 def _report_unit(hints: Hints, reading: Reading) -> str | None:
     """Give the unit asked for, or else that of the plain numbers, the service's first."""
-    plain = [
-        x.unit
-        for x in (reading.services, reading.arrivals)
-        if x.unit and x.axis in ("number", "days")
-    ]
+    both = (reading.services, reading.arrivals)
+    plain = [x.unit for x in both if x.unit and x.axis in ("number", "days")]
     return hints.report_unit or next(iter(plain), reading.arrivals.unit)
 
 
 def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], float]:
     """Give the used rows' arrivals, services and any waits in ticks, and the ticks in a second."""
     used, gaps, waits = reading.faults.used(), reading.mapping.gaps, reading.waits
-    first, second = (
-        UNITS.get(x.unit or unit or "", 1) for x in (reading.arrivals, reading.services)
-    )
-    decimals, axis = (
-        max(reading.arrivals.decimals, reading.services.decimals),
-        reading.arrivals.axis,
-    )
-    wait_size = (
-        UNITS.get(waits.unit or "", second if reading.services.axis == "number" else 0)
-        if waits
-        else 0
-    )
+    first = UNITS.get(reading.arrivals.unit or unit or "", 1)
+    second = UNITS.get(reading.services.unit or unit or "", 1)
+    decimals = max(reading.arrivals.decimals, reading.services.decimals)
+    axis = reading.arrivals.axis
+    plain_size = second if reading.services.axis == "number" else 0
+    wait_size = UNITS.get(waits.unit or "", plain_size) if waits else 0
 
     def kept(values: array[float]) -> array[float]:
         return array("d", compress(values, used)) if 0 in used else values
@@ -205,16 +185,12 @@ def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], f
         arrivals = array("d", (gap if gap > 0 else 0 for gap in arrivals))
     if not gaps and axis not in ("dated", "days"):
         longest = max(arrivals) + fsum(services) * second / first
-        day = DAY if axis == "clock" else 10 ** len(f"{longest * 9:.0f}")
-        arrivals = across_days(
-            reading.survey,
-            reading.mapping.arrival,
-            arrivals,
-            array("i", compress(count(), used)),
-            day,
-        )
+        day = DAY if axis == "clock" else day_beyond(longest)
+        rows = array("i", compress(count(), used))
+        arrivals = across_days(reading.survey, reading.mapping.arrival, arrivals, rows, day)
+        del rows  # the largest logs have no memory to spare
     largest = max(max(arrivals) * first, -min(arrivals) * first, max(services) * second)
-    ticks = 10.0**decimals if decimals <= 15 and largest * 10**decimals <= 2**50 else 1
+    ticks = _ticks(decimals, largest)
     arrivals = _scaled(arrivals, first, ticks)
     columns = [
         array("d", compress(accumulate(arrivals), used)) if gaps else arrivals,
@@ -225,6 +201,12 @@ def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], f
             array("d", map(mul, compress(waits.values, used), repeat(wait_size * ticks)))
         )
     return columns, ticks
+
+
+def _ticks(decimals: int, largest: float) -> float:
+    """Give the ticks in a second that make every time whole, or 1 if a float cannot hold them."""
+    exact = decimals <= MOST_DECIMALS and largest * 10**decimals <= MOST_TICKS
+    return 10.0**decimals if exact else 1
 
 
 def _scaled(values: array[float], size: float, ticks: float) -> array[float]:

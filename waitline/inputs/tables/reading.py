@@ -23,6 +23,8 @@ ZERO_TIME = re.compile(r"0|(0000-00-00|0001-01-01|1970-01-01|1900-01-01)([ T]0[\
 FURTHEST = 3650 * DAY  # that a start or an end may be from its arrival
 APART = 3 * HOUR  # from every other time, a time of 0:00:00 stands for none
 CROWD = 20  # times the usual step, or the usual number at one time, is not chance
+CHANCE_ZEROS = 2  # arrivals may truly come at time 0, or at midnight
+NEGATIVE = "a duration cannot be negative"
 
 
 class Times(NamedTuple):
@@ -49,11 +51,8 @@ class Reading:
         if mapping.less_wait == "arrival":
             self.arrivals = self._less_wait(self.arrivals)
         day = mapping.dates.get("arrival", mapping.arrival)
-        self.faults.leave_out_others(
-            self.arrivals.values,
-            self.services.values,
-            self.arrivals.axis == "dated" and "day" not in day.form.how.split("'")[0],
-        )
+        on_calendar = self.arrivals.axis == "dated" and "day" not in day.form.how.split("'")[0]
+        self.faults.leave_out_others(self.arrivals.values, self.services.values, on_calendar)
         self._mark_unserved(lost)
         self._mark_bad()
         self.cells.clear()  # the largest logs have no memory to spare
@@ -71,14 +70,11 @@ class Reading:
             times.values[0] = 0  # the first customer has nobody to follow
         if not day or (times.axis == "number" and not steps_back(times.values)):
             return times
-        days = self._read(f"{role}'s date".removeprefix("arrival's "), day).values
+        days = self._read("date" if role == "arrival" else f"{role}'s date", day).values
         if day.form.how != "dates" and min(days) == max(days):
-            return (
-                times  # one weekday throughout may be several days, so the clock is still watched
-            )
-        # With no unit known, any length of day will do that keeps the days apart.
+            return times  # one weekday throughout may be several days, so the clock is watched
         longest = max(filter(isfinite, times.values), default=0)
-        length = DAY / UNITS[times.unit] if times.unit else 10 ** len(f"{longest * 9:.0f}")
+        length = DAY / UNITS[times.unit] if times.unit else day_beyond(longest)
         values = array("d", map(add, times.values, (x / DAY * length for x in days)))
         return times._replace(values=values, axis="days" if times.axis == "number" else "dated")
 
@@ -99,14 +95,11 @@ class Reading:
             begun = self._points("start", mapping.start)
             if "start" in mapping.periods:
                 waits = self._between(self.arrivals, begun, "start")
-                self.waits = waits._replace(
-                    values=array("d", (x if x >= 0 else nan for x in waits.values))
-                )
+                known = array("d", (x if x >= 0 else nan for x in waits.values))
+                self.waits = waits._replace(values=known)
                 if begun.axis == "clock" and self.arrivals.axis == "dated":
-                    begun = begun._replace(
-                        values=array("d", map(add, self.arrivals.values, waits.values)),
-                        axis="dated",
-                    )
+                    starts = array("d", map(add, self.arrivals.values, waits.values))
+                    begun = begun._replace(values=starts, axis="dated")
         if mapping.wait:
             self.waits = self._read("wait", mapping.wait)
         if mapping.service:
@@ -158,11 +151,8 @@ class Reading:
 
     def _far(self, field: Field, values: Sequence[float]) -> Iterator[int]:
         """Give the rows whose dated start or end is nowhere near the arrival, or is bad."""
-        spans = (
-            map(sub, values, self.arrivals.values)
-            if field.form.axis == self.arrivals.axis == "dated"
-            else ()
-        )
+        dated = field.form.axis == self.arrivals.axis == "dated"
+        spans = map(sub, values, self.arrivals.values) if dated else ()
         return (row for row, span in enumerate(spans) if not -DAY < span < FURTHEST)
 
     def _mark_bad(self) -> None:
@@ -174,43 +164,30 @@ class Reading:
             field, values = self.cells[role]
             faults.bad(self._far(field, values), field, role, "nowhere near its arrival")
             zeros = compress(count(), map(not_, values if field.form.axis == "clock" else ()))
-            faults.bad(
-                (row for row in zeros if not 0 <= services[row] <= APART),
-                field,
-                role,
-                "a placeholder for no time",
-            )
+            stray = (row for row in zeros if not 0 <= services[row] <= APART)
+            faults.bad(stray, field, role, "a placeholder for no time")
         if mapping.service:
             faults.bad(missing(services), mapping.service, "service", "its wait is not known")
-            faults.bad(
-                negative(services), mapping.service, "service", "a duration cannot be negative"
-            )
+            faults.bad(negative(services), mapping.service, "service", NEGATIVE)
         elif mapping.end:
             faults.bad(negative(services), mapping.end, "end", "it is before the start")
         if mapping.gaps:
-            faults.bad(
-                negative(self.arrivals.values),
-                mapping.arrival,
-                "arrival",
-                "a duration cannot be negative",
-            )
+            faults.bad(negative(self.arrivals.values), mapping.arrival, "arrival", NEGATIVE)
         else:
-            times = (
-                x
-                for x in self.survey.profiles
-                if x.kind == mapping.arrival.profile.kind
-                and x.counts[mapping.arrival.profile.counts.most_common(1)[0][0]] < CROWD
-            )
-            others = [
-                Try({"arrival_column": x.option}) for x in times if x is not mapping.arrival.profile
-            ][::-1]
-            faults.bad(
-                _placeholders(self.arrivals),
-                mapping.arrival,
-                "arrival",
-                "a placeholder for no time, and not a real arrival",
-                *others,
-            )
+            self._mark_placeholders(mapping.arrival)
+
+    def _mark_placeholders(self, arrival: Field) -> None:
+        """Mark the arrivals that stand for "none", and offer like columns without so many."""
+        own, cause = arrival.profile, "a placeholder for no time, and not a real arrival"
+        commonest = own.counts.most_common(1)[0][0]
+        alike = [x for x in reversed(self.survey.profiles) if x.kind == own.kind and x is not own]
+        others = [Try({"arrival_column": x.option}) for x in alike if x.counts[commonest] < CROWD]
+        self.faults.bad(_placeholders(self.arrivals), arrival, "arrival", cause, *others)
+
+
+def day_beyond(longest: float) -> float:
+    """Give a round length of day that keeps the days well apart, where no unit is known."""
+    return int(10 ** len(f"{longest * 9:.0f}"))
 
 
 def _placeholders(arrivals: Times) -> list[int]:
@@ -223,9 +200,9 @@ def _placeholders(arrivals: Times) -> list[int]:
     leading = not any(islice(clock, zeros))  # the first customers may well come at time 0
     apart = others[0] > max(CROWD * median(map(sub, others[1:], others)), 0 if plain else APART)
     if plain:
-        suspect = apart and zeros > 2 and not leading
+        suspect = apart and zeros > CHANCE_ZEROS and not leading
     else:
         crowded = zeros > CROWD * (1 + len(clock) / len(others)) and not leading
-        past_midnight = dated and others[-1] >= DAY - HOUR and zeros <= 2
+        past_midnight = dated and others[-1] >= DAY - HOUR and zeros <= CHANCE_ZEROS
         suspect = crowded or (apart and (zeros > 1 or not leading) and not past_midnight)
     return [row for row, time in enumerate(clock) if time == 0] if suspect else []

@@ -16,9 +16,11 @@ from .fields import Field, other_lengths
 NEARLY_ALL = 0.9  # of the rows: typed logs have slips, and by chance only half are in order
 MOST = 0.7  # of the starts are after their arrivals, or else that column is something else
 ENOUGH_ROWS = 5  # for arithmetic alone to give a role; in fewer, any columns may be in order
-NEAR = (
-    6 * HOUR
-)  # between times of day that follow one another; any two are in order round the clock
+MANY_ROWS = 10  # for the order of one column alone to outweigh its heading
+MAJORITY = 0.5  # of the rows are in order by chance
+NEAR = 6 * HOUR  # between times of day that follow one another; round the clock, any two do
+MANY_VALUES = 25  # different ones are enough for times, however often each comes
+PACE = 0.75  # of the times from one column to the next are short beside the whole log
 LONGEST_SPAN = 0.75  # of the clock's round: a time that much later is a little earlier
 NIGHT_FACTOR = 3  # a service past midnight that outlasts nine in ten by this much is a slip
 SAME_TOTAL = 0.25  # two columns that agree only within their rounding must agree in total too
@@ -41,16 +43,19 @@ def steps_back(values: Sequence[float]) -> int:
     return sum(map(gt, values, islice(values, 1, None)))
 
 
+def disorder(values: Sequence[float]) -> int:
+    """Count the steps against a column's main direction, whether that is up or down."""
+    return min(steps_back(values), steps_back(values[::-1]))
+
+
 def runs_with_rows(values: Sequence[float]) -> bool:
     """Say whether values rise or fall down the table, as times do and lengths do not."""
     third = len(values) // 3
-    if len(values) < ENOUGH_ROWS or 2 * len(set(values)) < min(len(values), 50):
+    if len(values) < ENOUGH_ROWS or 2 * len(set(values)) < min(len(values), 2 * MANY_VALUES):
         return False
     first, last = values[:third], values[-third:]
     apart = third >= 3 and (max(first) < min(last) or max(last) < min(first))
-    return apart or min(steps_back(values), steps_back(values[::-1])) <= (1 - NEARLY_ALL) * len(
-        values
-    )
+    return apart or disorder(values) <= (1 - NEARLY_ALL) * len(values)
 
 
 def comparable(first: Field, second: Field) -> bool:
@@ -70,13 +75,9 @@ def between(
     if not period:
         return array("d", map(sub, later, earlier))
     most, round_once = LONGEST_SPAN * period, map(mod, map(sub, later, earlier), repeat(period))
-    return array(
-        "d",
-        (
-            x - period if x > most or (x > night and x > time % period) else x
-            for x, time in zip(round_once, later)
-        ),
-    )
+    pairs = zip(round_once, later)
+    found = (x - period if x > most or (x > night and x > end % period) else x for x, end in pairs)
+    return array("d", found)
 
 
 def spans(first: Field, second: Field, period: float) -> Sequence[float]:
@@ -101,7 +102,7 @@ def keeps_pace(lengths: Sequence[float], later: Field) -> bool:
     """Say whether a time moves with an earlier one, as a date of birth does not."""
     known = [x for x in lengths if isfinite(x)]
     reach = max(later.known, default=0) - min(later.known, default=0)
-    return len(known) >= ENOUGH_ROWS and any(known) and quantile(known, 0.75) < reach / 2
+    return len(known) >= ENOUGH_ROWS and any(known) and quantile(known, PACE) < reach / 2
 
 
 def grain(field: Field) -> float:
@@ -126,10 +127,9 @@ def equal_as(
     """Find the form and unit in which a column equals lengths that came from some others."""
     slack, unitless = max(map(grain, sources)), not sources[0].size
     stated = [length] if (length.size or unitless) and not length.doubt else []
-    for field in stated + (
-        [] if unitless or length.addends else other_lengths(survey, length.profile)
-    ):
-        scale = field.size or 1 if unitless else 1  # plain times are in the unit of the lengths
+    others = [] if unitless or length.addends else other_lengths(survey, length.profile)
+    for field in stated + others:
+        scale = (field.size or 1) if unitless else 1  # plain times are in the unit of the lengths
         values = [value / scale for value in field.sample]
         if agreement(values, wanted, max(slack, grain(field) / scale)) >= NEARLY_ALL:
             return field
@@ -154,10 +154,9 @@ def handovers(arrival: Field, start: Field, end: Field) -> tuple[float, float]:
     unwaited = share([s == a for a, s, _ in rows if isfinite(a + s)])
     waited, step = [(s, e) for a, s, e in rows if s > a], grain(start)
     exact, by_chance = (share([s + x in ends and s + x != e for s, e in waited]) for x in (0, step))
-    handed = (
-        (exact - by_chance) * (1 - unwaited) if exact >= 2 * by_chance or exact >= NEARLY_ALL else 0
-    )
-    return unwaited * (unwaited >= RARE), handed * (handed >= RARE)
+    beyond_chance = exact >= 2 * by_chance or exact >= NEARLY_ALL
+    handed = (exact - by_chance) * (1 - unwaited) if beyond_chance else 0
+    return unwaited if unwaited >= RARE else 0, handed if handed >= RARE else 0
 
 
 def overtaken(times: Sequence[tuple[float, float]]) -> int:

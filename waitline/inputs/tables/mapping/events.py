@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, groupby
+from itertools import combinations, groupby, product
 from math import isnan
 from operator import add
-from typing import Any
 
 from ..doubt import Doubt, Try
 from ..hints import Hints
@@ -23,36 +22,17 @@ from .words import folded, meanings
 
 MOST_EVENTS = 30  # to a customer, on average; a column that repeats more names agents or queues
 PAIRS_TRIED = 40  # of an identifier and an event, so that a wide table is looked through quickly
+REPEATING = 0.75  # identifiers to a row; with more, too few repeat for the rows to be events
+OFTEN = 0.25  # of the identifiers have both of two events, if those are stages of a visit
 
 
 def events_doubt(survey: Survey) -> Doubt | None:
     """Ask about a table in which an identifier repeats, with events that keep their order."""
-    rows = len(survey.profiles[0].cells)
-    ids = [
-        x
-        for x in survey.profiles
-        if x.kind in ("text", "number") and rows / MOST_EVENTS < len(x.counts) < 0.75 * rows
-    ]
-    kinds = [x for x in survey.profiles if x.kind == "text" and x.has_few_values]
-    kinds = [
-        x for x in kinds if sum(1 for _ in groupby(x.cells)) > len(x.counts)
-    ]  # days come in blocks
-    pairs = [
-        (x, y)
-        for x in ids
-        for y in kinds
-        if x is not y
-        and not length_role(x)[0]
-        and (y.says("event") or len(x.counts) >= checks.ENOUGH_ROWS)
-    ]
-    pairs.sort(
-        key=lambda x: (not x[1].says("event"), x[1].says("label"), not x[0].says("id", "case"))
-    )
-    found = [pair for pair in pairs[:PAIRS_TRIED] if _keep_order(_stories(*pair))]
+    found = [pair for pair in _pairs(survey)[:PAIRS_TRIED] if _keep_order(_stories(*pair))]
     if not found:
         return None
     clocks = Timeline(survey).points[:2]
-    way = -1 if clocks and 2 * checks.steps_back(clocks[0].known) > rows else 1
+    way = -1 if clocks and 2 * checks.steps_back(clocks[0].known) > len(clocks[0].sample) else 1
     names = ("id_column", "event_column", "events", "arrival_column")
     answers = (
         Try(dict(zip(names, (who.option, what.option, events, clock.profile.option))))
@@ -62,6 +42,28 @@ def events_doubt(survey: Survey) -> Doubt | None:
     )
     cause = "{} repeats and {} changes, so a row is an event and not a customer".format(*found[0])
     return survey.table.doubt(cause, answers)
+
+
+def _pairs(survey: Survey) -> list[tuple[Profile, Profile]]:
+    """Pair the columns that may be identifiers with those that may be events, likeliest first."""
+    rows = len(survey.profiles[0].cells)
+    ids = [x for x in survey.profiles if x.kind in ("text", "number") and not length_role(x)[0]]
+    ids = [x for x in ids if rows / MOST_EVENTS < len(x.counts) < REPEATING * rows]
+    pairs = [
+        (who, what)
+        for who, what in product(ids, filter(_may_be_events, survey.profiles))
+        if who is not what and (what.says("event") or len(who.counts) >= checks.ENOUGH_ROWS)
+    ]
+    pairs.sort(
+        key=lambda x: (not x[1].says("event"), x[1].says("label"), not x[0].says("id", "case"))
+    )
+    return pairs
+
+
+def _may_be_events(profile: Profile) -> bool:
+    """Say whether a column has a few words that take turns. Days come in blocks."""
+    few_words = profile.kind == "text" and profile.has_few_values
+    return few_words and sum(1 for _ in groupby(profile.cells)) > len(profile.counts)
 
 
 def _stories(who: Profile, what: Profile) -> list[list[str]]:
@@ -78,7 +80,7 @@ def _keep_order(stories: list[list[str]]) -> bool:
     for pair, count in pairs.most_common(3):
         both = [[x for x in story if x in pair] for story in stories if {*pair} <= {*story}]
         in_turn = [all(x == pair[i % 2] for i, x in enumerate(story)) for story in both]
-        often = count >= max(2 * checks.ENOUGH_ROWS, len(stories) / 4) or count == len(stories)
+        often = count >= max(checks.MANY_ROWS, OFTEN * len(stories)) or count == len(stories)
         if often and checks.share(in_turn) >= checks.NEARLY_ALL:
             return True
     return False
@@ -87,25 +89,25 @@ def _keep_order(stories: list[list[str]]) -> bool:
 def _likely_events(stories: list[list[str]]) -> Iterator[tuple[str, str, str]]:
     """Yield events of arrival, start and end: those that come first, between and last."""
     firsts = Counter(story[0] for story in stories if len(set(story)) > 1)
-    for arrival in sorted(
-        firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x])
-    )[:2]:
+    arrivals = sorted(firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x]))
+    for arrival in arrivals[:2]:
         own = [story for story in stories if story[0] == arrival and story[1:]]
         middles = Counter(event for story in own for event in set(story[1:-1]) - {arrival})
         once = {x for x in middles if all(story.count(x) <= story.count(arrival) for story in own)}
         ranked = sorted(middles, key=lambda x: (_begins_no_service(x), x not in once, -middles[x]))
         for start in ranked[:2] or [arrival]:
-            begun = [(story, story.index(start) + 1) for story in own if start in story]
-            early = {event for story, place in begun for event in story[:place]}
-            ends = Counter(x for story, place in begun for x in story[place:][:1] if x not in early)
-            lasts = Counter(story[-1] for story, _ in begun if story[-1] not in early)
-            worded = all("finish" in meanings(event) for event in ends)
-            if lasts:
-                yield (
-                    arrival,
-                    start,
-                    ",".join(x for x, _ in ((worded and ends) or lasts).most_common()),
-                )
+            if ends := _ends_after(start, own):
+                yield arrival, start, ",".join(ends)
+
+
+def _ends_after(start: str, stories: list[list[str]]) -> list[str]:
+    """List the events that come next after a start, if their names say "end", or else last."""
+    begun = [(story, story.index(start) + 1) for story in stories if start in story]
+    early = {event for story, place in begun for event in story[:place]}
+    nexts = Counter(x for story, place in begun for x in story[place:][:1] if x not in early)
+    lasts = Counter(story[-1] for story, _ in begun if story[-1] not in early)
+    worded = nexts and all("finish" in meanings(event) for event in nexts)
+    return [event for event, _ in (nexts if worded and lasts else lasts).most_common()]
 
 
 def _begins_no_service(event: str) -> bool:
@@ -122,48 +124,41 @@ def customers_of(survey: Survey) -> tuple[Table, Hints]:
         doubt = events_doubt(survey)
         cause = "a row per event needs --id-column, --event-column and --events ARRIVAL START END"
         raise table.doubt(cause, doubt.answers if doubt else ())
+    chosen, clock = _time_of_events(survey)
+    day = date_column(survey) if clock.form.axis != "dated" else None
+    trios = _trios(survey, who, what, _in_order(survey, clock, day))
+    sites = [x for x in survey.profiles if x.says("site") and x.kind == "text"]
+    kept = [chosen, who, *filter(None, [day]), *sites]
+    made = _table_of(table, kept, trios)
+    made.kept = [*table.kept, f"{what} gives {chosen} as {', then '.join(hints.events)}"]
+    hints = replace(hints, service_column=None, wait_column=None, date_column="3" if day else None)
+    start, end = str(len(kept) + 1), str(len(kept) + 2)
+    return made, replace(hints, arrival_column="1", start_column=start, end_column=end)
+
+
+def _time_of_events(survey: Survey) -> tuple[Profile, Field]:
+    """Find the column that says when each event happened."""
     times = Timeline(survey)
     found = [x for x in times.points if "arrival" in point_roles(x.profile)] or times.points
     if not found:
-        raise table.doubt(
-            "found no column of the events' times", cure="Name it with --arrival-column"
-        )
+        cure = "Name it with --arrival-column"
+        raise survey.table.doubt("found no column of the events' times", cure=cure)
     chosen = survey.named("arrival") or survey.only([x.profile for x in found], "arrival")
-    clock = times.named.get("arrival") or found[0]
-    day = date_column(survey) if clock.form.axis != "dated" else None
-    trios = _trios(survey, who, what, _in_order(survey, clock, day))
-    kept = [
-        chosen,
-        who,
-        *filter(None, [day]),
-        *(x for x in survey.profiles if x.says("site") and x.kind == "text"),
-    ]
+    return chosen, times.named.get("arrival") or found[0]
+
+
+def _table_of(table: Table, kept: list[Profile], trios: list[list[int]]) -> Table:
+    """Copy some cells of each arrival's row, the time first, and add its start and its end."""
     cells = [list(profile.column.cells()) for profile in kept]
-    made = Table(
-        table.path,
-        ["arrival", *(x.column.heading for x in kept[1:]), "start", "end"],
-        table.delimiter,
-    )
-    made.sheet, made.notes, made.kept = (
-        table.sheet,
-        table.notes,
-        [*table.kept, f"{what} gives {chosen} as {', then '.join(hints.events)}"],
-    )
+    header = ["arrival", *(x.column.heading for x in kept[1:]), "start", "end"]
+    made = Table(table.path, header, table.delimiter)
+    made.sheet, made.notes = table.sheet, table.notes
     for first in range(0, len(trios), CHUNK):
         part = trios[first : first + CHUNK]
-        later = ([cells[0][trio[i]] if trio[i:] else "" for trio in part] for i in (1, 2))
-        made.extend(
-            [table.numbers[x[0]] for x in part],
-            [*([own[x[0]] for x in part] for own in cells), *later],
-        )
-    places: dict[str, Any] = {
-        "arrival_column": "1",
-        "start_column": str(len(kept) + 1),
-        "end_column": str(len(kept) + 2),
-    }
-    return made, replace(
-        hints, service_column=None, wait_column=None, date_column="3" if day else None, **places
-    )
+        copied = [[column[trio[0]] for trio in part] for column in cells]
+        later = [[cells[0][trio[i]] if trio[i:] else "" for trio in part] for i in (1, 2)]
+        made.extend([table.numbers[trio[0]] for trio in part], copied + later)
+    return made
 
 
 def _in_order(survey: Survey, clock: Field, day: Profile | None) -> Sequence[int]:
@@ -189,11 +184,9 @@ def _trios(survey: Survey, who: Profile, what: Profile, order: Sequence[int]) ->
     present: dict[str, list[int]] = {}
     for row in order:
         trio = present.get(names[row])
-        if events[row] in stages[0] and not (
-            trio and len(trio) < 3 and events[row] in stages[len(trio)]
-        ):
-            trios.append(trio := [row])  # an identifier may come again, as a ticket's number does
-            present[names[row]] = trio
-        if trio and len(trio) < 3 and events[row] in stages[len(trio)]:
+        if trio and len(trio) < len(stages) and events[row] in stages[len(trio)]:
             trio.append(row)
+        elif events[row] in stages[0]:  # an identifier may come again, as a ticket's number does
+            present[names[row]] = [row, row] if events[row] in stages[1] else [row]
+            trios.append(present[names[row]])
     return sorted(trios)

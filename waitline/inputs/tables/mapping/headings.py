@@ -88,7 +88,7 @@ def calls_firmness(profile: Profile) -> int:
     others = ("handled", "lost", "ended", "service", "work", "duration", "wait", "time", "desk")
     each = map(meanings, words_of(profile.column.heading))
     labelled = any("label" in x and not x & {"people", "rate"} for x in each)
-    labelled |= says("id") and not says("calls", "people")
+    labelled = labelled or (says("id") and not says("calls", "people"))
     if profile.kind != "number" or labelled or says(*others, "weight", "gap", "outgoing", "extra"):
         return SILENT
     if says("offered"):

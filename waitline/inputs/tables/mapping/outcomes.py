@@ -75,18 +75,20 @@ def _lost_outcomes(survey: Survey, profile: Profile, services: Sequence[float]) 
     """Give the outcomes that are known to mean never served, or whose rows have no service."""
     busy = _busy(profile, services)
     idle = {x for x in profile.counts if busy and not busy[x] and not _means_served(x)}
+    _note_unknown(survey, profile, busy)
+    return {x for x in set(profile.column.cells()) if tidy(x) in idle or _means_lost(x)}
+
+
+def _note_unknown(survey: Survey, profile: Profile, busy: Counter[str]) -> None:
+    """Say how the outcomes were taken that have services but no sure meaning."""
     known = [x for x in busy if says_only(x, "lost") or _means_served(x) or x.lower() in BLANKS]
     if len(busy) > max(1, len(known)):
         doubtful = [x for x in busy if x not in known][:6]
-        taken = ", ".join(f"'{x}' as {'never ' * _means_lost(x)}served" for x in doubtful)
-        survey.warn(
-            f"{profile} has outcomes that are not known for sure: took {taken}.",
-            _serving(
-                profile, list(filter(_means_served, busy)) or [max(busy, key=busy.__getitem__)]
-            ),
-            _serving(profile, (x for x in busy if not says_only(x, "lost"))),
-        )
-    return {x for x in set(profile.column.cells()) if tidy(x) in idle or _means_lost(x)}
+        taken = (f"'{x}' as {'never served' if _means_lost(x) else 'served'}" for x in doubtful)
+        surest = list(filter(_means_served, busy)) or [max(busy, key=busy.__getitem__)]
+        text = f"{profile} has outcomes that are not known for sure: took {', '.join(taken)}."
+        not_lost = [x for x in busy if not says_only(x, "lost")]
+        survey.warn(text, _serving(profile, surest), _serving(profile, not_lost))
 
 
 def _lost_elsewhere(survey: Survey, profile: Profile, services: Sequence[float]) -> set[str]:
@@ -99,8 +101,6 @@ def _lost_elsewhere(survey: Survey, profile: Profile, services: Sequence[float])
     )
     exact = all(count >= checks.NEARLY_ALL * profile.counts[x] for x, count in busy.items())
     if busy and exact and sum(zeros.values()) >= LEAST_GROUP * len(zeros) > 0:
-        text = (
-            f"Where {profile} is '{next(iter(zeros))}' the service is zero; those rows were kept."
-        )
-        survey.warn(text, _serving(profile, busy))
+        text = f"Where {profile} is '{next(iter(zeros))}' the service is zero"
+        survey.warn(f"{text}; those rows were kept.", _serving(profile, busy))
     return set()

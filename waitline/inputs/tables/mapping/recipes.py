@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from operator import add, sub
 from statistics import fmean
 
@@ -15,11 +15,13 @@ from . import checks
 from .days import date_column, day_field
 from .fields import UNIT_ANSWERS, Field, length_field, number_field
 from .headings import LIKELY, SURE, TIME_WORDS, length_role, point_roles
-from .services import Service, find_service, find_wait
-from .timeline import ROLES, Line, Timeline
+from .services import HOLDS_POINTS, Service, find_service, find_wait
+from .timeline import ROLES, Line, Timeline, naming
 
 SHUFFLED = 0.25  # of the steps go back in plain numbers that may be gaps, and not times
 MILLISECONDS = 5000  # a mean service above this, beside Unix milliseconds, is in those too
+OFTEN_ZERO = 0.1  # of a column's lengths are zero: it is likelier a wait than a service
+NO_HEADER = "there is no header to say which column is which"
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,7 @@ class LogMapping:
 
 def decide(survey: Survey) -> LogMapping:
     """Give each role the column that an option names, or else the one that the checks leave."""
-    if not any(survey.table.header):
-        _name_by_place(survey)
+    _name_by_place(survey)
     times = Timeline(survey)
     line, wait = _chosen_line(times), find_wait(times)
     gaps = _gaps(times, line)
@@ -60,12 +61,11 @@ def decide(survey: Survey) -> LogMapping:
         wait = None  # it is only for comparison, and the starts give it better
     for field in filter(None, (arrival, start, end, service.own, wait)):
         field.used(survey)
-    if not gaps:
-        _check_arrival(times, line)
+    _check_arrival(times, line)
+    _check_shuffled(times, line)
     _check_order_alone(times, line._replace(end=end))
     own = _with_unit(survey, arrival, service.own, end)
-    before = {"start": (line.arrival, start), "end": (start or line.arrival, end)}
-    pairs = {role: (a, b) for role, (a, b) in before.items() if a and b}
+    pairs = _steps(line._replace(end=end))
     return LogMapping(
         arrival, bool(gaps), start, end, own, wait, less_wait,
         dates={} if gaps else _dates(survey, line._replace(end=end)),
@@ -75,17 +75,23 @@ def decide(survey: Survey) -> LogMapping:
     )  # fmt: skip
 
 
+def _steps(line: Line) -> dict[str, tuple[Field, Field]]:
+    """Pair the start and the end each with the time before it."""
+    roles = line.roles()
+    return {role: (before, field) for (_, before), (role, field) in zip(roles, roles[1:])}
+
+
 def _name_by_place(survey: Survey) -> None:
     """With no header, two columns are the arrival and the service. More would be a guess."""
     filled = [
         x for x in survey.profiles if x.kind != "date" and (x.kind != "blank" or x.column.place < 2)
     ]
-    named = {
-        "arrival": survey.named("arrival"),
-        "service": survey.named("service") or survey.named("end"),
-    }
+    if any(survey.table.header) or len(filled) != 2:
+        return
+    named = {"arrival": survey.named("arrival")}
+    named["service"] = survey.named("service") or survey.named("end")
     rest = [profile for profile in filled if profile not in named.values()]
-    for profile, role in zip(rest if len(filled) == 2 else (), (x for x in named if not named[x])):
+    for profile, role in zip(rest, (x for x in named if not named[x])):
         profile.means = frozenset({role})
 
 
@@ -99,11 +105,17 @@ def _chosen_line(times: Timeline) -> Line:
     if rivals and not (common.arrival and has_service):
         role = next(x for x in ROLES if any(getattr(y, x) is not getattr(first, x) for y in rivals))
         found = dict.fromkeys(str(getattr(x, role)) for x in (first, *rivals) if getattr(x, role))
-        ranked = sorted([first, *rivals], key=lambda x: -sum(checks.handovers(*x)) if all(x) else 0)  # type: ignore[arg-type]
+        ranked = sorted([first, *rivals], key=_like_a_queue, reverse=True)
         whole = [line.answer() for line in ranked if line.end or has_service]
         cause = f"{' or '.join(found)} could be the {role}"
         raise times.survey.table.doubt(cause, [*whole, *_answers(times, common)])
     return common
+
+
+def _like_a_queue(line: Line) -> float:
+    """Give the share of a choice's services that begin on arrival or as another ends."""
+    arrival, start, end = line
+    return sum(checks.handovers(arrival, start, end)) if arrival and start and end else 0
 
 
 def _gaps(times: Timeline, line: Line) -> Field | None:
@@ -131,18 +143,15 @@ def _with_arrival(times: Timeline, line: Line, wait: Field | None) -> tuple[Line
     if line.arrival:
         return line, ""
     if not start:
-        cause = "found no column of arrival times"
-        if not any(times.survey.table.header):
-            cause = "there is no header to say which column is which"
-        raise times.survey.table.doubt(
-            cause, _answers(times, line), "Name it with --arrival-column"
-        )
+        table = times.survey.table
+        cause = "found no column of arrival times" if any(table.header) else NO_HEADER
+        raise table.doubt(cause, _answers(times, line), "Name it with --arrival-column")
     if wait and (times.firmness("start", start) == SURE or _follows_wait(times, line, wait)):
         return line._replace(arrival=start), "arrival"
     times.survey.warn(
         f"The log has no arrival times, so {start} stands in for them: any wait before it is "
         "not seen.",
-        Try({"arrival_column": start.profile.option}, "it is the arrival"),
+        naming("it is the arrival", arrival=start),
     )
     return Line(start, None if wait else start, end), ""
 
@@ -169,29 +178,27 @@ def _check_order_alone(times: Timeline, line: Line) -> None:
     arrival, start, end = line
     if not (arrival and start and end):
         return
-    explained = {
-        x: [y for y in times.lengths if times.measured(y, *x)]
-        for x in combinations((arrival, start, end), 2)
-    }
+    pairs = combinations((arrival, start, end), 2)
+    waits, stays, services = ([x for x in times.lengths if times.measured(x, *y)] for y in pairs)
     unwaited, handed = checks.handovers(arrival, start, end)
     borne_out = (
-        unwaited or explained[arrival, start] or explained[arrival, end],
-        unwaited or handed or explained[start, end],
-        handed or unwaited == 1 or explained[start, end] or explained[arrival, end],
+        any((unwaited, waits, stays)),
+        any((unwaited, handed, services)),
+        any((handed, unwaited == 1, services, stays)),
     )
-    for role, field, evidence in zip(ROLES, (arrival, start, end), borne_out):
+    left = [x for x in times.lengths if _is_timed(x) and x not in waits + stays + services]
+    for (role, field), evidence in zip(line.roles(), borne_out):
         if not (evidence or times.firmness(role, field)):
-            cause = f"Only the order of the times says that {field} is the {role}"
-            timed = (
-                x
-                for x in times.lengths
-                if x.profile.kind != "number" or x.profile.says(*TIME_WORDS)
-            )
-            left = [x for x in timed if not any(x in each for each in explained.values())]
+            claim = f"the order of the times says that {field} is the {role}"
             if left:
-                cause = f"{cause.replace('O', 'o', 1)}, and {left[0]} is no time between them"
+                cause = f"only {claim}, and {left[0]} is no time between them"
                 raise times.survey.table.doubt(cause, _answers(times, Line(arrival, None, None)))
-            times.survey.warn(f"{cause}.", line.answer("it is"))
+            times.survey.warn(f"Only {claim}.", line.answer("it is"))
+
+
+def _is_timed(length: Field) -> bool:
+    """Say whether a column's cells or heading show that it measures time."""
+    return length.profile.kind != "number" or length.profile.says(*TIME_WORDS)
 
 
 def _without_stray_start(times: Timeline, line: Line, service: Service, wait: Field | None) -> Line:
@@ -215,9 +222,10 @@ def _without_stray_start(times: Timeline, line: Line, service: Service, wait: Fi
 
 
 def _check_arrival(times: Timeline, line: Line) -> None:
-    """Ask if an unused time comes just before a doubtful arrival, or if numbers may be no times."""
+    """Ask if an unused time comes just before a doubtful arrival."""
     arrival, survey = line.arrival, times.survey
-    assert arrival
+    if not arrival:
+        return
     firm = times.firmness("arrival", arrival)
     earlier = [x for x in times.points if x not in line and times.follows(x, arrival)]
     if earlier and arrival not in times.named.values():
@@ -228,21 +236,22 @@ def _check_arrival(times: Timeline, line: Line) -> None:
     elif not (firm or line.start or line.end):
         text = f"{arrival} is the only column of times, and was taken for the arrival."
         survey.warn(text, line.answer())
-    known, hints = arrival.known, survey.hints
-    back = min(checks.steps_back(known), checks.steps_back(known[::-1]))
-    small = arrival.form.axis == "clock" and checks.quantile(known, 0.5) < HOUR
-    alone = (small or arrival.form.axis in ("number", "length")) and not (
-        line.start or line.end or hints.time_format
-    )
-    if alone and back > max(1, SHUFFLED * len(known)):
-        cause = f"The numbers in {arrival} are in no order, so they may be gaps or counts."
-        answers = [
-            Try({"arrival_column": arrival.profile.option, "time_format": x})
-            for x in ("gaps", "number")
-        ]
-        if firm < SURE:
-            raise survey.table.doubt(cause[:-1].replace("The", "the"), answers)
-        survey.warn(cause, *answers)
+
+
+def _check_shuffled(times: Timeline, line: Line) -> None:
+    """Ask about arrivals that are small numbers in no order, with no other time beside them."""
+    arrival, survey = line.arrival, times.survey
+    if not arrival or line.start or line.end or survey.hints.time_format:
+        return
+    known, axis = arrival.known, arrival.form.axis
+    small = axis in ("number", "length") or (axis == "clock" and checks.quantile(known, 0.5) < HOUR)
+    if small and checks.disorder(known) > max(1, SHUFFLED * len(known)):
+        claim = f"numbers in {arrival} are in no order, so they may be gaps or counts"
+        named = naming(arrival=arrival).settings
+        answers = [Try({**named, "time_format": x}) for x in ("gaps", "number")]
+        if times.firmness("arrival", arrival) < SURE:
+            raise survey.table.doubt(f"the {claim}", answers)
+        survey.warn(f"The {claim}.", *answers)
 
 
 def _with_unit(
@@ -254,19 +263,14 @@ def _with_unit(
     if (arrival.size and service.size) or arrival.form.axis == service.form.axis == "number":
         return own
     unix, mean = arrival.form.how.removeprefix("Unix "), fmean(service.known or [0])
-    if (
-        own
-        and arrival.form.axis == "dated"
-        and (unix == "seconds" or (unix == "milliseconds" and mean >= MILLISECONDS))
-    ):
-        survey.warn(
-            f"{own} states no unit, and was read in {unix} like the arrivals.", *UNIT_ANSWERS
-        )
+    shared = unix == "seconds" or (unix == "milliseconds" and mean >= MILLISECONDS)
+    if own and arrival.form.axis == "dated" and shared:
+        text = f"{own} states no unit, and was read in {unix} like the arrivals."
+        survey.warn(text, *UNIT_ANSWERS)
         return number_field(survey, own.profile, unix)
     seconds, minutes, *others = UNIT_ANSWERS
-    likeliest = (
-        (minutes, seconds) if checks.grain(arrival) == 60 and mean < 60 else (seconds, minutes)
-    )
+    by_minutes = checks.grain(arrival) == 60 and mean < 60
+    likeliest = (minutes, seconds) if by_minutes else (seconds, minutes)
     bare = (arrival if service.size else service).profile
     raise survey.about(
         bare, bare.column.heading or "the number", "plain numbers beside times", *likeliest, *others
@@ -276,20 +280,15 @@ def _with_unit(
 def _dates(survey: Survey, line: Line) -> dict[str, Field]:
     """Find the days of the times that have none of their own."""
     found: dict[str, Profile] = {}
-    for role, field in zip(ROLES, line):
-        wanted = (
-            field
-            and field.form.axis != "dated"
-            and (role == "arrival" or (found and field.form.axis == "clock"))
-        )
+    for role, field in line.roles():
+        axis = field.form.axis
+        wanted = axis != "dated" if role == "arrival" else found and axis == "clock"
         day = date_column(survey, role) if wanted else None
-        if day and field and day not in (field.profile, *found.values()):
+        if day and day not in (field.profile, *found.values()):
             found[role] = day
     if survey.hints.date_order and not (found or survey.origin):
-        raise survey.table.doubt(
-            "--date-order was given, but the arrivals have no dates",
-            cure="Leave it out, or name a --date-column",
-        )
+        cause = "--date-order was given, but the arrivals have no dates"
+        raise survey.table.doubt(cause, cure="Leave it out, or name a --date-column")
     return {role: day_field(survey, day) for role, day in found.items()}
 
 
@@ -299,14 +298,13 @@ def _proof(times: Timeline, line: Line) -> str:
     steps = [(a, b) for a, b in zip(line, line[1:]) if a and b and a is not b]
     ordered = min((times.in_order(a, b, near=False) for a, b in steps), default=0)
     if ordered >= checks.NEARLY_ALL:
-        proofs.append(
-            f"{' <= '.join(dict.fromkeys(str(x) for x in line if x))} in {ordered:.0%} of the rows"
-        )
-    for a, b in steps or [(a, b) for a, b in [line[::2]] if a and b]:
+        names = dict.fromkeys(map(str, filter(None, line)))
+        proofs.append(f"{' <= '.join(names)} in {ordered:.0%} of the rows")
+    if not steps and line.arrival and line.end:
+        steps = [(line.arrival, line.end)]
+    for a, b in steps:
         found = (
-            times.measured(length, a, b)
-            for length in times.lengths
-            if not length.profile.says("label", "id")
+            times.measured(x, a, b) for x in times.lengths if not x.profile.says("label", "id")
         )
         proofs += [f"{length} ({length.form.how}) = {b} - {a}" for length in found if length][:1]
     return "; ".join(proofs)
@@ -317,85 +315,65 @@ def _no_service(times: Timeline, line: Line) -> Doubt:
     arrival, later = line.arrival, line.end or line.start
     cause, answers = "found no column of service times", list(_answers(times, line))
     if later and later is not arrival and length_role(later.profile)[0]:
-        cause = (
-            f"{later} holds points in time and not lengths, as it keeps pace with the arrivals, "
-            "so the service time is unknown"
-        )
+        cause = f"{later} {HOLDS_POINTS}, so the service time is unknown"
         insisted = {} if later.profile.kind == "number" else {"duration_format": "h:mm"}
-        answers.append(
-            Try({"service_column": later.profile.option, **insisted}, "they are lengths")
-        )
+        answers.append(Try({**naming(service=later).settings, **insisted}, "they are lengths"))
     elif arrival and line.end:
         cause = (
             f"{arrival} and {line.end} give only the time in the system, wait and service "
             "together, so the service time is unknown"
         )
     elif not any(times.survey.table.header):
-        cause = "there is no header to say which column is which"
-    return times.survey.table.doubt(
-        cause, answers, "Name it with --service-column, or give --start-column and --end-column"
-    )
+        cause = NO_HEADER
+    cure = "Name it with --service-column, or give --start-column and --end-column"
+    return times.survey.table.doubt(cause, answers, cure)
 
 
 def _answers(times: Timeline, line: Line) -> Iterator[Try]:
     """Yield whole readings that nothing in the numbers rules out, the likeliest first."""
     named = times.named.get("arrival")
     yield from (three.answer() for three in times.in_any_order() if named in (None, three.arrival))
-    unnamed = [
-        x
-        for x in times.lengths
-        if x.known
-        and any(x.known)
-        and length_role(x.profile)[0] in ("", "service", "duration")
-        and not x.profile.says("id", "label", "calls", "handled", "lost")
-    ]
-    if (
-        line.arrival and point_roles(line.arrival.profile).get("arrival", 0) >= LIKELY
-    ):  # the language is known
-        unnamed = [
-            x for x in unnamed if x.profile.says(*TIME_WORDS) or x.profile.kind != "number"
-        ] or (unnamed if len(unnamed) < 3 else [])
-    unnamed.sort(
-        key=lambda x: (
-            x.profile.says("planned", "aside"),
-            x.known.count(0) > len(x.known) / 10,
-            not x.size,
-            x.profile.has_few_values,
-        )
-    )
-    arrivals = (
-        [line.arrival]
-        if line.arrival
-        else sorted(times.points, key=lambda x: sum(times.in_order(y, x) for y in times.points))
-    )
-    pairs = [
-        (a, b)
-        for a in arrivals
-        for b in times.points
-        if a is not b and times.in_order(a, b) >= checks.NEARLY_ALL
-    ]
-    spent = [x for x in unnamed if any(times.measured(x, *pair) for pair in pairs)]
-    for arrival in arrivals[:2]:
-        for length in [x for x in unnamed if x not in spent][: 2 if pairs else 4]:
-            yield Try(
-                {"arrival_column": arrival.profile.option, "service_column": length.profile.option},
-                "if that is the service",
-            )
-    ending = [pair for pair in pairs if "end" in point_roles(pair[1].profile)]
-    for first, last in sorted(ending, key=lambda pair: pair[1] is not line.end)[:2]:
-        for wait in [x for x in (*times.worded("wait"), *unnamed[::-1]) if x not in spent][:1]:
-            yield Try(
-                {**Line(first, None, last).answer().settings, "wait_column": wait.profile.option},
-                "if that is the wait",
-            )
-        yield Line(first, first, last).answer("nobody waited")
-    if not (arrivals or any(x.says("calls", "weight") for x in times.survey.profiles)):
+    unnamed = _possible_services(times, line)
+    if line.arrival:
+        yield from _with_lengths(times, [line.arrival], line.end, unnamed)
+    elif points := times.points:
+        earliest = sorted(points, key=lambda x: sum(times.in_order(y, x) for y in points))
+        yield from _with_lengths(times, earliest, line.end, unnamed)
+    elif not any(x.says("calls", "weight") for x in times.survey.profiles):
         for first, second in permutations(unnamed[:3], 2):
             gaps = {"time_format": "gaps"} if checks.steps_back(first.known) else {}
-            yield Try(
-                {
-                    "arrival_column": first.profile.option,
-                    "service_column": second.profile.option,
-                    **gaps,
-                }
-            )
+            yield Try({**naming(arrival=first, service=second).settings, **gaps})
+
+
+def _possible_services(times: Timeline, line: Line) -> list[Field]:
+    """List the lengths that no heading gives another role, the likeliest service first."""
+
+    def unlikeliness(x: Field) -> tuple[bool, ...]:
+        zeros = x.known.count(0) / len(x.known) > OFTEN_ZERO
+        return x.profile.says("planned", "aside"), zeros, not x.size, x.profile.has_few_values
+
+    others = ("id", "label", "calls", "handled", "lost")
+    found = [x for x in times.lengths if any(x.known) and not x.profile.says(*others)]
+    found = [x for x in found if length_role(x.profile)[0] in ("", "service", "duration")]
+    if line.arrival and point_roles(line.arrival.profile).get("arrival", 0) >= LIKELY:
+        # The language is known, so a length of time would say that it is one.
+        found = list(filter(_is_timed, found)) or (found if len(found) < 3 else [])
+    return sorted(found, key=unlikeliness)
+
+
+def _with_lengths(
+    times: Timeline, arrivals: list[Field], end: Field | None, lengths: list[Field]
+) -> Iterator[Try]:
+    """Yield readings of an arrival and a service, and then of an arrival, an end and any wait."""
+    pairs = [(a, b) for a, b in product(arrivals, times.points) if a is not b]
+    pairs = [pair for pair in pairs if times.in_order(*pair) >= checks.NEARLY_ALL]
+    spent = [x for x in lengths if any(times.measured(x, *pair) for pair in pairs)]
+    services = [x for x in lengths if x not in spent]
+    for arrival, service in product(arrivals[:2], services[: 2 if pairs else 4]):
+        yield naming("if that is the service", arrival=arrival, service=service)
+    waits = [x for x in times.worded("wait") if x not in spent] + services[::-1]
+    ending = [pair for pair in pairs if "end" in point_roles(pair[1].profile)]
+    for first, last in sorted(ending, key=lambda pair: pair[1] is not end)[:2]:
+        if waits:
+            yield naming("if that is the wait", arrival=first, end=last, wait=waits[0])
+        yield Line(first, first, last).answer("nobody waited")

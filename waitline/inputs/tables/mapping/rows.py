@@ -80,49 +80,48 @@ def check_customers(survey: Survey, mapping: LogMapping) -> None:
     ids = [x for x in survey.profiles if x.says("id")]
     for profile in ids:
         _refuse_steps(survey, profile, arrivals)
-    used = [
-        x.profile
-        for x in (mapping.arrival, mapping.start, mapping.end, mapping.service, mapping.wait)
-        if x
-    ]
-    groups = [
-        x
-        for x in survey.profiles
-        if x not in used
-        and x.has_few_values
-        and x.kind in ("text", "number")
-        and not x.says("day", "date", "week", "hour", "outcome")
-    ]
-    queues = [
-        x
-        for x in groups
-        if LEAST_GROUP * len(x.counts) <= len(x.cells) and _keeps_own_order(x, arrivals, waits)
-    ]
+    fields = (mapping.arrival, mapping.start, mapping.end, mapping.service, mapping.wait)
+    used = [x.profile for x in fields if x]
+    groups = [x for x in survey.profiles if x not in used and _sorts_into_groups(x)]
+    if not survey.hints.pool:
+        _note_queues(survey, groups, arrivals, waits)
+    among = f"of the {len(arrivals):,} rows"
+    if len(arrivals) < len(survey.table):
+        among += " looked at"
+    for profile in groups:
+        _note_outgoing(survey, profile, among)
+    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in survey.profiles))))):
+        text = f"{copies:,} {among} repeat another in every cell, {ids[0]} too."
+        survey.notes.append(f"{text} Each was replayed as a customer.")
+
+
+def _sorts_into_groups(profile: Profile) -> bool:
+    """Say whether a column has a few values, which are not days, hours or outcomes."""
+    few = profile.has_few_values and profile.kind in ("text", "number")
+    return few and not profile.says("day", "date", "week", "hour", "outcome")
+
+
+def _note_queues(
+    survey: Survey, groups: list[Profile], arrivals: Sequence[float], waits: Sequence[float]
+) -> None:
+    """Point out a column that may name separate queues, unless --where chose among them."""
+    large = [x for x in groups if LEAST_GROUP * len(x.counts) <= len(x.cells)]
+    queues = [x for x in large if _keeps_own_order(x, arrivals, waits)]
     queues += [x for x in groups if x.says("site") and x.kind == "text" and not x.says("desk")]
     chosen = " ".join(survey.hints.where).casefold()
-    if (
-        queues := [x for x in queues if x.column.heading.casefold() not in chosen]
-    ) and not survey.hints.pool:
+    if queues := [x for x in queues if x.column.heading.casefold() not in chosen]:
         queue = min(queues, key=lambda x: (not x.says("site"), len(x.counts)))
+        text = f"{queue} may name {len(queue.counts)} separate queues; they were replayed as one."
+        survey.warn(text, *choosing(queue))
+
+
+def _note_outgoing(survey: Survey, profile: Profile, among: str) -> None:
+    """Point out the rows that a column marks as outgoing calls."""
+    if out := [x for x in profile.counts if says_only(x, "outgoing")]:
         survey.warn(
-            f"{queue} may name {len(queue.counts)} separate queues; they were replayed as one.",
-            *choosing(queue),
-        )
-    among = f"of the {len(arrivals):,} rows" + (
-        " looked at" if len(arrivals) < len(survey.table) else ""
-    )
-    for profile in groups:
-        if out := [x for x in profile.counts if says_only(x, "outgoing")]:
-            survey.warn(
-                f"{profile} marks {sum(map(profile.counts.__getitem__, out)):,} {among} as "
-                "outgoing. "
-                "They keep a channel busy, and were replayed as customers like the rest.",
-                Try({"where": (f"{profile.option}!={','.join(out)}",)}),
-            )
-    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in survey.profiles))))):
-        survey.notes.append(
-            f"{copies:,} {among} repeat another in every cell, {ids[0]} too. Each was "
-            "replayed as a customer."
+            f"{profile} marks {sum(profile.counts[x] for x in out):,} {among} as outgoing. "
+            "They keep a channel busy, and were replayed as customers like the rest.",
+            Try({"where": (f"{profile.option}!={','.join(out)}",)}),
         )
 
 
@@ -131,17 +130,11 @@ def _refuse_steps(survey: Survey, profile: Profile, arrivals: Sequence[float]) -
     begun = dict(zip(profile.cells, arrivals))
     parents = {x: x.rpartition(".")[0] for x in begun if "." in x}
     steps = [x for x, parent in parents.items() if begun[x] >= begun.get(parent, nan)]
-    if steps and len(steps) >= checks.NEARLY_ALL * len(parents):
-        cause = (
-            f"{profile} shows that rows such as '{steps[0]}' are steps of '{parents[steps[0]]}', "
-            "and not customers"
-        )
-        answers = [
-            Try({"where": (f"{profile.option}!=*.*",)}),
-            Try({"pool": True}, "count the steps too"),
-        ]
-        if not survey.hints.pool:
-            raise survey.table.doubt(cause, answers)
+    if steps and len(steps) >= checks.NEARLY_ALL * len(parents) and not survey.hints.pool:
+        cause = f"{profile} shows that rows such as '{steps[0]}' are steps of '{parents[steps[0]]}'"
+        without = Try({"where": (f"{profile.option}!=*.*",)})
+        pooled = Try({"pool": True}, "count the steps too")
+        raise survey.table.doubt(f"{cause}, and not customers", [without, pooled])
 
 
 def _keeps_own_order(profile: Profile, arrivals: Sequence[float], waits: Sequence[float]) -> bool:

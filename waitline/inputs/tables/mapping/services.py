@@ -10,11 +10,12 @@ from ..profile import Profile, Survey
 from . import checks
 from .fields import Field, length_field
 from .headings import LIKELY, length_role
-from .timeline import Line, Timeline
+from .timeline import Line, Timeline, naming
 
 UNLIKE = 5  # a column whose total is so many times end less start, or so few, is something else
 MANY_ZEROS = 0.25  # of the services are zero, between times that no heading vouches for
 SAME = 0.02  # by which the totals of one length in two units may differ
+HOLDS_POINTS = "holds points in time and not lengths, as it keeps pace with the arrivals"
 
 
 class Service(NamedTuple):
@@ -33,62 +34,75 @@ def find_wait(times: Timeline) -> Field | None:
 
 def find_service(times: Timeline, line: Line, wait: Field | None) -> Service | None:
     """Follow the first recipe that the columns allow."""
-    survey, (arrival, start, end) = times.survey, line
-    if named := survey.named("service"):
+    if named := times.survey.named("service"):
         return Service(_named(times, line, named))
     rivals = _rivals(times, wait)
-    if start and end:
+    if line.start and line.end:
         return Service(_beside_span(times, line, rivals))
-    own = _one_of(survey, rivals) if rivals else None
+    own = _one_of(times.survey, rivals) if rivals else None
     stay = next(iter(times.worded("stay")), None)
-    whole = own if own and arrival and end and times.measured(own, arrival, end) else None
-    if wait and (whole or (end and not own)):
-        _check_rest(times, line, wait)
-        if whole:
-            _note_inclusion(survey, whole, wait)
-        return Service(whole if whole and whole.size else None, has_wait=True)
-    if stay and arrival and start and not (own or wait) and times.follows(arrival, start):
+    if wait:
+        found = _end_less_wait(times, line, own, wait) or _less_wait(times, own, stay, wait)
+        return found or _as_it_stands(times, line, own)
+    if stay and not own and line.arrival and line.start and times.follows(line.arrival, line.start):
         return Service(stay, has_wait=True)
-    holder = own or stay
-    says_so = holder is stay or (
-        own and own.profile.says("total") and not own.profile.says("service", "work")
-    )
-    may_hold = says_so or (own and length_role(own.profile) == ("duration", LIKELY))
-    if wait and holder and may_hold and checks.includes(holder, wait, by_heading=bool(says_so)):
-        _note_inclusion(survey, holder, wait)
-        return Service(holder, has_wait=True)
-    own = own or _proved_duration(times, line)
-    if own and arrival and end and times.measured(own, arrival, end):
+    return _as_it_stands(times, line, own)
+
+
+def _end_less_wait(times: Timeline, line: Line, own: Field | None, wait: Field) -> Service | None:
+    """Take the wait off the time from arrival to end, unless a column gives some other length."""
+    arrival, _, end = line
+    if not end or (own and not (arrival and times.measured(own, arrival, end))):
+        return None
+    _check_rest(times, line, wait)
+    if own:
+        _note_inclusion(times.survey, own, wait)
+    return Service(own if own and own.size else None, has_wait=True)
+
+
+def _less_wait(
+    times: Timeline, own: Field | None, stay: Field | None, wait: Field
+) -> Service | None:
+    """Take the wait off a stay, a total or a bare duration that includes it."""
+    if not (whole := own or stay):
+        return None
+    says = whole.profile.says
+    says_so = whole is stay or (says("total") and not says("service", "work"))
+    may_hold = says_so or length_role(whole.profile) == ("duration", LIKELY)
+    if not (may_hold and checks.includes(whole, wait, by_heading=says_so)):
+        return None
+    _note_inclusion(times.survey, whole, wait)
+    return Service(whole, has_wait=True)
+
+
+def _as_it_stands(times: Timeline, line: Line, own: Field | None) -> Service | None:
+    """Take a column for the service, with a caution if it is the whole stay."""
+    survey, (arrival, _, end) = times.survey, line
+    if not (own := own or _proved_duration(times, line)):
+        return None
+    if arrival and end and (equal := times.measured(own, arrival, end)):
         survey.warn(
             f"{own} is just the time from {arrival} to {end}. It is the service only if nobody "
             "waited; otherwise the log does not give the service, and these waits are too long.",
             Line(arrival, arrival, end).answer("nobody waited"),
         )
-        return Service(own if own.size or not end.size else times.measured(own, arrival, end))
-    if own:
-        note_other_work(survey, own)
-    return Service(own) if own else None
+        return Service(own if own.size or not end.size else equal)
+    note_other_work(survey, own)
+    return Service(own)
 
 
 def _named(times: Timeline, line: Line, profile: Profile) -> Field:
     """Read the column that the user named, and say what speaks against it."""
     survey, own = times.survey, length_field(times.survey, profile)
     if survey.hints.end_column or profile is survey.named("arrival"):
-        cause = (
-            "the service is given twice"
-            if survey.hints.end_column
-            else "arrival and service cannot be the same column"
-        )
+        same = "arrival and service cannot be the same column"
+        cause = "the service is given twice" if survey.hints.end_column else same
         raise survey.table.doubt(cause, cure="Give --service-column another, or leave it out")
     if line.arrival and times.keeps_pace(profile, line.arrival):
         if profile.kind != "number" and not survey.hints.duration_format:
-            cause = (
-                "the column holds points in time and not lengths, as it keeps pace with the "
-                "arrivals"
-            )
-            raise survey.about(
-                profile, "service", cause, Try({"duration_format": "h:mm"}, "they are lengths")
-            )
+            cause = f"the column {HOLDS_POINTS}"
+            insisted = Try({"duration_format": "h:mm"}, "they are lengths")
+            raise survey.about(profile, "service", cause, insisted)
         survey.notes.append(f"The durations in {own} rise with the clock. Are they points in time?")
     elif line.start and line.end and not own.addends:
         found = times.measured(own, line.start, line.end)
@@ -131,12 +145,9 @@ def _rivals(times: Timeline, wait: Field | None) -> list[Field]:
 def _one_of(survey: Survey, rivals: list[Field]) -> Field:
     """Choose a bare duration before a talk time, with a caution; ask about any other rivals."""
     first, *others = rivals
-    if (
-        others
-        and length_role(first.profile)[0] == "duration"
-        and all(length_role(x.profile) == ("service", LIKELY) for x in others)
-    ):
-        answers = (Try({"service_column": x.profile.option}) for x in (*others, first))
+    talk_times = others and all(length_role(x.profile) == ("service", LIKELY) for x in others)
+    if talk_times and length_role(first.profile)[0] == "duration":
+        answers = (naming(service=x) for x in (*others, first))
         survey.warn(f"{first} was read as the service, but {others[0]} may be.", *answers)
     else:
         survey.only([x.profile for x in rivals], "service")
@@ -145,42 +156,51 @@ def _one_of(survey: Survey, rivals: list[Field]) -> Field:
 
 def _beside_span(times: Timeline, line: Line, rivals: list[Field]) -> Field | None:
     """Give the service's own column if it agrees with end less start; else those give it."""
-    survey, (arrival, start, end) = times.survey, line
+    arrival, start, end = line
     assert start and end
-    spans = times.spans(start, end)
     own = rivals[0] if len(rivals) == 1 else None
     equal = times.measured(own, start, end) if own else None
-    told = times.named.keys() & {"start", "end"} and times.firmness("end", end)
+    told = ("start" in times.named or "end" in times.named) and times.firmness("end", end)
     if own and equal is own and not told:
         return own
-    if own and not equal:
-        stay = arrival and times.measured(own, arrival, end)
-        pairs = [(x, y) for x, y in zip(own.sample, spans) if isfinite(x + y) and y > 0]
-        ratio = fsum(x for x, _ in pairs) / fsum(y for _, y in pairs) if pairs else 1
-        usable = not (told or stay or own.doubt) and bool(own.size) == bool(end.size)
+    if own and not equal and not (arrival and times.measured(own, arrival, end)):
         cause = f"{own} is not the time from {start} to {end}"
-        unsure = times.in_order(start, end) < 0.5 or not times.firmness("end", end)
-        if usable and (1 / UNLIKE < ratio < UNLIKE or unsure):
-            survey.warn(f"{cause}; it was read as the service.", line.answer("end less start"))
-            note_other_work(survey, own)
+        if told:
+            times.survey.notes.append(f"{cause}, and was not used.")
+        elif _outweighs_span(times, own, start, end):
+            times.survey.warn(
+                f"{cause}; it was read as the service.", line.answer("end less start")
+            )
+            note_other_work(times.survey, own)
             return own
-        if not (told or stay):
-            survey.warn(f"{cause}, and was not used.", Try({"service_column": own.profile.option}))
-        elif not stay:
-            survey.notes.append(f"{cause}, and was not used.")
-    zeros = checks.share([x == 0 for x in spans if isfinite(x)])
+        else:
+            times.survey.warn(f"{cause}, and was not used.", naming(service=own))
+    _refuse_zeros(times, start, end)
+    return None
+
+
+def _outweighs_span(times: Timeline, own: Field, start: Field, end: Field) -> bool:
+    """Say whether a column that differs from end less start is still the likelier service."""
+    if own.doubt or bool(own.size) != bool(end.size):
+        return False
+    pairs = [
+        (x, y) for x, y in zip(own.sample, times.spans(start, end)) if isfinite(x + y) and y > 0
+    ]
+    ratio = fsum(x for x, _ in pairs) / fsum(y for _, y in pairs) if pairs else 1
+    unsure = times.in_order(start, end) < checks.MAJORITY or not times.firmness("end", end)
+    return unsure or 1 / UNLIKE < ratio < UNLIKE
+
+
+def _refuse_zeros(times: Timeline, start: Field, end: Field) -> None:
+    """Ask about a start and an end that are too often the same time."""
+    zeros = checks.share([x == 0 for x in times.spans(start, end) if isfinite(x)])
     worded = times.firmness("start", start) and times.firmness("end", end)
     if zeros >= (checks.NEARLY_ALL if worded else MANY_ZEROS):
-        cause = (
-            f"{start} and {end} are the same time in {zeros:.0%} of the rows, so those services "
-            "would be zero"
-        )
-        answers = [
-            Try({"service_column": x.profile.option}) for x in times.worded("service", "duration")
-        ]
+        same = f"{start} and {end} are the same time in {zeros:.0%} of the rows"
+        answers = [naming(service=x) for x in times.worded("service", "duration")]
         answers += [x.answer() for x in times.in_any_order()]
-        raise survey.table.doubt(cause, answers, "Name others with --start-column and --end-column")
-    return None
+        cure = "Name others with --start-column and --end-column"
+        raise times.survey.table.doubt(f"{same}, so those services would be zero", answers, cure)
 
 
 def _check_rest(times: Timeline, line: Line, wait: Field) -> None:
@@ -189,47 +209,35 @@ def _check_rest(times: Timeline, line: Line, wait: Field) -> None:
         return
     rest = [stay - x for stay, x in zip(times.spans(line.arrival, line.end), wait.sample)]
     if checks.share([x > 0 for x in rest if isfinite(x)]) < 1 - MANY_ZEROS:
-        cause = (
-            f"{wait} takes up the whole time from {line.arrival} to {line.end}, so the service "
-            "time is unknown"
-        )
-        raise times.survey.table.doubt(
-            cause, [Line(line.arrival, line.arrival, line.end).answer("nobody waited")]
-        )
+        cause = f"{wait} takes up the whole time from {line.arrival} to {line.end}"
+        answer = Line(line.arrival, line.arrival, line.end).answer("nobody waited")
+        raise times.survey.table.doubt(f"{cause}, so the service time is unknown", [answer])
 
 
 def _proved_duration(times: Timeline, line: Line) -> Field | None:
     """Find the length between two times that no heading explains, if it is the only length."""
     first, last = line.arrival, line.end
-    if (
-        not (first and last)
-        or times.firmness("end", last)
-        or times.firmness("arrival", first) >= LIKELY
-    ):
+    worded = times.firmness("end", last) or times.firmness("arrival", first) >= LIKELY
+    if worded or not (first and last):
         return None
     lengths = [x for x in times.lengths if not x.profile.says("id", "label")]
     alone = len(lengths) == 1 and not length_role(lengths[0].profile)[0]
-    never_zero = (
-        alone and checks.share([x > 0 for x in lengths[0].known]) >= checks.NEARLY_ALL
-    )  # waits often are
+    # Waits are often zero, and services are not.
+    never_zero = alone and checks.share([x > 0 for x in lengths[0].known]) >= checks.NEARLY_ALL
     return times.measured(lengths[0], first, last) if never_zero else None
 
 
 def _note_inclusion(survey: Survey, whole: Field, wait: Field) -> None:
     """Say that a length was taken for the whole stay."""
     text = f"{whole} is never shorter than {wait}, and was taken to include it."
-    survey.warn(text, Try({"service_column": whole.profile.option}, "as it stands"))
+    survey.warn(text, naming("as it stands", service=whole))
 
 
 def note_other_work(survey: Survey, service: Field) -> None:
     """Say so if a talk time leaves out holding or wrapping up, which keep an agent too."""
     timed = (x for x in survey.profiles if x.kind in ("number", "clock", "length"))
-    others = [
-        x
-        for x in timed
-        if x.says("extra")
-        and not x.says("id", "label", "begin", "finish", "calls", "service", "work")
-    ]
+    unrelated = ("id", "label", "begin", "finish", "calls", "service", "work")
+    others = [x for x in timed if x.says("extra") and not x.says(*unrelated)]
     if others and service.profile.says("work") and not service.addends:
         added = "+".join(str(x.column.place + 1) for x in (service.profile, *others))
         survey.warn(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations, product
+from math import isnan
 from statistics import median
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ...units import DAY, HOUR
 from ..doubt import Try
 from ..profile import Profile, Survey
 from . import checks
+from .checks import ENOUGH_ROWS, MAJORITY, NEARLY_ALL
 from .days import hour_and_minute
 from .fields import Field, length_field
 from .headings import LIKELY, SILENT, SURE, VAGUE, length_role, point_roles
@@ -19,6 +21,10 @@ from .points import on_twelve_hours, point_field
 ROLES = ("arrival", "start", "end")
 MOST_POINTS = 10  # columns of times that are weighed; the orders to try grow as its cube
 COARSE = 0.5  # a column with under this share of another's different times is its hour, or its day
+# A choice scores the firmness of its headings. Each of these is worth at most one step of that.
+FILLED = 0.5  # for each role that has a column
+SLIPS, DISORDER = 0.4, 1  # off for two columns that are in order in most rows, or not even that
+DERIVED = 0.25  # off for plain numbers: beside a time of their name, they are derived from it
 
 
 class Line(NamedTuple):
@@ -28,9 +34,18 @@ class Line(NamedTuple):
     start: Field | None
     end: Field | None
 
+    def roles(self) -> list[tuple[str, Field]]:
+        """List the roles that have a column, each with it."""
+        return [(role, field) for role, field in zip(ROLES, self) if field]
+
     def answer(self, meaning: str = "") -> Try:
         """Give the options that make this choice."""
-        return Try({f"{r}_column": x.profile.option for r, x in zip(ROLES, self) if x}, meaning)
+        return naming(meaning, **dict(self.roles()))
+
+
+def naming(meaning: str = "", **roles: Field) -> Try:
+    """Give the options that name a column for each of some roles."""
+    return Try({f"{role}_column": x.profile.option for role, x in roles.items()}, meaning)
 
 
 class Timeline:
@@ -45,31 +60,13 @@ class Timeline:
         if self.gaps:
             taken.append(named.pop("arrival"))
         free = [x for x in survey.profiles if x not in taken and x.kind != "blank"]
-        timed = (
-            "number",
-            "clock",
-            "stamp",
-            "length",
-            *(("text", "date") if survey.hints.time_format else ()),
-        )
-        likely = [x for x in free if x.kind in timed and point_roles(x)]
-        clock = hour_and_minute(likely)
-        if clock and all(x.kind == "number" for x in likely if "arrival" in point_roles(x)):
-            likely = [clock, *(x for x in likely if x not in clock.parts)]
-        likely.sort(key=lambda x: -point_roles(x).get("arrival", SILENT))
+        likely = _likely_points(survey, free)
         fields = {x: point_field(survey, x) for x in dict.fromkeys([*named.values(), *likely])}
         self.named = {role: fields[profile] for role, profile in named.items()}
-        points = self._points(
-            [x for x in fields.values() if x.known or x.profile in named.values()]
-        )
+        readable = [x for x in fields.values() if x.known or x.profile in named.values()]
+        points = self._points(readable)
         self.points = self._distinct(points)
-        self.lengths = [
-            length_field(survey, x)
-            for x in free
-            if x.kind in ("number", "clock", "length")
-            and not x.says("date")
-            and not x.counts_up | any(x is point.profile for point in points)
-        ]
+        self.lengths = _lengths(survey, free, points)
 
     def _points(self, fields: list[Field]) -> list[Field]:
         """Keep the columns that behave as points in time, or that keep pace with one that does."""
@@ -84,26 +81,21 @@ class Timeline:
         """Leave out the columns that only repeat a better named one."""
         kept: list[Field] = []
         for field in points:
-            if len(kept) < MOST_POINTS:
-                alike = (
-                    x
-                    for x in kept
-                    if _firmest(field) < LIKELY
-                    or point_roles(x.profile) == point_roles(field.profile)
-                )
-                if (
-                    field in self.named.values()
-                    or length_role(field.profile) == ("service", SURE)
-                    or not any(self._repeats(field, x) for x in alike)
-                ):
-                    kept.append(field)
+            roles, vague = point_roles(field.profile), _firmest(field) < LIKELY
+            alike = (x for x in kept if vague or point_roles(x.profile) == roles)
+            needed = field in self.named.values() or length_role(field.profile) == ("service", SURE)
+            if len(kept) < MOST_POINTS and (
+                needed or not any(self._repeats(field, x) for x in alike)
+            ):
+                kept.append(field)
         return kept
 
     def _repeats(self, field: Field, other: Field) -> bool:
         """Say whether a column only gives another's times again, or their hour."""
-        if not checks.comparable(field, other) or field.form.axis + other.form.axis == "datedclock":
+        adds_date = field.form.axis == "dated" and other.form.axis == "clock"
+        if adds_date or not checks.comparable(field, other):
             return False
-        ahead = [x for x in self.spans(field, other) if x == x]
+        ahead = [x for x in self.spans(field, other) if not isnan(x)]
         coarse = len(set(field.known)) < COARSE * len(set(other.known)) and _firmest(field) < LIKELY
         return bool(ahead) and (not any(ahead) or coarse)
 
@@ -113,9 +105,8 @@ class Timeline:
             return 0
         if second.form.axis == "clock" and max(second.known, default=0) > DAY:
             return 0  # a stopwatch
-        return (
-            DAY / 2 if on_twelve_hours(second) and (first.note or on_twelve_hours(first)) else DAY
-        )
+        twelve_hours = on_twelve_hours(second) and (first.note or on_twelve_hours(first))
+        return DAY / 2 if twelve_hours else DAY
 
     def spans(self, first: Field, second: Field) -> Sequence[float]:
         """Give the sample's times from one column to another."""
@@ -131,9 +122,8 @@ class Timeline:
 
     def follows(self, first: Field, second: Field) -> bool:
         """Say whether the numbers alone show that one time comes shortly after another."""
-        return self.in_order(first, second) >= checks.NEARLY_ALL and checks.keeps_pace(
-            self.spans(first, second), second
-        )
+        ordered = self.in_order(first, second) >= NEARLY_ALL
+        return ordered and checks.keeps_pace(self.spans(first, second), second)
 
     def keeps_pace(self, profile: Profile, arrival: Field) -> bool:
         """Say whether a column that was named as lengths holds times just after the arrivals."""
@@ -158,54 +148,52 @@ class Timeline:
 
     def best_lines(self) -> list[Line]:
         """List the choices that the words and the numbers support most. Several are a doubt."""
-        options: list[Sequence[Field | None]] = [
-            [self.named[role]]
-            if role in self.named
-            else [*(x for x in self.points if role in point_roles(x.profile)), None]
-            for role in ROLES
-        ]
-        options[0] = [None] if self.gaps else options[0]
-        scores = {
-            line: score
-            for each in product(*options)
-            if (score := self._score(line := Line(*each))) is not None
-        }
-        top = max(scores.values(), default=0)
-        best = [line for line, score in scores.items() if score == top]
-        proofs = {line: self._proofs(line) for line in best} if best[1:] else {}
-        best = [line for line in best if not proofs or proofs[line] == max(proofs.values())]
-        vague = [
-            x.arrival for x in best if x.arrival and self.firmness("arrival", x.arrival) == VAGUE
-        ]
+        lines = map(Line._make, product(*map(self._candidates, ROLES)))
+        best = _highest([line for line in lines if self._possible(line)], self._score)
+        best = _highest(best, self._proofs) if len(best) > 1 else best
+        arrivals = filter(None, (line.arrival for line in best))
+        vague = [x for x in arrivals if self.firmness("arrival", x) == VAGUE]
         later = {b for a, b in permutations(vague, 2) if a is not b and self.follows(a, b)}
         return [line for line in best if line.arrival not in later] or best
 
-    def _score(self, line: Line) -> float | None:
-        """Weigh a choice by its words, or give None if it cannot be."""
-        roles = {role: field for role, field in zip(ROLES, line) if field}
-        firm = {role: self.firmness(role, field) for role, field in roles.items()}
-        score = sum(firm.values()) + len(roles) / 2
-        for (early, first), (late, second) in zip(roles.items(), list(roles.items())[1:]):
-            worded = min(firm[early], firm[late]) >= LIKELY
-            if first is second:  # only the user can say that nobody waited
-                if late != "start" or not worded or first not in self.named.values():
-                    return None
-            elif not checks.comparable(first, second) and not {early, late} <= self.named.keys():
-                return None
-            elif self.in_order(first, second) < checks.NEARLY_ALL:
-                if not worded and not (
-                    min(firm[early], firm[late]) and self.in_order(first, second) > 0.5
-                ):
-                    return None
-                score -= 0.4 if self.in_order(first, second) > 0.5 else 1
-            elif not min(firm[early], firm[late]) and not self._proved(line, first, second):
-                return None
-        if line.arrival is line.end is not None and "end" not in self.named:
-            return None
-        if len(roles) == 1 and not line.arrival and not max(firm.values()):
-            return None
-        plain = line.arrival and line.arrival.form.axis == "number"
-        return score - 0.25 * bool(plain)  # a number beside a time of its name is derived from it
+    def _candidates(self, role: str) -> list[Field | None]:
+        """List the columns that may have a role. None leaves the role empty."""
+        if role in self.named:
+            return [self.named[role]]
+        if role == "arrival" and self.gaps:
+            return [None]
+        return [*(x for x in self.points if role in point_roles(x.profile)), None]
+
+    def _possible(self, line: Line) -> bool:
+        """Say whether the words and the numbers allow a choice."""
+        roles = line.roles()
+        if line.end and line.end is line.arrival and "end" not in self.named:
+            return False
+        if len(roles) == 1 and not line.arrival:
+            return self.firmness(*roles[0]) > SILENT
+        return all(self._may_follow(line, *pair) for pair in zip(roles, roles[1:]))
+
+    def _may_follow(self, line: Line, before: tuple[str, Field], after: tuple[str, Field]) -> bool:
+        """Say whether one role's column may come next after another's."""
+        (early, first), (late, second) = before, after
+        firm = min(self.firmness(early, first), self.firmness(late, second))
+        if first is second:  # only the user can say that nobody waited
+            return late == "start" and firm >= LIKELY and first in self.named.values()
+        if not checks.comparable(first, second):
+            return early in self.named and late in self.named
+        ordered = self.in_order(first, second)
+        if firm == SILENT:
+            return ordered >= NEARLY_ALL and self._proved(line, first, second)
+        return firm >= LIKELY or ordered > MAJORITY
+
+    def _score(self, line: Line) -> float:
+        """Weigh a choice by its words and its order."""
+        fields = [field for field in line if field]
+        score = sum(self.firmness(role, field) + FILLED for role, field in line.roles())
+        for first, second in zip(fields, fields[1:]):
+            if first is not second and (ordered := self.in_order(first, second)) < NEARLY_ALL:
+                score -= SLIPS if ordered > MAJORITY else DISORDER
+        return score - DERIVED if line.arrival and line.arrival.form.axis == "number" else score
 
     def _proved(self, line: Line, first: Field, second: Field) -> bool:
         """Say whether the numbers tie two columns together, where a heading says nothing."""
@@ -213,45 +201,58 @@ class Timeline:
             return self.follows(first, second) or min(_firmest(first), _firmest(second)) >= VAGUE
         waits = self.worded("wait")
         lengths = waits if second is line.start else [x for x in self.lengths if x not in waits]
-        enough = len(first.known) >= checks.ENOUGH_ROWS and first is line.arrival
+        enough = len(first.known) >= ENOUGH_ROWS and first is line.arrival
         return enough and any(self.measured(x, first, second) for x in lengths)
 
     def _proofs(self, line: Line) -> int:
         """Count the named waits and services that a choice explains."""
-        pairs = (
-            (("wait",), line.arrival, line.start),
-            (("service", "duration"), line.start, line.end),
-        )
-        return sum(
-            any(self.measured(x, a, b) for x in self.worded(*roles))
-            for roles, a, b in pairs
-            if a and b
-        )
+        waits = (self.worded("wait"), line.arrival, line.start)
+        services = (self.worded("service", "duration"), line.start, line.end)
+        steps = [(lengths, a, b) for lengths, a, b in (waits, services) if a and b]
+        return sum(any(self.measured(x, a, b) for x in lengths) for lengths, a, b in steps)
 
     def in_any_order(self) -> Iterator[Line]:
         """Yield every three columns that are in order, under any headings; likeliest first."""
-        lines = [
-            x
-            for x in permutations(self.points, 3)
-            if min(map(self.in_order, x, x[1:])) > checks.MOST
-        ]
+        threes = permutations(self.points, 3)
+        lines = [x for x in threes if min(map(self.in_order, x, x[1:])) > checks.MOST]
         for three in sorted(lines, key=lambda x: -sum(checks.handovers(*x))):
             yield Line(*three)
+
+
+def _highest(lines: list[Line], measure: Callable[[Line], float]) -> list[Line]:
+    """Keep the choices that share the highest measure."""
+    top = max(map(measure, lines), default=0)
+    return [line for line in lines if measure(line) == top]
+
+
+def _likely_points(survey: Survey, free: list[Profile]) -> list[Profile]:
+    """List the columns that may hold points in time, the likeliest arrival first."""
+    kinds = ["number", "clock", "stamp", "length"]
+    if survey.hints.time_format:
+        kinds += ["text", "date"]
+    likely = [x for x in free if x.kind in kinds and point_roles(x)]
+    clock = hour_and_minute(likely)
+    if clock and all(x.kind == "number" for x in likely if "arrival" in point_roles(x)):
+        likely = [clock, *(x for x in likely if x not in clock.parts)]
+    return sorted(likely, key=lambda x: -point_roles(x).get("arrival", SILENT))
+
+
+def _lengths(survey: Survey, free: list[Profile], points: list[Field]) -> list[Field]:
+    """Read as lengths the columns that are not points, dates or the numbers of rows."""
+    taken = [point.profile for point in points]
+    timed = [x for x in free if x.kind in ("number", "clock", "length") and x not in taken]
+    return [length_field(survey, x) for x in timed if not (x.says("date") or x.counts_up)]
 
 
 def _named_gaps(survey: Survey) -> Field | None:
     """Give the column named for the arrivals, if it holds the times between them."""
     named, said = survey.named("arrival"), survey.hints.time_format
-    if (
-        not named
-        or named.kind == "stamp"
-        or (said != "gaps" and (said or length_role(named)[0] != "gap"))
-    ):
+    if not named or named.kind == "stamp":
         return None
+    if said or length_role(named)[0] != "gap":
+        return length_field(survey, named) if said == "gaps" else None
     gaps = length_field(survey, named)
-    return (
-        None if not said and named.kind == "clock" and checks.runs_with_rows(gaps.known) else gaps
-    )
+    return None if named.kind == "clock" and checks.runs_with_rows(gaps.known) else gaps
 
 
 def _firmest(field: Field) -> int:
@@ -259,28 +260,34 @@ def _firmest(field: Field) -> int:
     return max(point_roles(field.profile).values(), default=SILENT)
 
 
+def _has_am_or_pm(profile: Profile) -> bool:
+    """Look for AM or PM, but not at 12: a spreadsheet may show 7 minutes as 12:07:00 AM."""
+    first_cells = (text.lower().lstrip("0") for text in profile.cells[:9])
+    return any(x.endswith(("am", "pm")) and not x.startswith("12:") for x in first_cells)
+
+
 def _is_point(field: Field) -> bool:
     """Say whether a column holds points in time, by its own cells and heading."""
-    profile, axis = field.profile, field.form.axis
-    halves = [text for text in profile.cells[:9] if text[-2:].lower() in ("am", "pm")]
-    if profile.kind == "stamp" or any(
-        not text.lower().lstrip("0").startswith("12:") for text in halves
-    ):
-        return True  # but a spreadsheet may show a length of 7 minutes as 12:07:00 AM
-    if length_role(profile)[0] and not (
-        length_role(profile) == ("service", VAGUE) and _firmest(field) >= LIKELY
-    ):
-        return (
-            len(field.known) >= 2 * checks.ENOUGH_ROWS
-            and not checks.steps_back(field.known)
-            and checks.runs_with_rows(field.known)
-        )
-    by_day = profile.kind == "clock" and axis == "clock" and median(field.known) >= HOUR
-    small = axis == "number" or (profile.kind == "clock" and not by_day)  # as lengths are
-    testable = small and len(field.known) >= 2 * checks.ENOUGH_ROWS
-    firm = point_roles(profile).get("arrival", SILENT) >= (
-        SURE if testable and profile.has_few_values else LIKELY
-    )
-    if firm or (_firmest(field) and not (testable or profile.says("date"))):
+    profile, known = field.profile, field.known
+    if profile.kind == "stamp" or _has_am_or_pm(profile):
         return True
-    return by_day or (checks.runs_with_rows(field.known) and not profile.counts_up)
+    role, firm = length_role(profile)
+    if not role or ((role, firm) == ("service", VAGUE) and _firmest(field) >= LIKELY):
+        return _passes_for_point(field)
+    rising = len(known) >= checks.MANY_ROWS and not checks.steps_back(known)
+    return rising and checks.runs_with_rows(known)
+
+
+def _passes_for_point(field: Field) -> bool:
+    """Say whether a column that is not headed as a length holds points in time."""
+    profile, axis = field.profile, field.form.axis
+    if profile.kind == axis == "clock" and median(field.known) >= HOUR:
+        return True
+    small = axis == "number" or profile.kind == "clock"  # as lengths are
+    testable = small and len(field.known) >= checks.MANY_ROWS
+    needed = SURE if testable and profile.has_few_values else LIKELY
+    if point_roles(profile).get("arrival", SILENT) >= needed:
+        return True
+    if _firmest(field) and not (testable or profile.says("date")):
+        return True
+    return checks.runs_with_rows(field.known) and not profile.counts_up

@@ -19,6 +19,11 @@ SPELLINGS = {
     "Pabandon": "pab abandon abandonment",
     "service_level": "sl",
 }
+# What the assignment asks of each section.
+REQUIRED = {
+    "analytical": ("Po", "L", "W", "Lq", "Wq", "rho"),
+    "simulated": ("Po", "W", "Wq", "rho", "Pwait"),
+}
 NOT_FINITE = re.compile(
     r"([+-]?)(?:(inf(?:inity)?|\N{INFINITY}|1\.#inf\d*)|nan(?:\(\w*\))?|1\.#\w+) ?%?", re.IGNORECASE
 )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from itertools import islice
 from typing import NamedTuple
 
 from simulation import Station
@@ -13,10 +12,14 @@ from ..inputs.measures import read_printed
 from ..inputs.programs.blocks import Block, Reading
 from ..inputs.programs.labels import ANALYTICAL, SIMULATED
 from ..result import MEANINGS, SHARES
-from ..theory import theory_of
+from ..theory import measures_of, theory_of
+from .sides import equals, lean
 from .verdict import Claim
 
 Readings = Mapping[str, Reading]
+USUAL_N = 5000  # arrivals, where a run's length is not known
+CLEARLY = 5.0  # a lean towards formulas that no run reaches by luck
+TOTAL = 50  # times theory's mean: a sum over 1,000 customers or more is far beyond it
 
 
 class Found(NamedTuple):
@@ -42,65 +45,89 @@ def find_sections(blocks: list[Block], station: Station, n: int | None) -> Found
     if not matching:
         echoed = ", ".join(f"{key} = {value:g}" for key, value in blocks[0].echo.items())
         notes.append(f"The output speaks of {echoed}, which is not the model it is judged by.")
+    length = n or int(candidates[0].echo.get("n", 0)) or USUAL_N
     full = [block for block in candidates if block.readings.keys() != {"Pwait"}] or candidates
-    first = full[0]
-    partners = (b for b in full[1:] if b.echo == first.echo and _other_side(first, b, station))
-    pair = [first, *islice(partners, 1)]
-    if len(pair) == 2:
-        pair.sort(key=lambda block: -_lean(block, station))
-        sides = [ANALYTICAL, SIMULATED]
-    else:  # one that is headed as a simulation and has its measures is one, copied or not
-        copied = first.hint == SIMULATED and (
-            "Pwait" in first.readings or "L" not in first.readings
-        )
-        sides = [ANALYTICAL if _lean(first, station) > 0 and not copied else SIMULATED]
-    sections = {side: dict(block.readings) for side, block in zip(sides, pair)}
-    for side, block in zip(sides, pair):
+    sided = _sided(full, station, length)
+    sections = {}
+    for side, block in sided.items():
+        aside = _no_measures(block.readings, station, length)
+        sections[side] = {key: x for key, x in block.readings.items() if key not in aside}
+        notes += [f"Line {block.readings[k].number} is not judged: {x}." for k, x in aside.items()]
         if block.hint not in (None, side):
             line = min(reading.number for reading in block.readings.values())
             notes.append(
                 f"The values from line {line} on are headed {block.hint}, but read as {side}."
             )
-
-    # The chance of waiting is often printed apart from the rest of the simulation.
-    simulated, formulas = sections.get(SIMULATED), sections.get(ANALYTICAL, {})
-    strays = [block for block in candidates if block not in full and block.hint != ANALYTICAL]
-    if simulated is not None and "Pwait" not in simulated:
-        if strays:
-            simulated.update(strays[0].readings)
-            pair.append(strays[0])
-        elif "Pwait" in formulas and not _exact({"Pwait": formulas["Pwait"]}, station):
-            simulated["Pwait"] = formulas.pop("Pwait")
-    return Found(sections, [b for b in blocks if not any(b is each for each in pair)], notes)
+    strays = [b for b in candidates if b not in full and b.echo == full[0].echo]
+    used = [*sided.values(), *_add_chance_of_waiting(sections, strays, station)]
+    return Found(sections, [b for b in blocks if not any(b is each for each in used)], notes)
 
 
-def _other_side(first: Block, second: Block, station: Station) -> bool:
+def _sided(blocks: list[Block], station: Station, n: int) -> dict[str, Block]:
+    """Give the first block its side, and find the other side if it was printed."""
+    first = blocks[0]
+    for second in blocks[1:]:
+        if second.echo == first.echo and _two_sides(first, second, station, n):
+            pair = sorted((first, second), key=lambda block: -_lean(block, station, n))
+            return dict(zip((ANALYTICAL, SIMULATED), pair))
+    formulas = _lean(first, station, n) > 0 and not _offered_as_run(first)
+    return {ANALYTICAL if formulas else SIMULATED: first}
+
+
+def _offered_as_run(block: Block) -> bool:
+    """Say whether a block is headed as a simulation and has its measures, copied or not."""
+    return block.hint == SIMULATED and ("Pwait" in block.readings or "L" not in block.readings)
+
+
+def _two_sides(first: Block, second: Block, station: Station, n: int) -> bool:
     """Say whether two blocks are the two sides of a scenario, and not one side twice."""
-    if (first.hint, first.readings.keys()) != (second.hint, second.readings.keys()):
-        return True
-    return (_lean(first, station) > 0) != (_lean(second, station) > 0)
+    leans = sorted(_lean(block, station, n) for block in (first, second))
+    if leans[0] > CLEARLY and SIMULATED not in (first.hint, second.hint):
+        return "Pwait" in first.readings.keys() ^ second.readings.keys()
+    headed_apart = second.hint not in (None, first.hint)
+    return (
+        headed_apart or first.readings.keys() != second.readings.keys() or leans[0] <= 0 < leans[1]
+    )
 
 
-def _lean(block: Block, station: Station) -> int:
-    """Weigh the signs that a block is analytical, above 0, or simulated. Values count most."""
-    readings = block.readings
-    lean = {ANALYTICAL: 3, SIMULATED: -3, None: 0}[block.hint]
-    lean += -2 if "Pwait" in readings else 1 if "L" in readings or "Lq" in readings else -1
-    exact = _exact(readings, station)
-    if len(exact) >= 2:
-        return lean + 6
-    if "rho" in exact:
-        return lean + 4
-    return lean - 3 if "rho" in readings and block.hint != ANALYTICAL else lean
+def _lean(block: Block, station: Station, n: int) -> float:
+    """Weigh the signs that a block is formulas, above 0, or a simulation."""
+    aside = _no_measures(block.readings, station, n)
+    claims = claims_of({k: x for k, x in block.readings.items() if k not in aside}, station, n)[0]
+    theory = theory_of(station)
+    return lean(claims, block.hint, theory.measures if theory.exact else {}, n)
 
 
-def _exact(readings: Readings, station: Station) -> list[str]:
-    """List the measures that equal theory, to so many digits that a run seldom would."""
-    theory = theory_of(station).measures
-    claims = claims_of(readings, station, 1)[0]
-    same = [k for k, (x, slack) in claims.items() if abs(x - theory.get(k, -1)) <= slack + x / 1e5]
-    sharp = any(claims[key].slack < claims[key].value / 2000 for key in same)
-    return same if sharp or len(same) == len(claims) >= 3 else []
+def _no_measures(readings: Readings, station: Station, n: int) -> dict[str, str]:
+    """Give the readings that the model shows to be something else, each with the reason."""
+    theory, claims = theory_of(station).measures, claims_of(readings, station, n)[0]
+    aside = {k: f"this model has no {k}" for k in claims if k not in measures_of(station)}
+    load = station.arrival_rate / station.service_rate / station.servers
+    rho = claims.get("rho")
+    if rho and station.capacity and equals(rho, load) and not equals(rho, theory.get("rho", load)):
+        aside["rho"] = "it is the offered load"
+    for key in ("W", "Wq"):
+        if key in claims and key in theory and not readings[key].meaning.sure:
+            if TOTAL < claims[key].value / (theory[key] or math.inf) < n * TOTAL:
+                aside[key] = "it is a total, and no mean"
+    return aside if len(aside) < len(claims) else {}
+
+
+def _add_chance_of_waiting(
+    sections: dict[str, dict[str, Reading]], strays: list[Block], station: Station
+) -> list[Block]:
+    """Give the simulation its Pwait, which is often printed apart. Give the blocks so used."""
+    simulated, formulas = sections.get(SIMULATED), sections.get(ANALYTICAL, {})
+    if simulated is None or "Pwait" in simulated:
+        return []
+    if stray := next((block for block in strays if block.hint != ANALYTICAL), None):
+        simulated.update(stray.readings)
+        return [stray]
+    if "Pwait" in formulas:
+        claim = claims_of(formulas, station, 1)[0]["Pwait"]
+        if not equals(claim, theory_of(station).measures.get("Pwait", -1)):
+            simulated["Pwait"] = formulas.pop("Pwait")
+    return []
 
 
 def claims_of(readings: Readings, station: Station, n: int) -> tuple[dict[str, Claim], list[str]]:

@@ -129,8 +129,11 @@ def notes(report: Report) -> list[str]:
     return lines
 
 
-def closing(report: Report) -> list[str]:
-    """Give the verdict, and for one run how many arrivals would bring Wq within 5%."""
+def closing(report: Report, basis: str = "") -> list[str]:
+    """Give the verdict, and for one run how many arrivals would bring Wq within 5%.
+
+    `basis` ends the verdict's sentence, with what it rests on.
+    """
     result = report.results[0]
     if report.swept:
         tally = [
@@ -141,7 +144,7 @@ def closing(report: Report) -> list[str]:
         return paragraph(", ".join(tally) + ".", "Verdicts: ") if tally else []
     if not result.verdict:
         return []
-    line, needed = f"Verdict: {VERDICTS[result.verdict]}.", result.arrivals_needed
+    line, needed = f"Verdict: {VERDICTS[result.verdict]}{basis}.", result.arrivals_needed
     if needed and needed > 1e12:
         line += " Wq within 5% takes over 1e12 arrivals."
     elif needed:

@@ -1,11 +1,12 @@
-"""The text reports on other programs: what one printed, and a whole class."""
+"""The text report on what another program printed."""
 
 from __future__ import annotations
 
 from ..errors import printable
+from ..inputs.measures import REQUIRED
 from ..result import Result
 from .report import Parts, Report
-from .tables import WIDTH, paragraph, table
+from .tables import WIDTH
 from .text import closing, comparison, header, notes
 
 
@@ -19,28 +20,19 @@ def output_parts(report: Report) -> Parts:
             parts.append(header(report._replace(results=same[-1:])))
         lines = [f"  {key:<5} {_clipped(where, 8)}" for key, where in result.read_from.items()]
         parts += [[f"The {result.section} values, as read:", *lines], comparison(alone)]
-        parts += [notes(alone), closing(alone)]
+        parts += [notes(alone), closing(alone, _basis(result))]
     if unread := [line for result in report.results for line in result.unread]:
         parts.append(["Not understood, so not judged:", *(f"  {_clipped(x, 2)}" for x in unread)])
     return parts
 
 
-def grade_parts(report: Report) -> Parts:
-    """Give a line for each folder, and then what its author should be told."""
-    rows = [
-        [
-            _clipped(r.folder or "", 50, end=True),
-            r.verdict or "",
-            _clipped(", ".join(r.mistakes or r.suspects), 46),
-        ]
-        for r in report.results
-    ]
-    parts = [table([["folder", "verdict", "likely cause"]], rows, left=3)]
-    for result in report.results:
-        parts.append([*paragraph(f"{result.folder}: {result.verdict}")])
-        for note in result.notes:
-            parts[-1] += paragraph(note, "  ")
-    return parts
+def _basis(result: Result) -> str:
+    """Say how many of the required measures a section's verdict rests on, and which it lacks."""
+    required = REQUIRED[result.section or ""]
+    judged = sum(key in result.fits for key in required)
+    basis = f", on {judged} of the {len(required)} required measures"
+    lacks = f" (missing: {', '.join(result.missing)})" if result.missing else ""
+    return lacks if result.verdict == "too_short" else basis + lacks
 
 
 def _model(result: Result) -> list[float]:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from simulation import Station
 
 from ..errors import InputError, quoted, refusing
-from ..inputs.measures import measure_named, read_printed
+from ..inputs.measures import REQUIRED, measure_named, read_printed
 from ..inputs.programs.blocks import Block, Output
 from ..inputs.programs.labels import ANALYTICAL, SIMULATED
 from ..judging.examining import examine
@@ -30,9 +30,15 @@ def check(station: Station, values: Mapping[str, str | float], n: int | None = N
 
 
 def check_output(
-    output: Output, scenarios: Sequence[Scenario], formulas_only: bool = False
+    output: Output,
+    scenarios: Sequence[Scenario],
+    formulas_only: bool = False,
+    arrivals: int | None = None,
 ) -> list[Result]:
-    """Judge what a program printed for some scenarios, or with none for those that it echoes."""
+    """Judge what a program printed for some scenarios, or with none for those that it echoes.
+
+    `arrivals` is then the length of each run, whatever the output says of it.
+    """
     if not output.blocks:
         doubts = f"; not understood: {' | '.join(output.unread[:3])}" if output.unread else ""
         raise InputError(
@@ -49,7 +55,7 @@ def check_output(
                 raise InputError(f"the output has nothing for {model_of(station)}")
             missing.append(f"The output has nothing for {model_of(station)}.")
             continue
-        judged, blocks = check_scenario(blocks, station, n, formulas_only)
+        judged, blocks = check_scenario(blocks, station, arrivals or n, formulas_only)
         results += judged
     if blocks:
         line = min(reading.number for reading in blocks[0].readings.values())
@@ -59,6 +65,8 @@ def check_output(
         )
     results[-1].notes += missing
     results[-1].unread = output.unread[:MOST_LISTED]
+    if more := output.unread[MOST_LISTED:]:
+        results[-1].unread.append(f"and {len(more)} more, from {more[0]}")
     if all(result.verdict == "consistent" for result in results):
         results[-1].notes += _sharper({result.inputs["servers"] for result in results})
     return results
@@ -83,6 +91,7 @@ def check_scenario(
         printed = {key: x for key, (x, _) in claims.items() if math.isfinite(x)}
         result.section, result.notes = section, [*notes, *how, *result.notes]
         result.read_from = {k: f"line {readings[k].number}: {readings[k].line}" for k in claims}
+        result.missing = [key for key in REQUIRED[section] if key not in claims]
         results.append(result)
         notes = []
     return results, rest

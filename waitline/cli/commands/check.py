@@ -57,7 +57,8 @@ def adapter(options: CheckOptions) -> Iterator[Report]:
     if len(words) > 1 or (words and "=" in words[0] and not os.path.exists(words[0])):
         results, write = [_pairs(words, scenarios, options.formulas)], None
     else:
-        results, write = check_output(_output(words), scenarios, options.formulas), output_parts
+        results = check_output(_output(words), scenarios, options.formulas, options.n)
+        write = output_parts
     failed = any(result.verdict == "inconsistent" for result in results)
     yield Report("check", options.with_unit(results), heading=HEADING, write=write, failed=failed)
 

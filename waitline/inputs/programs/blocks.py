@@ -7,10 +7,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...result import SHARES
 from ..measures import read_printed
-from .labels import ANALYTICAL, OTHER, SIMULATED, Meaning, words_of
+from .labels import ANALYTICAL, OTHER, SIMULATED, words_of
+from .sentences import Meaning
 
 ECHOED = ("n", "lambda", "mu", "M")
+TOTAL_WAIT = 20  # times W: no mean wait is so much longer than the whole stay
+MEASURED_RATE = 0.05  # a run's own arrival or service rate is within this share of the input
 
 
 class Reading(NamedTuple):
@@ -44,20 +48,21 @@ class Gatherer:
     def __init__(self) -> None:
         """Start with none."""
         self.blocks: list[Block] = []
-        self.unread: list[str] = []
+        self.doubts: set[int] = set()  # lines that may hold a measure, but were not understood
+        self.echo_lines: set[int] = set()
         self.open: dict[object, Block] = {}  # by side, or by the place of a nameless column
         self.echo: dict[str, float] = {}
         self.heading: str | None = None
         self.heading_at = self.break_at = 0  # line numbers: of a side's heading; of any gap
         self.last: Reading | None = None
+        self.taken: list[Reading] = []  # since the model was first printed, or last changed
+        self.early: list[str] | None = None  # the measures that came before the first model
 
-    def output(self) -> Output:
-        """Give all that was gathered, less what the whole shows to be no measure."""
-        for readings in (block.readings for block in self.blocks):
-            wait, stay = readings.get("Wq"), readings.get("W")
-            if wait and stay and not wait.meaning.sure and _size(wait) > 20 * _size(stay):
-                del readings["Wq"]  # it is a total
-                self.list_unread(wait.number, wait.line)
+    def finished(self) -> list[Block]:
+        """Give the blocks, less what the whole shows to be no measure."""
+        for block in self.blocks:
+            for key in _unfounded(block.readings):
+                self.doubts.add(block.readings.pop(key).number)
         blocks = [block for block in self.blocks if block.readings]
         for block in [block for block in blocks if _is_stray(block, blocks)]:
             blocks.remove(block)
@@ -65,48 +70,45 @@ class Gatherer:
             if home := next((each for each in blocks if _belongs(block, each)), None):
                 home.readings[key] = reading
             else:
-                self.list_unread(reading.number, reading.line)
-        return Output(blocks, self.unread)
-
-    def list_unread(self, number: int, line: str) -> None:
-        """Note a line that may hold a measure, but was not understood."""
-        self.unread.append(f"line {number}: {line.strip()}")
+                self.doubts.add(reading.number)
+        return blocks
 
     def take(self, meaning: Meaning, text: str, side: object, number: int, line: str) -> None:
         """Put one value where it belongs."""
-        key = meaning.key
-        if key in ECHOED:
-            self._echoed(key, text)
+        if meaning.key in ECHOED:
+            self._echoed(meaning.key, text, number)
             return
-        if not (key and text) or OTHER in (side, side or self.heading):
+        if not (meaning.key and text) or OTHER in (side, side or self.heading):
             return
-        if key == "?" or not _plausible(meaning, text):
-            self.list_unread(number, line)
+        if meaning.key == "?" or not _plausible(meaning, text):
+            self.doubts.add(number)
             return
         last, self.last = self.last, Reading(meaning, text, number, line.strip())
+        self.taken.append(self.last)
         if not side and last and last.meaning == meaning and last.number > self.break_at:
             if last.text == text or (self.heading and self._reworded(last, self.last)):
                 return
             side = "second"  # the two sides take turns, line by line
-        side = side or self.heading
-        block = self.open.get(side)
-        old = block.readings.get(key) if block else None
+        self._place(self.last, side or self.heading)
+
+    def _place(self, reading: Reading, side: object) -> None:
+        """Add a reading to its side's block, or begin another if that has the measure already."""
+        meaning, block = reading.meaning, self.open.get(side)
+        old = block.readings.get(meaning.key) if block else None
         if block and old and _rank(old.meaning) != _rank(meaning) and old.number > self.heading_at:
             if _rank(meaning) > _rank(old.meaning):  # two ways of saying it; keep the plainer
-                block.readings[key] = self.last
+                block.readings[meaning.key] = reading
             return
         if not block or old:
-            fresh = (
-                not block or side != self.heading or self.heading_at > (old.number if old else 0)
-            )
+            fresh = not old or side != self.heading or self.heading_at > old.number
             new = Block(side if fresh and side in (ANALYTICAL, SIMULATED) else None, self.echo)
             if block:  # the new block began at the last gap, if that was only just before
                 late = [k for k, each in block.readings.items() if each.number > self.break_at]
-                if len(late) <= 2 <= len(block.readings) - len(late) and key not in late:
+                if len(late) <= 2 <= len(block.readings) - len(late) and meaning.key not in late:
                     new.readings = {k: block.readings.pop(k) for k in late}
             self.blocks.append(new)
             block = self.open[side] = new
-        block.readings[key] = self.last
+        block.readings[meaning.key] = reading
 
     def _reworded(self, first: Reading, second: Reading) -> bool:
         """Deal with a measure said again at once in other words, as "W" and "W in minutes" are.
@@ -118,22 +120,47 @@ class Gatherer:
             return False
         if not words[0] < words[1]:
             self.open[self.heading].readings.pop(first.meaning.key, None)
-            self.list_unread(first.number, first.line)
-        self.list_unread(second.number, second.line)
+            self.doubts.add(first.number)
+        self.doubts.add(second.number)
         return True
 
-    def _echoed(self, key: str, text: str) -> None:
+    def _echoed(self, key: str, text: str, number: int) -> None:
         """Note a parameter. A changed one begins another scenario."""
         with suppress(ValueError):
             value = read_printed(text.replace(",", "") if key == "n" else text, key)[0]
             old = self.echo.get(key, value)
-            if old != value and abs(value - old) < old / 20 and len(text) > 4:
+            if old != value and abs(value - old) < old * MEASURED_RATE and len(text) > 4:
                 return  # a rate that the run measured
-            if old != value:
-                self.echo, self.open = dict(self.echo), {}
+            if self.early is None and key != "n":
+                self.early, self.taken = [each.meaning.key for each in self.taken], []
+            if old != value and self.taken:
+                self._next_scenario()
             self.echo[key] = value
+            self.echo_lines.add(number)
             if self.heading == OTHER:
                 self.heading = None
+
+    def _next_scenario(self) -> None:
+        """Begin a scenario. It takes along what this program prints ahead of its model."""
+        self.echo, self.open = dict(self.echo), {}
+        ahead = self.taken[-len(self.early) :] if self.early else []
+        if [each.meaning.key for each in ahead] == self.early:
+            for block in list(self.blocks):
+                if keys := [key for key, each in block.readings.items() if each in ahead]:
+                    moved = {key: block.readings.pop(key) for key in keys}
+                    self.blocks.append(Block(block.hint, self.echo, moved))
+        self.taken = []
+
+
+def _unfounded(readings: dict[str, Reading]) -> list[str]:
+    """List the measures with a vague label that the rest of their block does not bear out."""
+    wait, stay, chance = (readings.get(key) for key in ("Wq", "W", "Pwait"))
+    keys = []
+    if wait and stay and not wait.meaning.sure and _size(wait) > TOTAL_WAIT * _size(stay):
+        keys.append("Wq")
+    if chance and not (wait or chance.meaning.sure or chance.meaning.may_count):
+        keys.append("Pwait")  # "wait for service" may be the Wq that the block lacks
+    return keys
 
 
 def _is_stray(block: Block, blocks: list[Block]) -> bool:
@@ -174,4 +201,4 @@ def _plausible(meaning: Meaning, text: str) -> bool:
         return True
     if meaning.key in ("L", "Lq"):  # "queue size: 3" is how things stood at one moment
         return "." in text
-    return meaning.key not in ("Po", "rho") or value <= 1
+    return meaning.may_count or meaning.key not in SHARES or value <= 1

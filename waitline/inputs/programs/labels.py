@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from difflib import get_close_matches
 from functools import lru_cache
-from typing import NamedTuple
 
 from ..measures import NAMES
+from .sentences import Meaning, measure_of, parameter_of
 
 ANALYTICAL, SIMULATED, OTHER = "analytical", "simulated", "other"
 # Each idea, and the words for it.
@@ -19,6 +19,7 @@ IDEAS = {
     "use": "utilization utilisation utilized utilised util usage used occupancy intensity",
     "offered": "intensity offered",
     "load": "load",
+    "lost": "loss lost blocked blocking dropped rejected",
     "busy": "busy occupied",
     "time": "time times duration spends spend spent",
     "stay": "response sojourn turnaround",
@@ -61,6 +62,7 @@ SYMBOLS = {
 # As words within a sentence these prove nothing; u is as often mu, and PQ a queue.
 SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u", "pq")}
 SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
+SYMBOLS.update(ploss="Pblock", pblock="Pblock", pb="Pblock")
 SYMBOLS.update(et="W", enq="Lq", elq="Lq", etq="Wq", ewq="Wq")  # E[T] and its like
 PARAMETERS = {
     **dict.fromkeys(("lambda", "lamda", "\N{GREEK SMALL LETTER LAMDA}"), "lambda"),
@@ -69,17 +71,8 @@ PARAMETERS = {
     "n": "n",
 }
 ONE_CHANNEL = re.compile(r"(?i)\b(server|channel|teller|clerk|cashier)[ _]?[#\[]?\d")
+PROMPT = re.compile(r"(?i)\W*(please|enter)\b")
 SUBSCRIPT = re.compile(r"\b([pwle]) ?[_(\[{ ]+ ?(\w+)[)\]}]?")
-
-
-class Meaning(NamedTuple):
-    """What a label names. `key` is a measure, a parameter, "" for neither or "?" for a doubt."""
-
-    key: str = ""
-    sure: bool = True  # False: a bare label such as "idle time", which may be a total
-    percent: bool = False  # it says percent, whatever its number is
-    opposite: bool = False  # those who did not wait
-    may_count: bool = False  # a whole number here is a count of customers
 
 
 def words_of(text: str) -> list[str]:
@@ -133,90 +126,45 @@ def meaning_of(label: str) -> Meaning:
         return Meaning()
     if ONE_CHANNEL.search(label):
         return Meaning("?")
-    percent = "percent" in ideas
-    of_waiters = {"who", "waited"} <= ideas and ideas.isdisjoint(("not", "plus"))
     bracketed = [words_of(inside) for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label)]
     bare = [word for word in words if not _ideas_of_word(word) & {ANALYTICAL, SIMULATED, "mean"}]
     marked = [*bare[:1], *(each[0] for each in bracketed if len(each) == 1), *bare[-1:]]
-    symbols = [SYMBOLS[word] for word in (*marked, *words) if word in SYMBOLS]
-    if symbols and not ideas & {"extreme"}:
-        if set(marked) & SYMBOLS.keys() or len(set(symbols)) == 1:
-            opposite = symbols[0] == "Pwait" and "not" in ideas
-            doubtful = "offered" in ideas or (symbols[0] == "Wq" and of_waiters)
-            sure = label.strip(" =:") != "l" and not doubtful
-            return Meaning(symbols[0], sure, percent, opposite)
-        return Meaning("?")
     if bare == ["p"]:  # rho, as near as ASCII gets
         return Meaning("rho", sure=False)
     if bare == ["u"]:  # utilization, or mu
         return Meaning("?")
-    outside = ideas_of(re.sub(r"\([^()]{12,}\)", " ", label))  # a long remark only confuses
-    meaning = _sentence(outside)
-    if not meaning or meaning.key == "?" or (meaning.key == "Wq" and of_waiters):
-        meaning = _sentence(ideas)
-    if meaning:
-        return meaning._replace(percent=percent)
+    if meaning := _by_symbol(label, marked) or _by_sentence(label):
+        return meaning._replace(percent="percent" in ideas)
     named = [PARAMETERS[word] for word in marked if word in PARAMETERS]
-    return Meaning(named[0] if named else _parameter(ideas, len(words)))
+    return Meaning(named[0] if named else parameter_of(ideas, len(words)))
 
 
-def _sentence(ideas: set[str]) -> Meaning | None:
-    """Tell a measure from the ideas in its label, or give None if it is about none."""
-
-    def has(*any_of: str) -> bool:
-        return not ideas.isdisjoint(any_of)
-
-    share, mean = has("share", "percent"), has("mean")
-    if has("extreme") or (has("total") and not (mean or share or has("waited"))):
-        return Meaning()
-    if has("use"):
-        return Meaning("rho", sure=not has("offered"))  # an intensity may be lambda / mu
-    if has("load"):  # lambda / mu, or rho
+def _by_symbol(label: str, marked: list[str]) -> Meaning | None:
+    """Read a label by its symbol. The `marked` words are its first, its last and the bracketed."""
+    ideas = ideas_of(label)
+    symbols = [SYMBOLS[word] for word in (*marked, *words_of(label)) if word in SYMBOLS]
+    if not symbols or "extreme" in ideas:
+        return None
+    if SYMBOLS.keys().isdisjoint(marked) and len(set(symbols)) > 1:
         return Meaning("?")
-    waiting = has("wait", "line")
-    if has("idle", "nobody") or (share and {"not", "people"} <= ideas and not waiting):
-        return Meaning("?") if has("line", "wait", "number") else Meaning("Po", sure=share)
-    if has("busy"):
-        return Meaning(("Pwait" if has("all") else "rho") if share else "?")
-    if share and (waiting or {"not", "service"} <= ideas):
-        return (
-            Meaning("?")
-            if has("time", "mean") and not has("waited")
-            else Meaning("Pwait", opposite=has("not"))
-        )
-    if has("wait") and has("waited", "count") and not (mean or has("time")):
-        return Meaning("Pwait", sure=False, opposite=has("not"), may_count=True)
-    if share or (has("who") and has("waited") and waiting):  # the mean for those who waited
-        return Meaning("?")
-    if has("system") and has("line") and not has("plus"):
-        return Meaning("?")
-    both = waiting and has("service") and has("and", "plus")  # "waiting and being served"
-    whole = both or has("system", "stay") or (has("total") and not waiting)
-    if has("time", "stay") and (whole or waiting):
-        return Meaning("W" if whole else "Wq", sure=mean)
-    if has("number", "people") and (
-        whole or has("line") or has("waiting") or (waiting and has("number"))
-    ):
-        if has("wait") and not has("number", "waiting"):  # "average customer wait in line"
-            return Meaning("W" if whole else "Wq", sure=mean)
-        return Meaning("L" if whole else "Lq", sure=mean)
-    if mean and has("wait"):
-        return Meaning("W" if whole else "Wq")
-    return Meaning("?") if mean and not has("service", "arrival", "channel") else None
+    key = symbols[0]
+    total = "total" in ideas and ideas.isdisjoint(("mean", "share", "percent"))
+    doubtful = total or "offered" in ideas or (key == "Wq" and _of_waiters(ideas))
+    sure = not doubtful and label.strip(" =:") != "l"  # a small l may be lambda
+    return Meaning(key, sure, opposite=key == "Pwait" and "not" in ideas)
 
 
-def _parameter(ideas: set[str], words: int) -> str:
-    """Tell n, lambda, mu or M from the ideas in its label."""
-    if "time" in ideas and "rate" not in ideas:
-        return ""
-    if "arrival" in ideas:
-        return (
-            "lambda"
-            if ideas & {"rate", "mean"}
-            else "n"
-            if ideas & {"number", "verb"} or words == 1
-            else ""
-        )
-    if "service" in ideas and ideas & {"rate", "mean"}:
-        return "mu"
-    return "M" if "channel" in ideas and ("number" in ideas or words <= 2) else ""
+def _by_sentence(label: str) -> Meaning | None:
+    """Read a label by its words, at first without a long remark in brackets."""
+    if PROMPT.match(label):
+        return None  # what is typed in is never a measure
+    ideas = ideas_of(label)
+    meaning = measure_of(ideas_of(re.sub(r"\([^()]{12,}\)", " ", label)))
+    if not meaning or meaning.key == "?" or (meaning.key == "Wq" and _of_waiters(ideas)):
+        return measure_of(ideas)
+    return meaning
+
+
+def _of_waiters(ideas: set[str]) -> bool:
+    """Say whether a label speaks only of the customers who had to wait."""
+    return {"who", "waited"} <= ideas and ideas.isdisjoint(("not", "plus"))

@@ -5,14 +5,19 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby
 
-from .blocks import ECHOED, Gatherer, Output
-from .labels import ANALYTICAL, OTHER, SIMULATED, Meaning, ideas_of, meaning_of, side_of, words_of
+from .blocks import ECHOED, Block, Gatherer, Output
+from .columns import Column, columns_of, side_of_cell
+from .labels import ANALYTICAL, OTHER, PROMPT, SIMULATED, ideas_of, meaning_of, side_of, words_of
 from .scanning import Value, sift, values_in
+from .sentences import Meaning
 
 OUR_PROSE = ("Waitline:", "Verdict:", "Usual range:", "Note:", "load ", "seed ")
 NOT_ASKED = ((SIMULATED, "L"), (SIMULATED, "Lq"), (ANALYTICAL, "Pwait"))
+ONE_CUSTOMER = 12  # a vague label that comes more often is a trace, and no result
 CELL = re.compile(r"[^\s|,;]+(?: [^\s|,;]+)*")
+WORD = re.compile(r"[^\s|,;]+")
 
 
 def read_output(chunks: Iterable[bytes], name: str) -> Output:
@@ -21,11 +26,37 @@ def read_output(chunks: Iterable[bytes], name: str) -> Output:
     reader = _Reader(lines)
     for number, line in lines:
         reader.read(number, line)
+    blocks, unread = reader.found.finished(), []
     for line in flooding:
         meanings = (_labelled(value.label)[0] for value in values_in(line))
         if any(each.sure and each.key not in ("", "?", *ECHOED) for each in meanings):
-            reader.found.unread.append(f"many lines like: {line.strip()}")
-    return reader.found.output()
+            unread.append(f"many lines like: {line.strip()}")
+    doubts = reader.found.doubts | _passed_over(lines, blocks, reader.found.echo_lines)
+    listed = [f"line {number}: {line.strip()}" for number, line in lines if number in doubts]
+    return Output(blocks, listed + unread)
+
+
+def _passed_over(lines: list[tuple[int, str]], blocks: list[Block], echoes: set[int]) -> set[int]:
+    """Find the lines with a value that gave no measure, within a block or in a paragraph of one."""
+    spans = [[reading.number for reading in block.readings.values()] for block in blocks]
+    read = {number for span in spans for number in span}
+    among = {number for span in spans for number in range(min(span), max(span))}
+    for _, paragraph in groupby(lines, key=lambda each: bool(each[1].strip())):
+        numbers = {number for number, _ in paragraph}
+        if numbers & read:
+            among |= numbers
+    among -= read | echoes
+    return {
+        number
+        for number, line in lines
+        if number in among and not (line.startswith(OUR_PROSE) or PROMPT.match(line))
+        if any(_is_result(value) for value in values_in(line))
+    }
+
+
+def _is_result(value: Value) -> bool:
+    """Say whether a value is more than the number of a title, as in "Trial 2"."""
+    return not (value.text.isdigit() and re.search(r"(?i)\b(run|trial|test)[ #]*$", value.label))
 
 
 def _labelled(label: str) -> tuple[Meaning, str, str]:
@@ -45,8 +76,8 @@ class _Reader:
     def __init__(self, lines: list[tuple[int, str]]) -> None:
         """Start before the first line."""
         self.found = Gatherer()
-        self.columns: list[tuple[str, int]] = []  # each side of a table, and where it stands
-        self.names: list[tuple[str, int]] = []  # the same for labels whose values stand below
+        self.columns: list[Column] = []
+        self.names: list[tuple[str, int]] = []  # labels whose values stand below, and where
         self.head = (0, "")  # the number and the text of the last table's head
         self.labels = Counter(value.label for _, line in lines for value in values_in(line))
 
@@ -101,7 +132,9 @@ class _Reader:
         for name, value in zip(head.split(marks[0]), values):
             meaning, side = meaning_of(name), side_of(words) or side_of(name)
             if self.columns:
-                meaning, side = meaning_of(words), side_of(name, heading=True) or OTHER
+                meaning, side = meaning_of(words), side_of(name, heading=True)
+                if not side and self.columns[0].side:
+                    side = OTHER
             if value:
                 self.found.take(meaning, value.text, side, number, line)
         return True
@@ -129,24 +162,30 @@ class _Reader:
             return
         if self.columns and number == self.head[0] + 1 and len(CELL.findall(line)) > 1:
             return  # the second line of a table's head
-        for cells in (list(CELL.finditer(line)), list(re.finditer(r"[^\s|,;]+", line))):
-            sides = [(side_of(c[0], True), (c.start() + c.end()) // 2) for c in cells]
-            named = [(side, place) for side, place in sides if side]
-            if {ANALYTICAL, SIMULATED} <= dict(named).keys() and len(cells) - len(named) <= 3:
-                self.columns, self.found.heading, self.names = named, None, []
-                self.head = number, line
-                return
-            names = [(c[0], (c.start() + c.end()) // 2) for c in cells]
-            known = [name for name in names if meaning_of(name[0]).key not in ("", "?")]
-            if len(known) >= 3 and known == names[-len(known) :] and not re.search("[?:]", line):
-                self.names, self.head = known, (number, line)
-                return
+        if self._read_head(number, line):
+            return
         meaning = _labelled(line)[0]
         self.names = [(line, 0)] if meaning.key not in ("", "?") else []
         if meaning.key in ("", "?", *ECHOED):
             self._read_heading(number, line)
         elif re.search(r"=\s*\S+\s*$", line) and len(words_of(line)) <= 3:  # as in "W = ???"
-            self.found.list_unread(number, line)
+            self.found.doubts.add(number)
+
+    def _read_head(self, number: int, line: str) -> bool:
+        """Take in the head of a table, of sides or of measures, and say whether it was one."""
+        for pattern in (CELL, WORD):
+            cells = list(pattern.finditer(line))
+            names = [(cell[0], (cell.start() + cell.end()) // 2) for cell in cells]
+            known = [name for name in names if meaning_of(name[0]).key not in ("", "?")]
+            if columns := columns_of(cells, spaced=pattern is CELL):
+                self.columns, self.names, self.head = columns, [], (number, line)
+                if columns[0].side or self.found.heading == OTHER:
+                    self.found.heading = None
+                return True
+            if len(known) >= 3 and known == names[-len(known) :] and not re.search("[?:]", line):
+                self.names, self.head = known, (number, line)
+                return True
+        return False
 
     def _read_heading(self, number: int, text: str) -> None:
         """Note the side that a heading names. Prompts may have run into it."""
@@ -161,39 +200,38 @@ class _Reader:
         meaning, label, before = _labelled(group[0].label)
         if before:
             self._read_heading(number, before)
-        if not meaning.sure and (self.labels[group[0].label] > 12 or re.search(r"\d", label)):
+        if not meaning.sure and (
+            self.labels[group[0].label] > ONE_CUSTOMER or re.search(r"\d", label)
+        ):
             return False  # about one customer
         if meaning.key in ("", "?", *ECHOED):
             self.found.take(meaning, group[0].text, None, number, line)
             return False
-        both = list(filter(None, map(side_of, words_of(label))))  # as in "theory/sim"
         for place, value in enumerate(group):
-            own = side_of(value.label if place else label)
-            behind = re.match(r"\s*\((\w+)\)", value.after)
-            side: object = (behind and side_of(behind[1])) or own
-            if place and re.match(r"\s*\(\w+\)", value.label) and not behind:
-                side = side_of(value.label.partition(")")[2])
-            if sorted(both) == [ANALYTICAL, SIMULATED] and place < 2:
-                lone = SIMULATED if meaning.key == "Pwait" else ANALYTICAL
-                side = both[place] if len(group) > 1 else lone
-            elif not side and self.columns:
-                side = self._column(meaning, group, place)
+            side = _named_side(label, meaning.key, group, place)
+            if not side and self.columns:
+                side = side_of_cell(self.columns, [x.column for x in group], place, meaning.key)
                 if value.text == "NaN" and (side, meaning.key) in NOT_ASKED:
                     continue  # a blank cell, as pandas shows it
-            elif not side and place and (place > 1 or words_of(value.label) not in ([], ["vs"])):
-                continue  # as in "812 out of 5000"
-            elif not side and place == 1:
-                if "%" in value.text + group[0].text:
-                    continue  # the same again, or an error
-                side = "second"
+            elif not side and place:
+                side = "second" if place == 1 and _is_pair(group[0], value) else OTHER
             self.found.take(meaning, value.text, side, number, line)
         return True
 
-    def _column(self, meaning: Meaning, group: list[Value], place: int) -> str:
-        """Give the side of a table's cell: by its order in a full row, or else by where it is."""
-        sides = [side for side, _ in self.columns]
-        if len(group) > max(sides.index(ANALYTICAL), sides.index(SIMULATED)):
-            return sides[place] if place < len(sides) else OTHER
-        if meaning.key == "Pwait" and len(group) == 1:
-            return SIMULATED  # it is not among the six formulas
-        return min(self.columns, key=lambda column: abs(column[1] - group[place].column))[0]
+
+def _named_side(label: str, key: str, group: list[Value], place: int) -> str | None:
+    """Give the side that the words before or behind one of a label's values name."""
+    both = list(filter(None, map(side_of, words_of(label))))  # as in "theory/sim"
+    if sorted(both) == [ANALYTICAL, SIMULATED] and place < 2:
+        lone = SIMULATED if key == "Pwait" else ANALYTICAL
+        return both[place] if len(group) > 1 else lone
+    value = group[place]
+    behind = re.match(r"\s*\((\w+)\)", value.after)
+    if place and not behind and re.match(r"\s*\(\w+\)", value.label):
+        return side_of(value.label.partition(")")[2])  # the bracket was the last value's
+    return (behind and side_of(behind[1])) or side_of(value.label if place else label)
+
+
+def _is_pair(first: Value, second: Value) -> bool:
+    """Say whether two values are the two sides: not "812 out of 5000", nor "0.16 16%"."""
+    return words_of(second.label) in ([], ["vs"]) and "%" not in first.text + second.text

@@ -7,6 +7,8 @@ import re
 from .labels import ANALYTICAL, SIMULATED, side_of
 
 DECIMAL = r"\d+\.\d+(?:[eE][+-]?\d+)?"
+# The rest of a line, if it is words and no table's cell.
+LABEL = r"(?!(?i:nan|inf|n/?a)\b)([\[(]?[^\W\d][^=:.]*)\.?$"
 # Each pattern, and what is put in its place. They are applied in this order.
 REWRITES = [
     (r"(?:np\.)?float(?:32|64)\(([^()]*)\)", r"\1"),  # as NumPy shows a number
@@ -17,7 +19,9 @@ REWRITES = [
     (r"(?:(?<=[A-Za-z]{2})|(?<=\b[LW])|(?<=\bP0))(?=\d+\.\d)", " "),
     (r"(\d\.\d+%?)(?=[A-DF-Z]|[A-Za-z]{3})", r"\1 "),
     (r"\b(\d+) (?:out )?of (?:the )?[\d,]+(?= [a-z])", r"\1"),  # 812 of 5000 customers waited
-    (rf"^\s*({DECIMAL}%?)\s*(?:[=:]|<?-+)\s*([^\W\d][^=:.]*)$", r"\2 = \1"),  # the value first
+    # The value first. A whole number needs a sign or a bracket, or it may be a list's mark.
+    (rf"^\s*(-?{DECIMAL}%?)(?:\s*(?:[=:]|<?-+>?)\s*|\s+){LABEL}", r"\2 = \1"),
+    (rf"^\s*(\d+%?)\s*(?:=|<-+|(?=\[))\s*{LABEL}", r"\2 = \1"),
     (rf"(= ?{DECIMAL}%?) ?:", r"\1,"),  # a remark after the value
 ]
 _REWRITES = [(re.compile(pattern), replacement) for pattern, replacement in REWRITES]
@@ -26,6 +30,8 @@ MASKED = re.compile(
     r"^[^\w.]*\(?\d{1,2}(?:\.\)|[.)]) +(?=[^\W\d])|\S*\d\.\.\d\S*"
     rf"|(?:\+/?-|\N{{PLUS-MINUS SIGN}}) ?[\d.e-]+%?|\[ ?{DECIMAL} ?(?:[,;-]|to) ?{DECIMAL} ?\]"
     r"|\((?!0\)| ?n ?= ?0)[^()]*(?<![^\W\d])\d[^()]*\)"
+    r"|(?<![\w.])(?:(?:between|from) \d[\d,]* ?(?:and|to|-) ?|\d[\d,]*(?: to |-)|up to )"
+    r"\d[\d,]*(?!\.?\d)"
     r"|\.{2,}|[-_]{2,}(?=\d)"
 )
 

@@ -69,6 +69,8 @@ class Result:
     replayed: dict[str, float] = field(default_factory=dict)
     intervals: list[Result] = field(default_factory=list)
     totals: dict[str, Any] = field(default_factory=dict)
+    missing: list[str] = field(default_factory=list)
+    packaging: list[str] = field(default_factory=list)
 
     def nested(self) -> Result:
         """Move the measures named like "present 3" and "class 1 Wq" to `states` and `classes`."""
@@ -110,7 +112,7 @@ class Result:
             entry[key] = [each.as_dict() for each in entry[key]]
         always = {"notes"}
         if self.section:
-            always |= {"given", "mistakes", "suspects"}
+            always |= {"given", "mistakes", "suspects", "missing"}
         if self.folder:
-            always |= {"mistakes", "suspects", "runs"}
+            always |= {"mistakes", "suspects", "runs", "packaging"}
         return {key: x for key, x in entry.items() if key in always or x not in (None, {}, [])}

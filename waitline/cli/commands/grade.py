@@ -6,11 +6,12 @@ import os
 from collections.abc import Iterator
 
 from ...errors import InputError
-from ...inputs.answers import ORDER, read_order
+from ...inputs.answers import read_order
 from ...inputs.numbers import JOBS, RATE, RUNS
 from ...outputs import live
+from ...outputs.feedback import prepare_folder, write_feedback
 from ...outputs.report import Report
-from ...outputs.text_check import grade_parts
+from ...outputs.text_grade import grade_parts
 from ...parallel.workers import cores
 from ..command import Command, Options, listed, option, preset
 from ..options import Variant
@@ -30,43 +31,53 @@ class GradeOptions(Options):
     order: tuple[str, ...] | None = option(
         "--order NAMES", read_order, "in which a program asks, as in lambda,mu,M,n"
     )
+    settings: str | None = option(
+        "--settings FILE", str, "single submissions' own build, command or order"
+    )
+    feedback: str | None = option("--feedback FOLDER", str, "write a text file for each student")
     runs: int = preset(3, option("--runs N", RUNS, "of each scenario"))
     timeout: float = preset(10.0, option("--timeout SECONDS", RATE, "for each run"))
     jobs: int | None = option("--jobs N", JOBS, "programs at once (default: one for each core)")
 
 
 def adapter(options: GradeOptions) -> Iterator[Report]:
-    """Grade each folder."""
+    """Grade each submission."""
     if os.name != "posix":
         raise InputError("grade needs make and a Unix shell; on Windows, run it under WSL")
+    from ...grading.archives import archive_stem
     from ...studies.grade import SCENARIOS, Round, grade
 
-    # --answers takes every word after it, so folders may be among them.
-    files = tuple(word for word in options.answers if not os.path.isdir(word))
+    # --answers takes every word after it, so folders and zips may be among them.
+    files = tuple(x for x in options.answers if not (os.path.isdir(x) or archive_stem(x)))
     folders = options.positionals + [word for word in options.answers if word not in files]
     if not folders or options.plot:
-        raise InputError(f"grade takes folders and draws no plot, as in: {COMMAND.example}")
+        raise InputError(f"grade takes zips or folders and draws no plot, as in: {COMMAND.example}")
     scenarios = [(station, n or 0) for station, n in scenarios_in(files, None, Variant())]
     how = Round(
         scenarios or SCENARIOS,
         options.build,
         options.command,
-        options.order or ORDER,
+        options.order,
         options.runs,
         options.timeout,
+        options.settings,
     )
+    if options.feedback:
+        prepare_folder(options.feedback)
     with live.progress_bar() as progress:
         results = grade(folders, how, options.jobs or cores(), progress)
+    if options.feedback:
+        write_feedback(options.feedback, results)
     failed = any(result.verdict != "consistent" for result in results)
     yield Report("grade", results, heading="programs graded", write=grade_parts, failed=failed)
 
 
 COMMAND = Command(
-    "build, run and judge each folder's program",
-    "waitline grade class/*/ --format csv",
+    "build, run and judge each student's program",
+    "waitline grade download.zip --feedback notes",
     GradeOptions,
     adapter,
-    positionals="FOLDER ...",
-    remarks="It runs the folders' code with your rights, and is no sandbox: use a spare account or "
-    "a container for code that you do not trust. The folders themselves are not changed.",
+    positionals="ZIP|FOLDER ...",
+    remarks="It runs the students' code with your rights, and is no sandbox: use a spare account or "
+    "a container for code that you do not trust. The originals are not changed.",
 )

@@ -107,9 +107,9 @@ def _no_measures(readings: Readings, station: Station, n: int) -> dict[str, str]
     if rho and station.capacity and equals(rho, load) and not equals(rho, theory.get("rho", load)):
         aside["rho"] = "it is the offered load"
     for key in ("W", "Wq"):
-        if key in claims and key in theory and not readings[key].meaning.sure:
-            if TOTAL < claims[key].value / (theory[key] or math.inf) < n * TOTAL:
-                aside[key] = "it is a total, and no mean"
+        vague = key in claims and not readings[key].meaning.sure
+        if vague and TOTAL < claims[key].value / (theory.get(key) or math.inf) < n * TOTAL:
+            aside[key] = "it is a total, and no mean"
     return aside if len(aside) < len(claims) else {}
 
 

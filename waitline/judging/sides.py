@@ -14,11 +14,11 @@ from ..inputs.programs.labels import ANALYTICAL, SIMULATED
 from .verdict import Claim, Claims
 
 # "Simulation" is as often the whole program's title, so it says less than "Analytical".
-HEADED = {ANALYTICAL: 10.0, SIMULATED: -2.0, None: 0.0}
+HEADED = {ANALYTICAL: 11.0, SIMULATED: -2.0, None: 0.0}
 # The assignment asks only the simulation for Pwait, and only the formulas for L and Lq.
-WITH_PWAIT, WITH_LENGTHS, WITHOUT_LENGTHS = -3.0, 2.0, -1.0
+WITH_PWAIT, WITH_LENGTHS, WITHOUT_LENGTHS = -3.0, 3.0, -1.0
 # Values that miss theory narrowly are nearly always a run's; wide misses are either side's.
-NARROW_MISS, WIDE_MISS = -5.0, 1.0
+NARROW_MISS, WIDE_MISS = -6.0, 1.0
 NARROW = 0.6  # of theory's value: a run of a few thousand arrivals stays within it
 STEADY = ("Po", "L", "W", "rho")  # Lq and Wq vary far more when few customers wait
 SINGLE_PRECISION = 1e-5  # relative error of formulas worked in `float`

@@ -64,6 +64,10 @@ class Gatherer:
             for key in _unfounded(block.readings):
                 self.doubts.add(block.readings.pop(key).number)
         blocks = [block for block in self.blocks if block.readings]
+        every = [reading for block in blocks for reading in block.readings.values()]
+        if not any(each.meaning.sure or "." in each.text for each in every):
+            self.doubts.update(each.number for each in every)
+            return []  # counts and totals alone
         for block in [block for block in blocks if _is_stray(block, blocks)]:
             blocks.remove(block)
             ((key, reading),) = block.readings.items()
@@ -158,8 +162,9 @@ def _unfounded(readings: dict[str, Reading]) -> list[str]:
     keys = []
     if wait and stay and not wait.meaning.sure and _size(wait) > TOTAL_WAIT * _size(stay):
         keys.append("Wq")
-    if chance and not (wait or chance.meaning.sure or chance.meaning.may_count):
-        keys.append("Pwait")  # "wait for service" may be the Wq that the block lacks
+    vague = chance and not (chance.meaning.sure or chance.meaning.may_count)
+    if chance and vague and (not wait or wait.text == chance.text):
+        keys.append("Pwait")  # "wait for service" may as well be Wq
     return keys
 
 

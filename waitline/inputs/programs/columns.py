@@ -28,9 +28,9 @@ def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[Column]:
     sides = [column.side for column in columns]
     if sides.count(None) > MOST_UNNAMED:
         return []
-    if not SIDES <= set(sides):
+    if not set(sides) >= SIDES:
         return _beside_errors(columns) if spaced else []
-    if SIDES <= set(sides[1:]) and (sides[0] != OTHER or cells[0].start() < CORNER_INDENT):
+    if set(sides[1:]) >= SIDES and (sides[0] != OTHER or cells[0].start() < CORNER_INDENT):
         del columns[0]  # the corner's title, such as "Simulation summary"
     named: list[Column] = []
     for side, middle in columns:
@@ -43,7 +43,7 @@ def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[Column]:
 
 def _side(cell: str) -> str | None:
     """Give the side of a head's cell. One that names both, as "sim/theory", compares them."""
-    return OTHER if SIDES <= set(map(side_of, words_of(cell))) else side_of(cell, heading=True)
+    return OTHER if set(map(side_of, words_of(cell))) >= SIDES else side_of(cell, heading=True)
 
 
 def _beside_errors(columns: list[Column]) -> list[Column]:

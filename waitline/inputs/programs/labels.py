@@ -109,8 +109,8 @@ def side_of(text: str, heading: bool = False) -> str | None:
     ideas, words = ideas_of(text), words_of(text)
     if "error" in ideas:
         return OTHER
-    if heading and {ANALYTICAL, SIMULATED} <= ideas and {"vs", "versus", "and"} & set(words):
-        return None
+    if heading and {ANALYTICAL, SIMULATED} <= ideas:
+        return None  # "simulated analytics", "theory and simulation": the numbers must tell
     if ANALYTICAL in ideas or (
         words in (["expected"], ["computed"]) or (heading and "expected" in words)
     ):
@@ -148,6 +148,8 @@ def _by_symbol(label: str, marked: list[str]) -> Meaning | None:
     if SYMBOLS.keys().isdisjoint(marked) and len(set(symbols)) > 1:
         return Meaning("?")
     key = symbols[0]
+    if key == "L" and "arrival" in ideas and ideas.isdisjoint(("system", "line")):
+        return None  # "arrival rate (L)" is lambda
     total = "total" in ideas and ideas.isdisjoint(("mean", "share", "percent"))
     doubtful = total or "offered" in ideas or (key == "Wq" and _of_waiters(ideas))
     sure = not doubtful and label.strip(" =:") != "l"  # a small l may be lambda

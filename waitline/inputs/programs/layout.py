@@ -16,6 +16,7 @@ from .sentences import Meaning
 OUR_PROSE = ("Waitline:", "Verdict:", "Usual range:", "Note:", "load ", "seed ")
 NOT_ASKED = ((SIMULATED, "L"), (SIMULATED, "Lq"), (ANALYTICAL, "Pwait"))
 ONE_CUSTOMER = 12  # a vague label that comes more often is a trace, and no result
+ROWS_AHEAD = 16  # lines below a head: a table's rows, with a rule or a gap after each
 CELL = re.compile(r"[^\s|,;]+(?: [^\s|,;]+)*")
 WORD = re.compile(r"[^\s|,;]+")
 
@@ -56,7 +57,9 @@ def _passed_over(lines: list[tuple[int, str]], blocks: list[Block], echoes: set[
 
 def _is_result(value: Value) -> bool:
     """Say whether a value is more than the number of a title, as in "Trial 2"."""
-    return not (value.text.isdigit() and re.search(r"(?i)\b(run|trial|test)[ #]*$", value.label))
+    return not (
+        value.text.isdigit() and re.search(r"(?i)\b(run|trial|test|case)[ #]*$", value.label)
+    )
 
 
 def _labelled(label: str) -> tuple[Meaning, str, str]:
@@ -79,7 +82,9 @@ class _Reader:
         self.columns: list[Column] = []
         self.names: list[tuple[str, int]] = []  # labels whose values stand below, and where
         self.head = (0, "")  # the number and the text of the last table's head
-        self.labels = Counter(value.label for _, line in lines for value in values_in(line))
+        values = {number: values_in(line) for number, line in lines}
+        self.labels = Counter(value.label for each in values.values() for value in each)
+        self.rows = {number for number, each in values.items() if len(each) > 1}
 
     def read(self, number: int, line: str) -> None:
         """Take in one line."""
@@ -173,18 +178,21 @@ class _Reader:
 
     def _read_head(self, number: int, line: str) -> bool:
         """Take in the head of a table, of sides or of measures, and say whether it was one."""
+        rows_follow = not self.rows.isdisjoint(range(number, number + ROWS_AHEAD))
         for pattern in (CELL, WORD):
             cells = list(pattern.finditer(line))
             names = [(cell[0], (cell.start() + cell.end()) // 2) for cell in cells]
             known = [name for name in names if meaning_of(name[0]).key not in ("", "?")]
-            if columns := columns_of(cells, spaced=pattern is CELL):
+            if rows_follow and (columns := columns_of(cells, spaced=pattern is CELL)):
                 self.columns, self.names, self.head = columns, [], (number, line)
                 if columns[0].side or self.found.heading == OTHER:
                     self.found.heading = None
                 return True
-            if len(known) >= 3 and known == names[-len(known) :] and not re.search("[?:]", line):
-                self.names, self.head = known, (number, line)
-                return True
+            if len(known) >= 3 and not re.search("[?:]", line):
+                names = names[names.index(known[0]) :]
+                if names == known or (pattern is CELL and rows_follow):
+                    self.names, self.head = names, (number, line)
+                    return True
         return False
 
     def _read_heading(self, number: int, text: str) -> None:
@@ -204,6 +212,8 @@ class _Reader:
             self.labels[group[0].label] > ONE_CUSTOMER or re.search(r"\d", label)
         ):
             return False  # about one customer
+        if meaning.key not in ECHOED and PROMPT.match(label) and group[0].text.isdigit():
+            return False  # an answer that was typed in
         if meaning.key in ("", "?", *ECHOED):
             self.found.take(meaning, group[0].text, None, number, line)
             return False

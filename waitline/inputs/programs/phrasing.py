@@ -25,13 +25,20 @@ REWRITES = [
     (rf"(= ?{DECIMAL}%?) ?:", r"\1,"),  # a remark after the value
 ]
 _REWRITES = [(re.compile(pattern), replacement) for pattern, replacement in REWRITES]
+WHOLE = r"\d+(?:,\d{3})*"
+# How a prompt says which answers it takes.
+RANGES = (
+    rf"(?:between|from) {WHOLE} ?(?:and|-) ?{WHOLE}",
+    rf"(?:from )?{WHOLE}(?: to | through |-){WHOLE}",
+    rf"\[{WHOLE} ?[-,] ?{WHOLE}\]",
+    rf"(?:up to|at most|at least|(?<=, )(?:min|max)\w*(?: ?[=:])?) ?{WHOLE}",
+)
 # List marks, ranges, margins of error and bracketed remarks hold numbers that are no values.
 MASKED = re.compile(
     r"^[^\w.]*\(?\d{1,2}(?:\.\)|[.)]) +(?=[^\W\d])|\S*\d\.\.\d\S*"
     rf"|(?:\+/?-|\N{{PLUS-MINUS SIGN}}) ?[\d.e-]+%?|\[ ?{DECIMAL} ?(?:[,;-]|to) ?{DECIMAL} ?\]"
     r"|\((?!0\)| ?n ?= ?0)[^()]*(?<![^\W\d])\d[^()]*\)"
-    r"|(?<![\w.])(?:(?:between|from) \d[\d,]* ?(?:and|to|-) ?|\d[\d,]*(?: to |-)|up to )"
-    r"\d[\d,]*(?!\.?\d)"
+    rf"|(?<![\w.])(?i:{'|'.join(RANGES)})(?!\.?\d)"
     r"|\.{2,}|[-_]{2,}(?=\d)"
 )
 

@@ -39,12 +39,7 @@ def contradicts(block: Block, station: Station) -> bool:
 
 def find_sections(blocks: list[Block], station: Station, n: int | None) -> Found:
     """Take the first blocks that may belong to a scenario, and tell their sides."""
-    matching = [block for block in blocks if not contradicts(block, station)]
-    matching = [block for block in matching if block.echo.get("n", n) == n] or matching
-    candidates, notes = matching or blocks, []
-    if not matching:
-        echoed = ", ".join(f"{key} = {value:g}" for key, value in blocks[0].echo.items())
-        notes.append(f"The output speaks of {echoed}, which is not the model it is judged by.")
+    candidates, notes = _candidates(blocks, station, n)
     length = n or int(candidates[0].echo.get("n", 0)) or USUAL_N
     full = [block for block in candidates if block.readings.keys() != {"Pwait"}] or candidates
     sided = _sided(full, station, length)
@@ -61,6 +56,16 @@ def find_sections(blocks: list[Block], station: Station, n: int | None) -> Found
     strays = [b for b in candidates if b not in full and b.echo == full[0].echo]
     used = [*sided.values(), *_add_chance_of_waiting(sections, strays, station)]
     return Found(sections, [b for b in blocks if not any(b is each for each in used)], notes)
+
+
+def _candidates(
+    blocks: list[Block], station: Station, n: int | None
+) -> tuple[list[Block], list[str]]:
+    """Give the blocks that were printed for a scenario, or else all of them and a note."""
+    if matching := [block for block in blocks if not contradicts(block, station)]:
+        return [block for block in matching if block.echo.get("n", n) == n] or matching, []
+    echoed = ", ".join(f"{key} = {value:g}" for key, value in blocks[0].echo.items())
+    return blocks, [f"The output speaks of {echoed}, which is not the model it is judged by."]
 
 
 def _sided(blocks: list[Block], station: Station, n: int) -> dict[str, Block]:

@@ -61,13 +61,18 @@ def student(rate, speed, servers, n, fault=None):
         ((5, 6, 1), 20_000, "means", "rates_as_means"),  # the mistaken model is overloaded
         ((2, 3, 2), 2000, "random", "separate_lines"),
         ((2, 3, 2), 2000, "turn", "separate_lines"),
-        ((5, 6, 4), 20_000, "shortest", "separate_lines"),
     ],
 )
 def test_each_mistake_is_named_and_no_other(model, n, fault, mistake):
     result = check(Station(*model), student(*model, n, fault), n)
     assert result.verdict == ("inconsistent" if fault else "consistent")
     assert result.mistakes == ([mistake] if fault else [])
+
+
+def test_long_waits_alone_do_not_prove_separate_lines():
+    result = check(Station(5, 6, 4), student(5, 6, 4, 20_000, "shortest"), 20_000)
+    assert (result.verdict, result.mistakes) == ("inconsistent", [])
+    assert "No known mistake fits" in result.notes[-1]
 
 
 def test_slow_service_is_no_known_mistake_but_is_pointed_at():
@@ -169,8 +174,9 @@ def test_a_coarse_value_is_never_evidence(key, text, verdict, n):
         ((2, 3, 2), None, {"rho": 0.7}, [], ["utilization"]),
         ((2, 3, 2), None, {"Pwait": 2.5}, [], ["waits"]),
         ((2, 3, 2), None, {"Wq": 0.1, "Lq": 0.1}, [], ["waits"]),
-        ((2, 3, 2), "waiters", {"Po": 0.5}, ["waiters_only"], ["waits", "idle_time"]),
-        ((2, 3, 2), "rho", {"Po": 0.5}, ["rho_not_divided"], ["utilization", "idle_time"]),
+        ((2, 3, 2), "waiters", {"Po": 0.5}, [], ["idle_time", "waits"]),
+        ((2, 3, 2), "waiters", {"rho": 0.7}, ["waiters_only"], ["waits", "utilization"]),
+        ((2, 3, 2), "rho", {"Po": 0.5}, [], ["idle_time", "utilization"]),
         ((2, 3, 2), "waiters", {"rho": 2}, ["waiters_only", "rho_not_divided"], ["waits"]),
         ((5, 6, 1), None, {"Po": 0.8}, [], ["idle_time"]),  # in range, but Po + rho is not 1
     ],

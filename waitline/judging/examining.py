@@ -10,16 +10,17 @@ from analytical import Theory
 from simulation import Station, Stop
 
 from ..errors import InputError, refusing
+from ..inputs.measures import read_printed
 from ..limits import check_run
 from ..parallel.workers import Workers
 from ..result import Result
 from ..theory import described, theory_of
-from .formula_steps import first_wrong_steps, formula_mistakes, wrong_formulas
-from .mistakes import MADE_IN, MISTAKES, diagnose, exact_bands
+from .formula_steps import first_wrong_steps, wrong_formulas
+from .mistakes import MADE_IN, Evidence, cause_notes, diagnose, exact_bands
 from .suspects import PARTS, copied, honest_limits, parts_at_fault, unbalanced
 from .tolerance import SERVICE, Band
 from .usual_ranges import Ranges, ranges_for
-from .verdict import Claims, impossible, judge, misfits, too_coarse, with_service_claim
+from .verdict import Claim, Claims, impossible, judge, too_coarse, with_service_claim
 
 
 def examine(
@@ -49,8 +50,8 @@ def examine(
         result.notes.append(f"Given to too few digits to count as evidence: {', '.join(coarse)}.")
     if wrong:
         result.verdict = "inconsistent"
-        causes = [f"A likely cause: {MISTAKES[name]}" for name in result.mistakes]
-        result.notes = result.notes + causes if n is None else causes + result.notes
+        causes = cause_notes(result.mistakes)
+        result.notes = causes + result.notes if n and result.mistakes else result.notes + causes
     return result
 
 
@@ -71,12 +72,7 @@ def _formulas(
         result.suspects, notes = first_wrong_steps(claims, station, theory.measures, wrong)
         faults = impossible(claims)
         result.notes += [*notes, *dict.fromkeys(faults[k] for k in result.suspects if k in faults)]
-        result.mistakes = formula_mistakes(claims, station, result.suspects)
-        known, left = diagnose(claims, station, None, bands)
-        if left:  # nothing explains it all; then what only follows is no mistake of its own
-            own = {k: x for k, x in claims.items() if k in result.suspects or k not in wrong}
-            known = diagnose(own, station, None, bands)[0] if known else []
-        result.mistakes += known
+        result.mistakes = diagnose([[Evidence(claims, station, None, bands)]])
     return bands, set(wrong)
 
 
@@ -89,21 +85,17 @@ def _simulation(
     printed: Mapping[str, float] | None,
 ) -> tuple[dict[str, Band], set[str]]:
     """Judge simulated values. Give the usual ranges, and the wrong values."""
-    ranges, exact = _ranges(station, n), theory.measures if theory.exact else {}
+    ranges, exact = _ranges(station, n), _exact(station)
     limits, honest = honest_limits(claims, ranges.limits, station, n, exact)
     far, faults = judge(result, claims, ranges._replace(limits=limits), theory), impossible(claims)
     result.inputs = {"n": n, **result.inputs}
-    result.notes += [*honest, *dict.fromkeys(faults.values())]
     wrong = {*far, *faults}
+    result.notes += dict.fromkeys(faults.values()) if wrong else honest
     if wrong:
-        result.mistakes, left = diagnose(claims, station, n, limits)
-        result.suspects = [part for name in result.mistakes for part in MADE_IN.get(name, ())]
-        if "separate_lines" in result.mistakes and "Pwait" in claims.keys() - wrong:
-            left, result.suspects = claims, []  # waits that are added up wrongly look the same
-        unexplained = {*misfits(left, limits), *impossible(left)}
-        parts = parts_at_fault(left, unexplained, station, exact) if unexplained else []
-        result.notes += _remarks(left, limits, parts, unexplained)
-        result.suspects = list(dict.fromkeys(result.suspects + parts))
+        run = Evidence(claims, station, n, limits)
+        result.mistakes = diagnose([[run]])
+        result.suspects, notes = where_to_look(run, result.mistakes)
+        result.notes += notes
     elif unbalanced(claims, station, n, exact):
         wrong, result.suspects = {"Po", "rho"}, ["idle_time", "utilization"]
         result.notes.append("One channel is either idle or busy, so Po + rho must be 1.")
@@ -111,12 +103,43 @@ def _simulation(
     else:
         result.notes += _blunt(claims, ranges.bands)
     for formulas in () if printed is None else (exact, printed):
-        if (
-            same := copied(claims, formulas, ranges.bands)
-        ) and "copied_theory" not in result.mistakes:
+        if same := copied(claims, formulas, ranges.bands):
+            result.notes.append(f"{', '.join(same)} equal the formulas' values, as no run's do.")
+            result.mistakes = ["copied_theory"] if wrong <= {*same, SERVICE} else []
             wrong |= set(same)
-            result.mistakes.insert(0, "copied_theory")
+            break
     return ranges.bands, wrong
+
+
+def evidence_of(run: Result) -> Evidence:
+    """Recover what a run of `grade` was judged on. A value's digits show its rounding."""
+    station = Station(run.inputs["lambda"], run.inputs["mu"], run.inputs["servers"])
+    claims = {key: Claim(math.nan, 0.0) for key in run.fits}
+    claims |= {key: Claim(*read_printed(f"{x:.12g}", key)) for key, x in run.given.items()}
+    if (n := run.inputs.get("n")) is None:
+        return Evidence(claims, station, None, exact_bands(station))
+    limits = honest_limits(claims, _ranges(station, n).limits, station, n, _exact(station))[0]
+    return Evidence(claims, station, n, limits)
+
+
+def where_to_look(run: Evidence, mistakes: list[str]) -> tuple[list[str], list[str]]:
+    """Name the parts of a simulation in which its mistakes are made, or else the suspects."""
+    parts = [part for name in mistakes for part in MADE_IN.get(name, ())]
+    wrong = run.wrong()
+    if mistakes == ["waiters_only"] and "rho" in wrong:
+        return [*parts, "utilization"], [
+            f"That does not explain rho. Look at {PARTS['utilization']}."
+        ]
+    if mistakes:
+        return parts, []
+    parts = parts_at_fault(run.claims, wrong, run.station, _exact(run.station))
+    return parts, _remarks(run.claims, run.bands, parts, wrong)
+
+
+def _exact(station: Station) -> dict[str, float]:
+    """Give a station's exact values, if it has any."""
+    theory = theory_of(station)
+    return theory.measures if theory.exact else {}
 
 
 @lru_cache(maxsize=64)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable
 
 from simulation import Station
 
-from .verdict import Claim, Claims
+from .verdict import Claims
 
 SINGLE = 1e-6  # relative: a C++ float is no more exact than this
 Steps = dict[str, tuple[str, Callable[[float], float]]]  # each measure from the one before it
@@ -97,54 +96,3 @@ def _follows(claims: Claims, key: str, ends: list[float], exact: dict[str, float
         return not math.isfinite(claims[key].value)
     nearest = min(max(claims[key].value, min(ends)), max(ends))
     return _near(claims, key, nearest, {**exact, key: abs(nearest)})
-
-
-def formula_mistakes(claims: Claims, station: Station, suspects: list[str]) -> list[str]:
-    """Name the slips in the arithmetic that give the very values printed."""
-    if not station.is_classic:
-        return []
-    found = [
-        name
-        for name, key, value in _slips(claims, station)
-        if key in suspects
-        and math.isclose(claims[key].value, value, rel_tol=1e-5, abs_tol=claims[key].slack)
-    ]
-    return list(dict.fromkeys(found))
-
-
-def _slips(claims: Claims, station: Station) -> Iterator[tuple[str, str, float]]:
-    """Yield known slips, each with the measure that it spoils and the value that it gives."""
-    rate, speed, servers = station.arrival_rate, station.service_rate, station.servers
-    a, tail = rate / speed, servers * speed / (servers * speed - rate)
-    right = math.factorial
-
-    def po(
-        a: float, tail: float, within: Callable[[int], float], last: Callable[[int], float]
-    ) -> float:
-        return 1 / (
-            sum(a**k / within(k) for k in range(servers)) + a**servers / last(servers) * tail
-        )
-
-    def truncated(k: int) -> float:  # 1 / k! is 0 from k = 2
-        return 1 if k < 2 else math.inf
-
-    wrong: list[Callable[[int], float]] = [
-        lambda k: max(1, k),
-        lambda k: right(max(0, k - 1)),
-        lambda k: right(k + 1),
-        lambda k: max(1, k * (k - 1)),
-        lambda k: max(1, k * (k + 1) // 2),
-        lambda k: max(1, k * right(k)),
-    ]
-    with suppress(OverflowError, ZeroDivisionError):
-        for within, last in ((truncated, right), (truncated, truncated), (right, truncated)):
-            for each_a, each_tail in ((a, tail), (a, tail // 1)):
-                yield "integer_division", "Po", po(each_a, each_tail, within, last)
-        for each_a, each_tail in ((a // 1, tail), (a, tail // 1), (a // 1, tail // 1)):
-            yield "integer_division", "Po", po(each_a, each_tail, right, right)
-        for factorial in wrong:
-            yield "wrong_factorial", "Po", po(a, tail, factorial, factorial)
-    yield "integer_division", "rho", 0.0
-    unknown = Claim(math.nan, 0.0)
-    yield "integer_division", "Lq", claims.get("L", unknown).value - a // 1
-    yield "integer_division", "Wq", claims.get("W", unknown).value - 1 // speed

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from simulation import Station
 
 from .tolerance import ALARM, SERVICE, Band
-from .verdict import Claims, misfits, with_service_claim
+from .verdict import Claim, Claims, misfits, with_service_claim
 
 PARTS = {
     "idle_time": "the idle time, or the total time that it is divided by. It grows only while "
@@ -49,7 +49,8 @@ def honest_limits(
             wider[SERVICE] = limits[SERVICE].widened(
                 1 / station.service_rate - reach, 1 / station.service_rate + reach
             )
-        notes.append("W seems to be worked out as L / lambda, which is legitimate.")
+        source = "as L / lambda" if "L" in claims else "by Little's law"
+        notes.append(f"W seems to be worked out {source}, which is legitimate.")
     # A clock that ends at the last arrival leaves out the drain, and one that begins at the
     # first leaves out a stretch of idle time.
     for key in far & {"L", "Lq", "rho", "throughput"}:
@@ -67,10 +68,12 @@ def honest_limits(
 
 
 def _by_littles_law(claims: Claims, limits: Bands, station: Station, noise: float) -> bool:
-    """Say whether W is L / lambda, from L if it is given and else from rho."""
+    """Say whether W is L / lambda, from L if it is given and else from rho or Po."""
     rate = station.arrival_rate
     if "W" in claims and "L" in claims:
         return _equal(claims, "W", claims["L"].value / rate, claims["L"].slack / rate)
+    if station.servers == 1 and "Po" in claims:  # one channel is busy whenever it is not idle
+        claims = {"rho": Claim(1 - claims["Po"].value, claims["Po"].slack), **claims}
     if not {"W", "Wq", "rho"} <= claims.keys() or misfits({"rho": claims["rho"]}, limits):
         return False
     # L is Lq + M rho, and Lq is Wq times an arrival rate that is close to lambda.

@@ -34,6 +34,7 @@ def drive(folder: Path, script: str, order: tuple[str, ...] | None = None) -> En
     [
         ("How many arrivals should be simulated (1000 to 5000)? ", N),
         ("Average number of arrivals per time unit: ", LAMBDA),
+        ("Number of arrivals to simulate in this time period: ", N),
         ("Customers served in a time period\n", MU),
         ("Service rate of each of the M servers: ", MU),
         ("Number of service channels (must keep lambda below M * mu): ", M),
@@ -52,6 +53,8 @@ def test_a_prompt_names_its_value(text: str, name: str | None) -> None:
     "script",
     [
         "read n; read l; read u; read m",
+        "echo Version 1.0, 2.5 of 3.1; read n; read l; read u; read m",
+        f"{USUAL}; {SHOW}; ask 'Otra vez?' x || kill -ABRT $$",
         "ask lambda: l; ask mu: u; ask Uno: m; ask Dos: n",
         "echo Loading; sleep 0.4; ask M: m; ask mu: u; ask lambda: l; ask n: n",
         "ask 'Type mu, then press Enter' u; ask M: m; ask lambda: l; ask n: n",

@@ -25,6 +25,7 @@ MOST_QUOTED = 120  # characters of a question, in a message
 RESULTS_BYTES = 100_000  # at the end of the output, in which results are sought
 FEWEST_RESULTS = 3  # decimal numbers that tell results from a banner or a prompt
 DECIMAL = re.compile(r"\d\.\d")
+MEASURE = re.compile(r"\b(wq|w_q|rho|utili[sz]ation|wait\w*)\b.*\d\.\d", re.I)
 NONSENSE = re.compile(r"\b(nan|inf|infinity)\b", re.I)
 USAGE = re.compile(r"\b(?:usage|syntax|run as)\b:?\s*((?:java|python3?) +\S+|\S+)(.*)", re.I)
 NO_INPUT = re.compile(
@@ -49,6 +50,7 @@ class _Plan:
     file_order: tuple[str, ...] = tuple(RATES_FIRST)  # in a file of ours, as in the course's
     missing: tuple[Path, ...] = ()  # answer files that it looked for in vain
     blind: bool = False  # type the four values and nothing else, whatever is printed
+    hang_up: bool = False  # end it at a question after its results, as it cannot bear no answer
     gamble: bool = False  # nothing asked for this plan, so its failure says nothing
 
 
@@ -63,6 +65,7 @@ class _Dialogue:
         self.asked: dict[str, str] = {}  # each value given, and the question that it answered
         self.supplied = bool(plan.arguments)  # the values went by another way than the keyboard
         self.finished = self.ours = self.one_line = self.gave_mean = self.gave_file = False
+        self.left_waiting = False  # after its results it asked, and met the end of input
         self.turns = 0
         self.doubt = ""  # a question that may have had the wrong value for an answer
         self.puzzle = ""  # a question that had only the end of input for an answer
@@ -70,29 +73,33 @@ class _Dialogue:
 
     def __call__(self, text: str, sure: bool) -> str:
         """Give the keys to press after `text`. Unless `sure`, the program may not be waiting."""
-        complete = self.supplied or len(self.asked) == len(ORDER)
-        results = len(DECIMAL.findall(text)) >= FEWEST_RESULTS
-        self.finished |= results and (
-            complete or (not self.asked and not prompts.value_asked(text))
-        )
         self.turns += sure
         if self.turns > MOST_ANSWERS:
             raise self._puzzled("kept asking", text)
-        if self.plan.blind and complete and sure and not self.finished:
-            raise self._puzzled("went on to ask", text)
+        complete = self.supplied or len(self.asked) == len(ORDER)
+        self._note_results(text, complete)
         line = None if self.plan.blind else self._aside(text)
-        if line is None and not (complete or self.finished):
+        if line is None and not complete:
             line = self._value(text)
         elif line is None and sure:
             line = self._afterwards(text)
+        if line is None:
+            return END_OF_INPUT
         if self.finished and line:
             self.closing.append(prompts.last_line(text))
             if self.closing.count(self.closing[-1]) > MOST_REPEATS:
                 raise HangUp
-        if line is None:
-            return END_OF_INPUT
         self.typed.append(line)
         return line + "\n"
+
+    def _note_results(self, text: str, complete: bool) -> None:
+        """Notice that results have been printed, perhaps from a file and before any question."""
+        results = len(DECIMAL.findall(text)) >= FEWEST_RESULTS
+        if complete:
+            self.finished |= results
+        else:  # an example in a banner can look the same, so a request for a value undoes it
+            self.finished |= results and bool(MEASURE.search(text))
+            self.finished &= not (self.asked or prompts.value_asked(prompts.last_line(text)))
 
     def _aside(self, text: str) -> str | None:
         """Answer a question that is not for one of the four values."""
@@ -145,12 +152,14 @@ class _Dialogue:
 
     def _afterwards(self, text: str) -> str | None:
         """Meet a read that comes after all the values. None is the end of input."""
+        if self.plan.blind and not self.finished:
+            raise self._puzzled("went on to ask", text)
         if self._refused(text):
             return self._second_offer(text)
-        if self.finished and (
-            prompts.value_asked(prompts.last_line(text)) or prompts.wants_file(text)
-        ):
-            raise HangUp  # it starts over, and may never notice the end of input
+        starts_over = prompts.value_asked(prompts.last_line(text))
+        if self.finished and (starts_over or self.plan.hang_up):
+            raise HangUp  # it may never notice the end of input
+        self.left_waiting = self.finished
         if not self.finished and re.search(r"[:?>]\s*$", text):
             self.ours, self.puzzle = True, prompts.last_line(text)
         return None
@@ -164,17 +173,12 @@ class _Dialogue:
     def better_order(self) -> tuple[str, ...] | None:
         """Give the order that the questions show when taken together, if we typed another."""
         texts = list(self.asked.values())
-        wanted = [prompts.value_asked(text) for text in texts]
-        for index, text in enumerate(texts):  # reads with no prompt belong to the last prompt
-            count = 1 + next((i for i, x in enumerate([*texts[index + 1 :], "."]) if x.strip()), 0)
-            if count > 1 and text.strip():
-                listed = prompts.values_listed(text)[-count:]
-                wanted[index : index + count] = listed if len(listed) == count else [None] * count
-        known = [name if wanted.count(name) == 1 else None for name in wanted]
+        known = prompts.values_asked(texts)
         fitting = (x for x in (ORDER, RATES_FIRST) if all(a in (None, b) for a, b in zip(known, x)))
         usual = next(fitting, None)
         if usual is None and known.count(None) > 1:  # a guess could wrong a correct program
             self.doubt = prompts.last_line(texts[known.index(None)]) or prompts.last_line(texts[0])
+            return None
         spare = (name for name in usual or ORDER if name not in known)
         order = (*(name or next(spare) for name in known), *spare)
         return None if self.one_line or order[: len(texts)] == tuple(self.asked) else order
@@ -238,19 +242,26 @@ class Driver:
         plan, printed, worked = dialogue.plan, ending.last_words(), _worked(ending)
         if not plan.order and (order := dialogue.better_order()):
             yield replace(plan, order=order)
+        if dialogue.left_waiting and (ending.fault or ending.code):
+            yield replace(plan, hang_up=True)
         if (worked and not NONSENSE.search(printed)) or ending.fault.startswith("ran out"):
             return
         if dialogue.gave_mean:
             yield replace(plan, mean_times=False)
-        if not worked and len(dialogue.typed) == 1 and dialogue.asked:
-            yield replace(plan, one_line=not dialogue.one_line, gamble=True)
-        if not worked and not dialogue.asked:
+        if not (worked or dialogue.asked):
             yield from self._other_inputs(plan, ending, folder)
         if not self.files and (dialogue.gave_file or plan.missing or "file" in plan.arguments):
             yield replace(plan, file_order=self.first.order or tuple(ORDER))
+        if not worked:
+            yield from self._gambles(dialogue)
+
+    def _gambles(self, dialogue: _Dialogue) -> Iterator[_Plan]:
+        """Propose other ways to type, in case we misread a program that gave no results."""
+        if len(dialogue.typed) == 1 and dialogue.asked:
+            yield replace(dialogue.plan, one_line=not dialogue.one_line, gamble=True)
         usual = self.first.order or tuple(ORDER)
         misread = dialogue.ours or dialogue.chosen or dialogue.gave_file
-        if not worked and misread and tuple(dialogue.asked) == usual[: len(dialogue.asked)]:
+        if misread and tuple(dialogue.asked) == usual[: len(dialogue.asked)]:
             yield _Plan(usual, one_line=False, mean_times=False, blind=True, gamble=True)
 
     def _other_inputs(self, plan: _Plan, ending: Ending, folder: Path) -> Iterator[_Plan]:

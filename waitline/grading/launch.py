@@ -26,8 +26,8 @@ MOST_OUTPUT = 50_000_000  # bytes printed
 MOST_MEMORY = 2_000_000_000  # bytes, over all of a command's processes; seen only on Linux
 MOST_FILE = 1_000_000  # blocks of 512 bytes, in any file that it writes
 MOST_QUESTION = 8000  # bytes kept of what came before a read: several screens
-MOST_SWEEPS = 100  # one process may fork while the others are being ended
-SOONEST, POLL = 0.001, 0.05  # seconds between looks: short after an answer, then doubling
+MOST_SWEEPS = 500  # one process may fork while the others are being ended
+SOONEST, POLL = 0.0002, 0.05  # seconds between looks: short after an answer, then doubling
 QUIET = 0.2  # seconds of silence after a prompt that suggest a read, where we cannot see one
 STARTING = 1.5  # the same before anything is printed or typed: Java may take that long to start
 END_OF_INPUT = "\x04"
@@ -191,8 +191,8 @@ def _watch(
     weighed, pause = time.monotonic(), SOONEST
     due = weighed + seconds
     while time.monotonic() < due and not stop.is_set():
-        ready = select.select([terminal.ours, keeper.stdout], [], [], pause)[0]
-        if keeper.stdout in ready:
+        ready = select.select([terminal.ours, keeper.stdout.fileno()], [], [], pause)[0]
+        if keeper.stdout.fileno() in ready:
             _kill(keeper.pid)
             while terminal.copy():
                 pass

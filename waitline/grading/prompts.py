@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 from ..inputs.answers import ORDER
 
@@ -18,11 +19,15 @@ def _set(text: str) -> frozenset[str]:
 SYMBOLS = {"n": N, "m": SERVERS, "c": SERVERS, "mu": MU, "mew": MU, "\u03bc": MU, "\u00b5": MU}
 SYMBOLS |= dict.fromkeys(("lambda", "lamda", "lambd", "lam", "\u03bb"), LAMBDA)
 FILLERS = _set("please now next finally enter input type give provide the a an value of for in")
-RATE = _set("average avg mean rate rates per period unit hour minute second frequency")
+RATE = _set("average avg mean rate rates per period unit hour minute frequency")
+PER_PERIOD = _set("average avg mean rate per")  # the part of RATE that outweighs TOTAL
+TOTAL = re.compile(r"\b(total|to simulate|simulated|in the simulation)\b(?!.*\bper\b)")
 ARRIVING = _set("arrival arrivals arrive arrives arriving interarrival incoming come")
 SERVING = _set("served serve serves service serviced services departure departures processed")
 CHANNELS = _set("server servers channel channels teller tellers cashiers counters windows lanes")
-COUNTED = _set("arrivals customers people events simulate simulated simulations jobs clients")
+COUNTED = _set(
+    "length arrivals customers people events simulate simulated simulations jobs clients"
+)
 # What follows one of these is a condition on a value, and may name the others.
 CONDITION = re.compile(
     r"\b(must|should|less than|greater than|more than|at least|at most|such that|so that|given"
@@ -65,23 +70,30 @@ def value_in(phrase: str) -> str | None:
     phrase = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", phrase).lower()
     phrase = CONDITION.sub("", NO_SYMBOLS.sub("", phrase))
     said = [word for word in words(phrase) if word not in FILLERS]
-    marked = re.findall(r"[(\[<'\"] ?(\w+) ?[)\]>'\",]", phrase)
+    marked = re.findall(r"[(\[<'\",] ?(\w+) ?[)\]>'\",]", phrase)
     for word in said[:1] + marked:  # "Enter mu, the ...", or "... (mu)"
         if word in SYMBOLS:
             return SYMBOLS[word]
+    return _described(phrase, said)
+
+
+def _described(phrase: str, said: list[str]) -> str | None:
+    """Name the value that a phrase describes: channels, a total, a rate, or a count."""
     greek = [SYMBOLS[word] for word in said if SYMBOLS.get(word) in (LAMBDA, MU)]
     if _counts_channels(said):
         return SERVERS
+    if TOTAL.search(phrase) and COUNTED & set(said) and not (greek or PER_PERIOD & set(said[:3])):
+        return N
     if RATE & set(said) or MEAN_TIME.search(phrase):
         flows = [LAMBDA if x in ARRIVING else MU for x in said if x in ARRIVING | SERVING]
         return next(iter(greek + flows), None)
     if COUNTED & set(said) and not greek:
-        return MU if "served" in said and "total" not in said else N
+        return MU if "served" in said else N
     return next((SYMBOLS[word] for word in said if word in SYMBOLS), None)
 
 
 def _counts_channels(said: list[str]) -> bool:
-    """Say whether channels are the subject, as they are not in "server rate" or "for each server"."""
+    """Say whether channels are the subject, unlike in "server rate" or "for each server"."""
     at = next((index for index, word in enumerate(said) if word in CHANNELS), None)
     if at is None or (RATE | COUNTED | {"each", "one", "served"}) & set(said[:at]):
         return False
@@ -99,6 +111,17 @@ def value_asked(text: str) -> str | None:
     if named:
         return (requests or named)[-1][1]
     return next((name for name, usual in RANGES.items() if usual.search(text[-100:])), None)
+
+
+def values_asked(texts: list[str]) -> list[str | None]:
+    """Name the value that each question of a run asks for, where they leave no doubt together."""
+    wanted = [value_asked(text) for text in texts]
+    for index, text in enumerate(texts):  # reads with no prompt belong to the last prompt
+        count = 1 + len(list(takewhile(lambda x: not x.strip(), texts[index + 1 :])))
+        if count > 1 and text.strip():
+            listed = values_listed(text)[-count:]
+            wanted[index : index + count] = listed if len(listed) == count else [None] * count
+    return [name if wanted.count(name) == 1 else None for name in wanted]
 
 
 def _is_request(sentence: str) -> bool:
@@ -145,7 +168,7 @@ def choice(text: str, finished: bool, typed: list[str]) -> str | None:
     if YES_NO.search(line) or (finished and REPEATING & set(words(line)) and "?" in line):
         word = "yes" if _agrees(set(words(line)), finished) else "no"
         if digit := re.search(rf"(\d)\W+(?:for |to )?{word}", line):
-            return digit[1]
+            return str(digit[1])
         if re.search(r"yes\W+(or\W+)?no", line):
             return word
         return word[0].upper() if re.search(r"\bY\b.*\bN\b", text) else word[0]
@@ -169,7 +192,7 @@ def _menu(text: str, finished: bool, typed: list[str]) -> str | None:
     if value_in(lines[-1]) and not OPTION.search(lines[-1]):
         return None  # a numbered list in a banner, and then a prompt
     if finished and leaving:
-        return leaving[-1]
+        return str(leaving[-1])
     going = [x for x in options if x[0] not in leaving and x[0] not in typed]
     wanted = (BY_HAND, {"both"}, STARTING, FILE)
     return next((key for vocabulary in wanted for key, label in going if vocabulary & label), None)

@@ -1,9 +1,17 @@
-"""How often `grade` fails a correct program: python3 -m benchmarks.grading [PROGRAMS]"""
+"""How often `grade` fails a correct program, and how long it takes over a class.
+
+python3 -m benchmarks.grading [PROGRAMS [CLASS_SIZE]]
+"""
 
 from __future__ import annotations
 
 import math
+import shutil
+import subprocess
 import sys
+import tempfile
+from functools import partial
+from pathlib import Path
 
 from simulation import Station, Stop, simulate
 from simulation.general import prepare
@@ -13,7 +21,7 @@ from waitline.judging.class_verdict import convincing
 from waitline.studies.check import check_scenario
 from waitline.studies.grade import SCENARIOS
 
-from .measure import goal
+from .measure import ROOT, best_times, goal, release
 
 STYLES = ("plain", "W = L / lambda", "four decimals")
 
@@ -41,6 +49,23 @@ def false_failures(programs: int, runs: int, style: str) -> float:
     return failed / programs
 
 
+def time_beside_release(size: int) -> float:
+    """Give the time to grade a class of correct C programs, over the released program's."""
+    with release() as released, tempfile.TemporaryDirectory() as scratch:
+        folders = [Path(scratch, f"student{index}") for index in range(size)]
+        for folder in folders:
+            folder.mkdir()
+            shutil.copy(ROOT / "tests/studies/student.c", folder)
+            (folder / "Makefile").write_text("sim: student.c\n\tcc student.c -o sim -lm\n")
+        python = [sys.executable, "-X", f"pycache_prefix={scratch}/cache"]
+        jobs = {
+            home: partial(subprocess.check_output, [*python, home / "main.py", "grade", *folders])
+            for home in (ROOT, released)
+        }
+        times = best_times(jobs, rounds=2)
+    return times[ROOT] / times[released]
+
+
 if __name__ == "__main__":
     prepare(math.inf)
     count = int(sys.argv[1]) if sys.argv[1:] else 3000
@@ -53,4 +78,6 @@ if __name__ == "__main__":
         for style in STYLES
         for runs in (1, 3)
     ]
+    size = int(sys.argv[2]) if sys.argv[2:] else 100
+    met.append(goal(f"time for a class of {size} / release", time_beside_release(size), most=1))
     sys.exit(not all(met))

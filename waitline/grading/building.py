@@ -54,22 +54,27 @@ class Builder:
         """Offer groups of equally likely programs, the likeliest group first."""
         folders = [path.parent for path in self.makefiles]
         home = folders[0] if len(folders) == 1 else self.top
-        if command and not (build or (build is None and home in folders)):
-            note = "Nothing was built, so compiled files were run as they came."
-            yield [Program(command, home, note=note if self.stale else "")]
+        if command:
+            yield self._as_told(
+                "make" if build is None and home in folders else build, command, home
+            )
             return
         if build != "":
             self._remove_stale()
-        if command:
-            if self._build(build or "make", home):
-                yield [Program(command, home, build or "make")]
-            return
         tests: list[Program] = []
         for group in self._found() if build is None else self._built_by(build, home):
             tests += [program for program in group if program.is_test]
             yield [program for program in group if not program.is_test][:MOST_TRIES]
         if not self.failures:  # a test may not stand in for a program that did not build
             yield from ([program] for program in tests[:MOST_TRIES])
+
+    def _as_told(self, build: str | None, command: str, folder: Path) -> list[Program]:
+        """Offer the user's own command, after their build if there is one."""
+        if not build:
+            note = "Nothing was built, so compiled files were run as they came."
+            return [Program(command, folder, note=note if self.stale else "")]
+        self._remove_stale()
+        return [Program(command, folder, build)] if self._build(build, folder) else []
 
     def _found(self) -> Iterator[list[Program]]:
         """Try the makefiles, the shallowest first, then their other targets, then the sources."""

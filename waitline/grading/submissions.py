@@ -51,7 +51,7 @@ def find_submissions(paths: Sequence[str], scratch: Path) -> list[Submission]:
         path = Path(given)
         if path.is_dir():
             found += _in_folder(given, len(paths) == 1)
-        elif path.is_file() and archive_stem(path.name) is not None:
+        elif _is_archive(path):
             allowance = Allowance(DOWNLOAD_BYTES, DOWNLOAD_FILES)
             found += _in_archive(
                 path, archive_stem(given) or given, scratch / str(index), allowance
@@ -80,7 +80,7 @@ def fetch(submission: Submission, root: Path) -> list[str]:
     handed_in, zip_stem = root, None
     for depth in range(MOST_NESTING + 1):
         files = files_in(root)
-        packed = [path for path in files if archive_stem(path.name) is not None]
+        packed = list(filter(_is_archive, files))
         if not packed or mains(files):  # beside a program, an archive is only a spare copy
             break
         if depth == MOST_NESTING:
@@ -122,8 +122,6 @@ def _in_archive(
     site = _site_name(path)
     name = (site and site["file"]) or path.name
     alone = Submission(site["who"] if site else label, {name: path})
-    if site:
-        return [alone]
     try:
         damaged = unpack(path, target, allowance)
     except UnpackError as error:
@@ -135,7 +133,7 @@ def _in_archive(
         shutil.rmtree(target)
         return [alone]
     first, *others = (part for each in students for part in each.parts.values() or [folder])
-    if not (others or damaged) and archive_stem(first.name) and depth < MOST_NESTING:
+    if _is_archive(first) and not (others or damaged or _site_name(first) or depth == MOST_NESTING):
         again = target.with_name(f"{target.name}+")  # a download may have been zipped again
         return _in_archive(first, students[0].name, again, allowance, depth + 1)
     return [each._replace(problem=_damage_to(each, damaged)) for each in students]
@@ -149,38 +147,45 @@ def _damage_to(submission: Submission, damaged: dict[Path, str]) -> str:
 
 def _site_name(path: Path) -> re.Match[str] | None:
     """Read the name that a course site gave to a file or folder."""
-    return next(filter(None, (site.fullmatch(path.name) for site in SITES)), None)
+    sites = SITES[:-1] if path.is_dir() else SITES  # Canvas makes no folders
+    return next(filter(None, (site.fullmatch(path.name) for site in sites)), None)
 
 
 def _students(folder: Path) -> list[Submission]:
     """List the submissions that lie side by side in a folder. One project has none."""
     inside = entries(folder)
-    plain = [path for path in inside if not _site_name(path)]
-    code = [path for path in plain if path.is_file() and is_code(path)]
-    packed = [path for path in plain if path.is_file() and archive_stem(path.name) is not None]
-    folders = [path for path in plain if path.is_dir() and not path.name.startswith(".")]
-    # A project's data files may be named as a site would; sources and archives are not.
-    from_site = any(
-        x.is_dir() or is_code(x) or archive_stem(x.name) for x in inside if x not in plain
-    )
-    if not (from_site or _side_by_side(folder, code, packed, folders)):
+    from_site = list(filter(_site_name, inside))
+    plain = [path for path in inside if path not in from_site and not path.name.startswith(".")]
+    # A project's data files may be named as a site would name them; its sources are not.
+    if not (
+        any(x.is_dir() or is_code(x) or _is_archive(x) for x in from_site) or _is_class(folder)
+    ):
         return []
-    return (
-        _from_site(inside)
-        + [Submission(archive_stem(path.name) or path.name, {path.name: path}) for path in packed]
-        + [Submission(x.name, {"": x}) for x in folders if not _is_project_folder(x)]
-    )
+    packed = [
+        Submission(archive_stem(x.name) or "", {x.name: x}) for x in filter(_is_archive, plain)
+    ]
+    folders = [
+        Submission(x.name, {"": x}) for x in plain if x.is_dir() and not _is_project_folder(x)
+    ]
+    return _from_site(from_site) + packed + folders
 
 
-def _side_by_side(folder: Path, code: list[Path], packed: list[Path], inner: list[Path]) -> bool:
+def _is_class(folder: Path) -> bool:
     """Say whether a folder's archives and inner folders are submissions, with no site to say so."""
+    inside = entries(folder)
+    code, packed = list(filter(is_code, inside)), list(filter(_is_archive, inside))
     if NAME.fullmatch(folder.name) or any(map(is_makefile, code)):
         return False
     if code:
         return len(packed) > len(code) + 1  # a grader's script among the students' zips
-    if len(packed) + sum(map(_holds_program, inner)) > 1:
+    if len(packed) + sum(_holds_program(path) for path in inside if path.is_dir()) > 1:
         return True
-    return bool(packed) and not any(map(is_code, files_in(folder)))
+    return len(packed) == len(inside) == 1
+
+
+def _is_archive(path: Path) -> bool:
+    """Say whether a path is a file that is named as an archive."""
+    return path.is_file() and archive_stem(path.name) is not None
 
 
 def _is_project_folder(folder: Path) -> bool:
@@ -192,7 +197,7 @@ def _holds_program(folder: Path) -> bool:
     """Say whether a folder could be a whole submission."""
     files = files_in(folder)
     whole = any(is_makefile(x) or archive_stem(x.name) for x in files) or bool(mains(files))
-    return whole and not _is_project_folder(folder)
+    return whole and not (_is_project_folder(folder) or folder.name.startswith("."))
 
 
 def _from_site(paths: list[Path]) -> list[Submission]:

@@ -78,6 +78,6 @@ COMMAND = Command(
     GradeOptions,
     adapter,
     positionals="ZIP|FOLDER ...",
-    remarks="It runs the students' code with your rights, and is no sandbox: use a spare account or "
-    "a container for code that you do not trust. The originals are not changed.",
+    remarks="It runs the students' code with your rights, and is no sandbox: use a spare account "
+    "or a container for code that you do not trust. The originals are not changed.",
 )

@@ -37,6 +37,7 @@ def test_a_run_with_no_heading_is_a_run(text):
         (0.529412, 0.754902, 0.377451, 0.088235, 0.044118, 0.333333),  # a wrong Po, carried on
         (0.5, 0.708333, 0.354167, 0.041667, 0.020833, 0.333333),  # a wrong L
         (0.5, 0.75, 0.375, 0.75, 0.375, 0),  # lambda / mu and 1 / mu as integers
+        (0.5, 0.75, 0.25, 0.08, 0.04, 0.33),  # W = L / mu, to two digits
         (1, 0, 0, 0, 0, 0),
     ],
 )

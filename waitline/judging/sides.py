@@ -21,6 +21,7 @@ WITH_PWAIT, WITH_LENGTHS, WITHOUT_LENGTHS = -3.0, 3.0, -1.0
 NARROW_MISS, WIDE_MISS = -6.0, 1.0
 NARROW = 0.6  # of theory's value: a run of a few thousand arrivals stays within it
 STEADY = ("Po", "L", "W", "rho")  # Lq and Wq vary far more when few customers wait
+BEYOND_LUCK = 12  # times a run's own spread: no correct run breaks a law by so much
 SINGLE_PRECISION = 1e-5  # relative error of formulas worked in `float`
 
 
@@ -50,12 +51,13 @@ def lean(claims: Claims, hint: str | None, theory: Mapping[str, float], n: int) 
     else:
         weight += WITH_LENGTHS if claims.keys() & {"L", "Lq"} else WITHOUT_LENGTHS
     known = {key: claim for key, claim in claims.items() if key in theory}
+    finite = {key: claim for key, claim in known.items() if math.isfinite(claim.value)}
+    laws = [_weight(law, finite, theory, n) for law in LAWS]
     if not all(equals(claim, theory[key]) for key, claim in known.items()):
         steady = known.keys() & STEADY
         narrow = all(abs(known[k].value - theory[k]) <= NARROW * theory[k] for k in steady)
-        weight += NARROW_MISS if narrow else WIDE_MISS
-    finite = {key: claim for key, claim in known.items() if math.isfinite(claim.value)}
-    return weight + sum(_weight(law, finite, theory, n) for law in LAWS)
+        weight += NARROW_MISS if narrow and None not in laws else WIDE_MISS
+    return weight + sum(filter(None, laws))
 
 
 def equals(claim: Claim, value: float) -> bool:
@@ -63,9 +65,12 @@ def equals(claim: Claim, value: float) -> bool:
     return abs(claim.value - value) <= claim.slack + abs(value) * SINGLE_PRECISION
 
 
-def _weight(law: Law, claims: Claims, theory: Mapping[str, float], n: int) -> float:
-    """Weigh one law. The more digits it holds to, the less likely a run kept it by luck."""
-    luck = 1.0
+def _weight(law: Law, claims: Claims, theory: Mapping[str, float], n: int) -> float | None:
+    """Weigh one law. The more digits it holds to, the less likely a run kept it by luck.
+
+    Give None if it is broken by more than a run's luck: that is a fault, on either side.
+    """
+    luck, kept = 1.0, True
     for keys in law.equations:
         if not all(key in claims and theory[key] for key in keys):
             continue
@@ -77,7 +82,8 @@ def _weight(law: Law, claims: Claims, theory: Mapping[str, float], n: int) -> fl
             size = right if law is LITTLE else right - its_theory
             right += factor * (other.value - its_theory)
             claim = Claim(claim.value, claim.slack + factor * other.slack)
-        if not equals(claim, right):
-            return law.broken
-        luck = min(luck, claim.slack * math.sqrt(n) / size)  # a run is off by size / sqrt(n)
-    return -math.log(max(luck, law.derived))
+        spread = size / math.sqrt(n)  # by about this much a run is off
+        if law.broken and abs(claim.value - right) > claim.slack + BEYOND_LUCK * spread:
+            return None
+        luck, kept = min(luck, claim.slack / spread), kept and equals(claim, right)
+    return -math.log(max(luck, law.derived)) if kept else law.broken

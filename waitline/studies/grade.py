@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import tempfile
 import threading
@@ -145,11 +146,16 @@ def _try(program: Program, driver: Driver, how: Round, stop: threading.Event) ->
     trial = Trial(program)
     inputs = []
     for station, n in how.scenarios:
-        for index in range(0 if stop.is_set() else how.runs):
+        seen: set[bytes] = set()
+        for _ in range(0 if stop.is_set() else how.runs):
             ending = driver.run(program.command, program.folder, _answers(station, n), how.timeout)
-            if not index:
+            if not seen:
                 typed = " ".join(x.strip() or "<Enter>" for x in ending.typed) or "nothing"
                 inputs.append(f"{model_of(station)}, n = {n}: ran {ending.command}; typed {typed}")
+            printed = hashlib.sha256(ending.output.read_bytes()).digest()
+            if printed in seen and not (ending.fault or ending.code):
+                continue  # the same seed again, so there is nothing new to read
+            seen.add(printed)
             if failure := _take(trial.result, ending, station, n):
                 trial.failures.append(f"With {model_of(station)} it {failure}.")
                 trial.ours |= ending.ours or not (ending.fault or trial.result.runs)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
 from ..inputs.programs.labels import ANALYTICAL, SIMULATED
 from ..result import Result
 from .agreement import agree
+from .tolerance import ALARM
 
 GROSS = 3  # widths of a usual range, from its middle: twelve standard errors
+LITTLE = 1.6  # how much more W - Wq scatters at light load, when W holds the arrivals' noise too
 SILENT = ("Outside the usual", "Theory describes", "The values from line")  # notes of no use here
 SECTIONS = {ANALYTICAL: "formulas", SIMULATED: "simulation"}
 REQUIRED = {
@@ -83,9 +86,22 @@ def convincing(runs: Sequence[Result]) -> list[Result]:
     for run in (run for run in runs if run.verdict == "inconsistent"):
         alike = [each for each in runs if (each.section, each.inputs) == (run.section, run.inputs)]
         most = 2 * sum(each.verdict == "inconsistent" for each in alike) > len(alike)
-        if run.section == ANALYTICAL or most or _gross(run):
+        if run.section == ANALYTICAL or _gross(run) or (most and not _by_littles_law(run, runs)):
             counted.append(run)
     return counted
+
+
+def _by_littles_law(run: Result, runs: Sequence[Result]) -> bool:
+    """Say whether a run's only fault, W - Wq, may be a W worked out from an L it does not print.
+
+    Service times that are really wrong would show on one channel too, where Po stands in for rho.
+    """
+    if not all(run.fits.values()) or run.given.keys() & {"W", "Wq", "L", "rho"} != {"W", "Wq"}:
+        return False
+    alone = [x for x in runs if x.section == SIMULATED and x.inputs["servers"] == 1]
+    error = abs((run.given["W"] - run.given["Wq"]) * run.inputs["mu"] - 1)
+    near = error < LITTLE * ALARM / math.sqrt(run.inputs["n"])
+    return near and bool(alone) and all(x.verdict == "consistent" for x in alone)
 
 
 def _gross(run: Result) -> bool:

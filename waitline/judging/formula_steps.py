@@ -78,16 +78,16 @@ def first_wrong_steps(
             expected = other if _follows(claims, key, other, exact) else expected
         if key in wrong and not (expected and _follows(claims, key, expected, exact)):
             suspects.append(key)
-    if not steps or not suspects:
-        return suspects, []
-    following = [key for key in wrong if key not in suspects]
+    return suspects, [_blame(suspects, wrong)] if steps and suspects else []
+
+
+def _blame(suspects: list[str], wrong: list[str]) -> str:
+    """Say which steps are wrong in themselves, and which only follow."""
     note = f"{' and '.join(suspects)} {'is' if len(suspects) == 1 else 'are'} wrong"
-    note += (
-        f"; {', '.join(following)} only follow{'s' if len(following) == 1 else ''} from that."
-        if following
-        else "."
-    )
-    return suspects, [note]
+    if following := [key for key in wrong if key not in suspects]:
+        verb = "follows" if len(following) == 1 else "follow"
+        note += f"; {', '.join(following)} only {verb} from that"
+    return note + "."
 
 
 def _follows(claims: Claims, key: str, ends: list[float], exact: dict[str, float]) -> bool:

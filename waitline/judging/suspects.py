@@ -20,6 +20,13 @@ PARTS = {
     "clock": "the arrival clock, the order of events in the priority queue, and whether a channel "
     "is freed at each departure",
 }
+# The values that each part adds up.
+TALLIES = {
+    "idle_time": {"Po"},
+    "waits": {"W", "Wq", "Pwait", SERVICE},
+    "utilization": {"rho"},
+    "service_times": {SERVICE},
+}
 Bands = Mapping[str, Band]
 
 
@@ -121,41 +128,34 @@ def parts_at_fault(
 ) -> list[str]:
     """Name the parts of a simulation that explain its wrong values, the likeliest first."""
     every = {k: claim.value for k, claim in with_service_claim(claims).items()}
-    right = every.keys() - wrong
-    waits_wrong, parts = bool(wrong & {"W", "Wq", "L", "Lq"}), []
-    # The busy share that this mean service time would give, at the right arrival rate.
-    load = min(1.0, every.get(SERVICE, -1) * station.arrival_rate / station.servers)
-    rho_follows = math.isclose(every.get("rho", load), load, rel_tol=0.08) and load > 0
-    long_waits = every.get("Wq", 0) > 20 * exact.get("W", math.inf) or every.get("Wq", 0) < 0
-    if SERVICE in wrong and rho_follows and ("rho" in wrong or "Wq" in wrong or "rho" not in every):
-        parts.append("service_times")
-        wrong = wrong - {"rho"} if wrong & {"Pwait", "Wq"} or station.servers > 1 else set()
-        if wrong & {"Po"} and not wrong & {"Pwait", "Wq"}:
-            parts.append("idle_time")
-        return parts
-    if (
-        waits_wrong
-        and "Pwait" not in right
-        and ("Pwait" in wrong or long_waits or wrong & {"Po", "rho"})
-    ):
-        # More waiting, or less, and more of those who wait: the queue itself behaves wrongly.
-        parts += ["clock"] if wrong & {"Wq", "Lq"} or "Wq" not in every else ["waits"]
-    elif {"Pwait", "Po"} <= wrong and (every["Pwait"] > 0 or "rho" in wrong):
-        # Two tallies that share nothing are off together, so they saw the wrong events.
-        parts.append("clock")
-    elif wrong & {"Po", "rho"} == {"Po", "rho"} and not waits_wrong:
-        parts += ["idle_time", "utilization"]
-    for part, keys in (
-        ("idle_time", {"Po"}),
-        ("waits", {"W", "Wq", "Pwait", SERVICE}),
-        ("utilization", {"rho"}),
-    ):
-        if wrong & keys:
-            parts.append(part)
-    if SERVICE in wrong:
-        parts.append("service_times")
-    if long_waits:
-        parts.insert(0, "clock")
-    elif wrong & {"Pwait", "Wq"} or not parts:
+    if _service_is_off(every, wrong, station):
+        idle_too = station.servers > 1 and "Po" in wrong and not wrong & {"Pwait", "Wq"}
+        return ["service_times", "idle_time"] if idle_too else ["service_times"]
+    # Waits that are negative, or twenty times a whole stay, come from a clock that ran away.
+    runaway = every.get("Wq", 0) > 20 * exact.get("W", math.inf) or every.get("Wq", 0) < 0
+    parts = ["clock"] if runaway else []
+    parts += _shared_fault(every, wrong, runaway)
+    parts += [part for part, keys in TALLIES.items() if wrong & keys]
+    if wrong & {"Pwait", "Wq"} or not parts:
         parts.append("clock")
     return list(dict.fromkeys(parts))
+
+
+def _service_is_off(every: dict[str, float], wrong: set[str], station: Station) -> bool:
+    """Say whether the mean service time is wrong, and rho is what that one would give."""
+    load = min(1.0, every.get(SERVICE, -1) * station.arrival_rate / station.servers)
+    rho_follows = math.isclose(every.get("rho", load), load, rel_tol=0.08) and load > 0
+    return SERVICE in wrong and rho_follows and (bool(wrong & {"rho", "Wq"}) or "rho" not in every)
+
+
+def _shared_fault(every: dict[str, float], wrong: set[str], runaway: bool) -> list[str]:
+    """Name the parts that would put several tallies off at once."""
+    waits_wrong = bool(wrong & {"W", "Wq", "L", "Lq"})
+    pwait_right = "Pwait" in every.keys() - wrong
+    if waits_wrong and not pwait_right and (runaway or wrong & {"Pwait", "Po", "rho"}):
+        # More waiting, or less, and more of those who wait: the queue itself behaves wrongly.
+        return ["clock"] if wrong & {"Wq", "Lq"} or "Wq" not in every else ["waits"]
+    if {"Pwait", "Po"} <= wrong and (every["Pwait"] > 0 or "rho" in wrong):
+        # Two tallies that share nothing are off together, so they saw the wrong events.
+        return ["clock"]
+    return ["idle_time", "utilization"] if {"Po", "rho"} <= wrong and not waits_wrong else []

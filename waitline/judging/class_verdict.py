@@ -92,11 +92,12 @@ def convincing(runs: Sequence[Result]) -> list[Result]:
 
 
 def _by_littles_law(run: Result, runs: Sequence[Result]) -> bool:
-    """Say whether a run's only fault, W - Wq, may be a W worked out from an L it does not print.
+    """Say whether a run's only fault, in W, may come from an L that it does not print.
 
     Service times that are really wrong would show on one channel too, where Po stands in for rho.
     """
-    if not all(run.fits.values()) or run.given.keys() & {"W", "Wq", "L", "rho"} != {"W", "Wq"}:
+    others_fit = all(fits for key, fits in run.fits.items() if key != "W")
+    if not others_fit or run.given.keys() & {"W", "Wq", "L", "rho"} != {"W", "Wq"}:
         return False
     alone = [x for x in runs if x.section == SIMULATED and x.inputs["servers"] == 1]
     error = abs((run.given["W"] - run.given["Wq"]) * run.inputs["mu"] - 1)

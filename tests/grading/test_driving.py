@@ -121,3 +121,22 @@ def test_a_detached_child_does_not_outlive_the_run(tmp_path: Path) -> None:
 def test_an_order_that_cannot_be_told_is_not_guessed(tmp_path: Path) -> None:
     ending = drive(tmp_path, f"ask M: m; ask Uno: u; ask Dos: l; ask n: n; {SHOW}")
     assert (ending.fault, ending.ours) == ('asked "uno:", which was not understood', True)
+
+
+def test_values_are_confirmed(tmp_path):
+    script = f'{USUAL}; ask "Are these values correct? (y/n) " ok; [ $ok = y ] && {SHOW}'
+    assert RIGHT in drive(tmp_path, script).output.read_text()
+
+
+def test_a_usage_with_named_options_gets_them(tmp_path):
+    script = (
+        '[ $# = 8 ] || { echo "usage: p [-h] --servers S -n N --lambda L --mu MU"; exit 2; }\n'
+        "while [ $# -gt 0 ]; do case $1 in -n) n=$2;; --lambda) l=$2;; --mu) u=$2;; "
+        f"--servers) m=$2;; esac; shift 2; done; {SHOW}"
+    )
+    assert RIGHT in drive(tmp_path, script).output.read_text()
+
+
+def test_results_that_go_to_a_file_are_read_once(tmp_path):
+    script = f'{USUAL}; echo "Wq 0.5" >> results.txt; {SHOW} >> results.txt'
+    assert drive(tmp_path, script).output.read_text().count(RIGHT) == 1

@@ -140,3 +140,20 @@ def test_typed_answers_are_no_measures():
     typed = "Enter n (1000-5000): 5000\nArrival rate (L): 2\nEnter W: 7\nmu? 3\nEnter M: 2\n"
     found = judged(typed + A + S + "Again? n\n", [])
     assert [x.given for x in found] == BOTH and not found[-1].unread
+
+
+def test_a_head_in_words_of_its_own_still_has_two_sides():
+    rows = (f"{k}  {THEORY[k]}  {RUN[k]}  1.2%\n" for k in ("Po", "W", "Wq", "rho"))
+    formulas, run = judged("        Mine     Yours       Error\n" + "".join(rows))
+    assert (formulas.given["Wq"], run.given["Wq"]) == (THEORY["Wq"], RUN["Wq"])
+
+
+def test_values_within_sentences():
+    formulas, run = judged(
+        "By the formulas, the shop is empty 50.00% of the time.\n"
+        "The line has 0.0833 customers on average, and each waits in line for 0.0417 hours.\n\n"
+        "In the simulation, the shop was empty 49.12% of the time.\n"
+        "A customer waited in line for 0.0391 hours on average.\n"
+    )
+    assert formulas.given == {"Po": 0.5, "Lq": 0.0833, "Wq": 0.0417}
+    assert run.given == pytest.approx({"Po": 0.4912, "Wq": 0.0391})

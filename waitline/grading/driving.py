@@ -24,6 +24,7 @@ MOST_REPEATS = 2  # of a question after the results: it may want each of the cou
 MOST_QUOTED = 120  # characters of a question, in a message
 RESULTS_BYTES = 100_000  # at the end of the output, in which results are sought
 FEWEST_RESULTS = 3  # decimal numbers that tell results from a banner or a prompt
+RESULT_FILES = (".txt", ".out", ".log", ".csv", ".dat")
 DECIMAL = re.compile(r"\d\.\d")
 MEASURE = re.compile(r"\b(wq|w_q|rho|utili[sz]ation|wait\w*)\b.*\d\.\d", re.I)
 NONSENSE = re.compile(r"\b(nan|inf|infinity)\b", re.I)
@@ -44,13 +45,14 @@ class _Plan:
 
     order: tuple[str, ...] | None = None  # of the values typed; None to follow the prompts
     program: str = ""  # in place of the command
-    arguments: tuple[str, ...] = ()  # each a value's name, or "file"
+    arguments: tuple[str, ...] = ()  # each a value's name, "file", or an option's flag
     one_line: bool | None = None  # whether the four go on one line; None to follow the prompts
     mean_times: bool = True  # whether to believe a prompt that asks for one
     file_order: tuple[str, ...] = tuple(RATES_FIRST)  # in a file of ours, as in the course's
     missing: tuple[Path, ...] = ()  # answer files that it looked for in vain
     blind: bool = False  # type the four values and nothing else, whatever is printed
     hang_up: bool = False  # end it at a question after its results, as it cannot bear no answer
+    reads_files: bool = False  # its results are in a file that it writes
     gamble: bool = False  # nothing asked for this plan, so its failure says nothing
 
 
@@ -193,6 +195,7 @@ class Driver:
         self.first = _Plan(tuple(order), file_order=tuple(order)) if order else _Plan()
         self.files = answer_files.find(root)
         self.plans: dict[tuple[str, Path], _Plan] = {}
+        self.before: dict[Path, int] = {}  # when each file was last changed, before the last run
 
     def run(
         self, command: str, folder: Path, answers: Mapping[str, float], seconds: float
@@ -228,14 +231,28 @@ class Driver:
         )
         files.update(dict.fromkeys(plan.missing, next(iter(files.values()))))
         answer_files.write(files, answers)
+        values = {name: f"{value:.15g}" for name, value in answers.items()}
         arguments = [
-            names[index % len(names)] if name == "file" else f"{answers[name]:.15g}"
+            names[index % len(names)] if name == "file" else values.get(name, name)
             for index, name in enumerate(plan.arguments)
         ]
         command = " ".join([plan.program or command, *map(shlex.quote, arguments)])
         dialogue = _Dialogue(plan, answers, names)
+        self.before = _changed_at(folder)
         ending = launch(command, folder, self.root.parent, dialogue, seconds, self.stop)
+        for path in list(self._written(folder)) if plan.reads_files else ():
+            with ending.output.open("ab") as output:
+                output.write(b"\n" + path.read_bytes())
+            path.unlink()  # or a program that appends would show this run's results again
         return ending._replace(typed=dialogue.typed, ours=dialogue.ours), dialogue
+
+    def _written(self, folder: Path) -> Iterator[Path]:
+        """Yield the files in which the last run wrote measures."""
+        for path, changed in _changed_at(folder).items():
+            if changed != self.before.get(path) and path.stat().st_size < RESULTS_BYTES:
+                text = path.read_bytes().decode(errors="replace")
+                if "\0" not in text and MEASURE.search(text):
+                    yield path
 
     def _next_plans(self, dialogue: _Dialogue, ending: Ending, folder: Path) -> Iterator[_Plan]:
         """Propose the plans that a run suggests, the likeliest first."""
@@ -246,6 +263,10 @@ class Driver:
             yield replace(plan, hang_up=True)
         if (worked and not NONSENSE.search(printed)) or ending.fault.startswith("ran out"):
             return
+        if not (worked or ending.code) and (written := list(self._written(folder))):
+            for path in written:
+                path.unlink()
+            yield replace(plan, reads_files=True)
         if dialogue.gave_mean:
             yield replace(plan, mean_times=False)
         if not (worked or dialogue.asked):
@@ -267,7 +288,10 @@ class Driver:
     def _other_inputs(self, plan: _Plan, ending: Ending, folder: Path) -> Iterator[_Plan]:
         """Propose arguments or files for a program that ended without asking for a value."""
         printed, usage = ending.last_words(), USAGE.search(ending.last_words())
-        if usage and not plan.arguments:
+        if options := prompts.options_listed(printed) if usage else []:
+            program = usage[1] if usage and BUILDS.search(ending.command) else ""
+            yield replace(plan, program=program, arguments=tuple(options))
+        elif usage and not plan.arguments:
             listed = prompts.values_listed(usage[2])
             files = len(re.findall(r"<[^>]*>|\[[^\]]*\]|\S+", re.sub(r"\[-.*?\]", "", usage[2])))
             values = self.first.order or (listed if len(listed) == len(ORDER) else ORDER)
@@ -284,6 +308,12 @@ class Driver:
             if not plan.arguments and not BUILDS.search(ending.command):
                 files = 2 if len(self.files) > 1 else 1
                 yield replace(plan, arguments=("file",) * files, gamble=True)
+
+
+def _changed_at(folder: Path) -> dict[Path, int]:
+    """Give the time of the last change to each text file that may hold results."""
+    files = (path for path in folder.glob("*") if path.suffix in RESULT_FILES and path.is_file())
+    return {path: path.stat().st_mtime_ns for path in files}
 
 
 def _worked(ending: Ending) -> bool:

@@ -46,6 +46,7 @@ YES_NO = re.compile(
 )
 OPTION = re.compile(r"(?:^|\s)[\[(]?(\d|[a-z])(?:[\]).:]| -| to| for) +([a-z](?:(?!\s\W?\d).)*)")
 STARTING = _set("run start begin simulate simulation ready continue proceed both")
+CONFIRMING = _set("correct right ok okay confirm sure accept")
 BY_HAND = _set("manual manually keyboard own custom enter")
 LEAVING = _set("quit exit stop end no")
 REPEATING = _set("again another more new repeat rerun restart different")
@@ -142,6 +143,13 @@ def values_listed(text: str) -> list[str]:
     return [name for name in dict.fromkeys(reversed(names)) if name][::-1]
 
 
+def options_listed(usage: str) -> list[str]:
+    """Give each option of a usage text and the value that it takes, if it has all four."""
+    pairs = re.findall(r"(?<![\w-])(--?[A-Za-z][\w-]*)[ =]<?([A-Za-z_]+)", usage)
+    named = {value_in(flag) or value_in(value): flag for flag, value in reversed(pairs)}
+    return [x for name in ORDER for x in (named[name], name)] if named.keys() >= {*ORDER} else []
+
+
 def wants_mean_time(text: str) -> bool:
     """Say whether a question plainly asks for a mean time, and not for the rate."""
     line = last_line(text)
@@ -179,6 +187,8 @@ def _agrees(said: set[str], finished: bool) -> bool:
     """Say yes to what leads to one simulation of our values, and afterwards to leaving."""
     if {"quit", "exit"} & said and not (REPEATING | STARTING) & said:
         return finished
+    if CONFIRMING & said and not (finished or REPEATING & said):
+        return True
     return bool((STARTING | BY_HAND - {"enter"}) & said) and not (REPEATING | {"default"}) & said
 
 

@@ -11,6 +11,7 @@ from ..errors import InputError, quoted, refusing
 from ..inputs.measures import REQUIRED, measure_named, read_printed
 from ..inputs.programs.blocks import Block, Output
 from ..inputs.programs.labels import ANALYTICAL, SIMULATED
+from ..judging.agreement import agree
 from ..judging.examining import examine
 from ..judging.sections import claims_of, contradicts, find_sections
 from ..judging.verdict import Claim, Claims
@@ -63,6 +64,8 @@ def check_output(
             f"The output has more results, as at line {line}, which were not judged. For several "
             "scenarios, give their answer files with --answers."
         )
+    if all(station.is_classic for station, _ in scenarios):
+        agree(results)
     results[-1].notes += missing
     results[-1].unread = output.unread[:MOST_LISTED]
     if more := output.unread[MOST_LISTED:]:

@@ -21,7 +21,7 @@ IDEAS = {
     "load": "load",
     "lost": "loss lost blocked blocking dropped rejected",
     "busy": "busy occupied",
-    "time": "time times duration spends spend spent",
+    "time": "time times duration spends spend spent hours minutes seconds",
     "stay": "response sojourn turnaround",
     "wait": "wait waits waited waiting delay delayed queued",
     "waiting": "waiting",

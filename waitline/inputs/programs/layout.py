@@ -217,9 +217,11 @@ class _Reader:
         if meaning.key in ("", "?", *ECHOED):
             self.found.take(meaning, group[0].text, None, number, line)
             return False
+        # More values than a head with no sides has columns: it named two, in words of its own.
+        columns = self.columns and (self.columns[0].side or len(group) <= len(self.columns))
         for place, value in enumerate(group):
             side = _named_side(label, meaning.key, group, place)
-            if not side and self.columns:
+            if not side and columns:
                 side = side_of_cell(self.columns, [x.column for x in group], place, meaning.key)
                 if value.text == "NaN" and (side, meaning.key) in NOT_ASKED:
                     continue  # a blank cell, as pandas shows it

@@ -47,7 +47,19 @@ def rephrased(line: str) -> str:
     """Rewrite a line, with spaces in place of the numbers that are no values."""
     for pattern, replacement in _REWRITES:
         line = pattern.sub(replacement, line)
-    return MASKED.sub(_masked, line)
+    return _by_clauses(MASKED.sub(_masked, line))
+
+
+def _by_clauses(line: str) -> str:
+    """Put each value of a sentence behind its whole clause: "waited 0.04 hours" says a time."""
+    clauses = re.split(r", (?:and )?|; ", line.rstrip(" ."))
+    found = [re.fullmatch(rf"([A-Za-z' ]+) ({DECIMAL}%?) ([a-z][a-z' ]*)", x) for x in clauses]
+    opening = f"{clauses[0]}: " if re.fullmatch(r"[A-Za-z' ]+", clauses[0]) else ""
+    parts = [match for match in found[bool(opening) :] if match]
+    if not parts or len(parts) + bool(opening) < len(clauses):
+        return line
+    labelled = (f"{x[1]} {'percent ' * ('%' in x[2])}{x[3]} = {x[2]}" for x in parts)
+    return opening + ", ".join(labelled).replace(" of the time =", " =")
 
 
 def _masked(match: re.Match[str]) -> str:

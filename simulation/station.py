@@ -2,40 +2,93 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, make_dataclass, replace
 from math import fsum, inf, isclose
+from typing import TYPE_CHECKING, Any
 
 from .randomness import shape_of
 
 MOST_LOOKS_PER_ARRIVAL = 100_000  # the looks between two arrivals are held in memory together
+BASICS = ("arrival_rate", "service_rate", "servers")  # the assignment's M/M/c queue has no more
+# The order of a station's arguments, which programs rely on. A new field comes after these.
+ORDER = (
+    *BASICS, "capacity", "patience", "within", "arrivals", "service", "pause_at", "other_sources",
+    "observer_rate", "population", "priorities", "preempt", "states", "over", "percentiles",
+    "server_cost", "waiting_cost", "system_cost",
+)  # fmt: skip
+if TYPE_CHECKING:
+    Ordered = object
+else:  # a dataclass keeps each field where it was first declared
+    Ordered = make_dataclass("Ordered", ORDER, frozen=True, init=False, repr=False, eq=False)
 
 
-@dataclass(frozen=True)
-class Station:
-    """Identical channels behind one line, and what is to be measured there."""
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Model:
+    """What happens at a station. Each field beyond the first three is a feature."""
 
     arrival_rate: float
     service_rate: float
     servers: int = 1
     capacity: int | None = None  # counts everyone present; an arrival that finds it is lost
     patience: float | None = None  # mean of the exponential time a waiting customer holds out
-    within: float | None = None  # a wait up to this long counts for the service level
     arrivals: str = "exponential"  # the distribution of the intervals
     service: str = "exponential"
     # While this many are present the source makes nothing: its arrivals are skipped, which
     # for a Poisson source is the same as stopping its clock.
     pause_at: int | None = None
     other_sources: tuple[tuple[float, int | None], ...] = ()  # Poisson, as (rate, pause_at)
-    observer_rate: float | None = None  # Poisson looks at the number present
     population: int | None = None  # so many members, each arriving at the rate while not present
     priorities: tuple[float, ...] = ()  # how the arrival rate splits into classes, highest first
     preempt: bool = False  # a higher class interrupts a lower one, which later resumes
+    join: tuple[float, ...] = ()  # the chance of joining with 0, 1, 2... present; the last holds on
+    lines: str | None = None  # a line per channel, and how one is chosen: "shortest" or "random"
+    # Unequal channels, as (rate, distribution). `service_rate` is then the mean of their rates.
+    each_channel: tuple[tuple[float, str], ...] = ()
+    unlimited: bool = False  # there is a channel for everyone, and `servers` stays 1
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Measures:
+    """What is watched at a station beyond the usual means. It changes nothing that happens."""
+
+    within: float | None = None  # a wait up to this long counts for the service level
+    observer_rate: float | None = None  # Poisson looks at the number present
     states: int | None = None  # measure the share of time with each number present, up to this
     over: float | None = None  # measure the share who wait, or stay, longer than this
     percentiles: tuple[float, ...] = ()  # of the wait and the stay, as shares such as 0.9
     server_cost: float | None = None  # per period: of a channel,
     waiting_cost: float | None = None  # of a customer in line,
     system_cost: float | None = None  # and of a customer present
+    longest: bool = False  # a run's longest wait, stay and line
+
+
+MEASURES = frozenset(each.name for each in fields(Measures))
+# The features that the `fast` engine's recursion can express. Any other takes the general loop.
+FAST = frozenset({"capacity", "patience", "arrivals", "service", "pause_at", "other_sources"})
+
+
+@dataclass(frozen=True)
+class Station(Measures, Model, Ordered):
+    """Channels behind a line, and what is to be measured there.
+
+    Each formula, engine and rule of the verdict declares the `features` that it handles, and
+    declines a station with any other.
+    """
+
+    if TYPE_CHECKING:  # the arguments that are given by their place, in the order of ORDER
+
+        def __init__(
+            self,
+            arrival_rate: float,
+            service_rate: float,
+            servers: int = 1,
+            capacity: int | None = None,
+            patience: float | None = None,
+            within: float | None = None,
+            arrivals: str = "exponential",
+            service: str = "exponential",
+            **others: Any,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         """Refuse a station that makes no sense."""
@@ -95,6 +148,12 @@ class Station:
             raise ValueError("a waiting or system cost needs a server cost to be weighed against")
 
     @property
+    def features(self) -> frozenset[str]:
+        """Name the ways in which the model differs from M/M/c, those of a subclass too."""
+        given = {x.name for x in fields(self) if getattr(self, x.name) != x.default}
+        return frozenset(given - MEASURES - {*BASICS})
+
+    @property
     def sources(self) -> tuple[tuple[float, int | None], ...]:
         """List every source as (rate, pause_at), the main one first."""
         return ((self.arrival_rate, self.pause_at), *self.other_sources)
@@ -122,7 +181,7 @@ class Station:
     @property
     def needs_events(self) -> bool:
         """Say whether the `fast` engine's recursion cannot express it."""
-        return bool(self.population or self.priorities or self.is_watched)
+        return self.is_watched or not self.features <= FAST
 
     def bare(self) -> Station:
         """Give the same station with no distributions or costs to measure."""

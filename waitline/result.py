@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, fields, make_dataclass
+from typing import TYPE_CHECKING, Any
 
 MEANINGS = {
     "Po": "share of time empty",
@@ -25,11 +25,24 @@ FURTHER = {
 }
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
 NESTED = ("neighbours", "runs", "classes", "intervals")  # fields that hold further results
+# The order of the arguments, the JSON keys and the CSV columns. A new field comes after these.
+ORDER = (
+    "inputs", "analytical", "approximation", "simulated", "counts", "observations", "settled",
+    "given", "usual_range", "interval", "fits", "verdict", "arrivals_needed", "mistakes",
+    "servers_needed", "decided_by", "neighbours", "notes", "few_events", "section", "suspects",
+    "read_from", "unread", "folder", "runs", "read_as", "logged", "worst_hour", "states",
+    "classes", "servers_scheduled", "steady_servers", "steady", "average_day_servers",
+    "fell_short", "replayed", "intervals", "totals", "missing", "packaging",
+)  # fmt: skip
+if TYPE_CHECKING:
+    Ordered = object
+else:  # a dataclass keeps each field where it was first declared
+    Ordered = make_dataclass("Ordered", ORDER, init=False, repr=False, eq=False)
 
 
-@dataclass
-class Result:
-    """One scenario or sweep point. The fields are the keys of a JSON entry."""
+@dataclass(init=False, repr=False, eq=False)
+class Measured:
+    """A model, and what theory and simulation say of it."""
 
     inputs: dict[str, Any]
     analytical: dict[str, float | None] = field(default_factory=dict)
@@ -38,30 +51,64 @@ class Result:
     counts: dict[str, int] = field(default_factory=dict)
     observations: int | None = None
     settled: bool | None = None
-    given: dict[str, float] = field(default_factory=dict)
-    usual_range: dict[str, tuple[float, float]] = field(default_factory=dict)
     interval: dict[str, tuple[float, float]] = field(default_factory=dict)
+    few_events: list[str] = field(default_factory=list)
+    states: dict[str, list[float]] = field(default_factory=dict)
+    classes: list[Result] = field(default_factory=list)
+    transient: dict[str, float] = field(default_factory=dict)
+    channels: list[dict[str, float]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(init=False, repr=False, eq=False)
+class Judged:
+    """Whether the simulated values could be right, and where to look if not."""
+
+    usual_range: dict[str, tuple[float, float]] = field(default_factory=dict)
     fits: dict[str, bool] = field(default_factory=dict)
     verdict: str | None = None
     arrivals_needed: int | None = None
     mistakes: list[str] = field(default_factory=list)
-    servers_needed: int | None = None
-    decided_by: list[str] = field(default_factory=list)
-    neighbours: list[Result] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    few_events: list[str] = field(default_factory=list)
-    section: str | None = None
     suspects: list[str] = field(default_factory=list)
+
+
+@dataclass(init=False, repr=False, eq=False)
+class Checked:
+    """What was read from another program, and a submission's runs."""
+
+    given: dict[str, float] = field(default_factory=dict)
+    section: str | None = None
     read_from: dict[str, str] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
     folder: str | None = None
     runs: list[Result] = field(default_factory=list)
+    packaging: list[str] = field(default_factory=list)
+
+
+@dataclass(init=False, repr=False, eq=False)
+class Staffed:
+    """How many channels are needed, and why."""
+
+    servers_needed: int | None = None
+    servers_scheduled: int | None = None
+    decided_by: list[str] = field(default_factory=list)
+    neighbours: list[Result] = field(default_factory=list)
+
+
+@dataclass(init=False, repr=False, eq=False)
+class Logged:
+    """How a table was read, and what it records."""
+
     read_as: dict[str, Any] = field(default_factory=dict)
     logged: dict[str, float] = field(default_factory=dict)
     worst_hour: dict[str, Any] = field(default_factory=dict)
-    states: dict[str, list[float]] = field(default_factory=dict)
-    classes: list[Result] = field(default_factory=list)
-    servers_scheduled: int | None = None
+
+
+@dataclass(init=False, repr=False, eq=False)
+class Planned:
+    """A plan's intervals and totals, and an interval's other staffings."""
+
     steady_servers: int | None = None
     steady: dict[str, float] = field(default_factory=dict)
     average_day_servers: int | None = None
@@ -69,8 +116,11 @@ class Result:
     replayed: dict[str, float] = field(default_factory=dict)
     intervals: list[Result] = field(default_factory=list)
     totals: dict[str, Any] = field(default_factory=dict)
-    missing: list[str] = field(default_factory=list)
-    packaging: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Result(Planned, Logged, Staffed, Checked, Judged, Measured, Ordered):
+    """One scenario or sweep point. The fields of its parts are the keys of a JSON entry."""
 
     def nested(self) -> Result:
         """Move the measures named like "present 3" and "class 1 Wq" to `states` and `classes`."""

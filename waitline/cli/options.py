@@ -258,7 +258,7 @@ class Estimate(Spread, Engine):
         if not (self.plot and n) or self.repeats():
             return None
         from ..outputs.plot_run import draw_run
-        from ..portrait import portrait_of
+        from ..studies.portrait import portrait_of
 
         return partial(draw_run, portrait_of(station, n, self.warmup or 0, self.seed))
 

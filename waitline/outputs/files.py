@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from ..errors import InputError
-from ..signals import orderly_exit
+from ..parallel.signals import orderly_exit
 
 
 def check_writable(path: str, others: Iterable[str] = ()) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..portrait import Portrait
 from ..result import Result
+from ..studies.portrait import Portrait
 from .plot import panels
 from .report import Report
 

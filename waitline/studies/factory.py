@@ -5,8 +5,8 @@ from __future__ import annotations
 from simulation import Station, Stop
 
 from ..errors import InputError, refusing
-from ..exercise import Exercise
 from ..limits import check_run
+from .exercise import Exercise
 
 
 def centre(

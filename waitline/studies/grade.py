@@ -27,8 +27,8 @@ from ..inputs.programs.layout import read_output
 from ..inputs.text import file_chunks
 from ..judging.class_verdict import conclude
 from ..judging.sections import contradicts
+from ..parallel.signals import orderly_exit
 from ..result import Result
-from ..signals import orderly_exit
 from .check import check_scenario, echoed, model_of
 
 # Each shows bugs that the others hide: M = 4 those in Po's formula, and M = 1 those in idle time.

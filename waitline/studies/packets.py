@@ -8,12 +8,12 @@ from analytical.moments import Chain
 from simulation import Station, Stop
 
 from ..errors import refusing
-from ..exercise import Exercise, compare
 from ..judging.stats import Z95
 from ..limits import check_run
 from ..parallel.workers import Workers
 from ..result import SHARES, Result
 from ..theory import theory_of
+from .exercise import Exercise, compare
 from .solve import solve
 
 MOST_RERUNS = 10

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from simulation import Component, Fifo, Network, Server, Sink, Source, Station, Stop, Timer
 
-from ..exercise import Exercise
 from ..limits import check_run
 from ..parallel.workers import Workers
 from ..result import Result
 from ..theory import described, theory_of
+from .exercise import Exercise
 
 MEASURES = ("W", "rho", "Pblock", "throughput")
 

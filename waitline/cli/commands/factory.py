@@ -7,9 +7,9 @@ from functools import partial
 
 from simulation.station import expected_work
 
-from ...exercise import compare
 from ...inputs.numbers import CHANNELS, COUNT, DURATION, FREQUENCY, LOAD
 from ...outputs.report import Report
+from ...studies.exercise import compare
 from ...studies.factory import centre
 from ..command import Command, option, preset
 from ..options import Engine, Spread, Unit

@@ -7,9 +7,9 @@ from typing import Any
 
 from simulation import Station, Stop, simulate
 
-from .parallel.workers import Workers
-from .result import Result
-from .theory import described, theory_of
+from ..parallel.workers import Workers
+from ..result import Result
+from ..theory import described, theory_of
 
 
 @dataclass(frozen=True)

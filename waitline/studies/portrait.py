@@ -11,9 +11,9 @@ from simulation.fast.backend import PLAIN
 from simulation.variants import loop_for
 from simulation.watching import WatchingTally
 
-from .further_theory import distributions_of, has_exact_waits
-from .judging.warmup import settling
-from .theory import theory_of
+from ..judging.warmup import settling
+from ..theory import theory_of
+from ..theory.classes_and_tails import distributions_of, has_exact_waits
 
 WATCHED = 200_000  # customers at most, after the warm-up
 POINTS = 3000  # of the path of the number present, at most

@@ -10,14 +10,22 @@ from simulation import Station
 from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
 
-from .errors import refusing
-from .limits import check_station
-from .result import FURTHER, MEANINGS, Result
+from ..errors import refusing
+from ..limits import check_station
+from ..result import FURTHER, MEANINGS, Result
+
+# The features that the formulas allow for. A station with any other has no formula.
+HANDLED = frozenset(
+    {"capacity", "patience", "arrivals", "service", "pause_at", "other_sources"}
+    | {"population", "priorities", "preempt"}
+)
 
 
 def theory_of(station: Station) -> analytical.Theory:
     """Translate a station for the formulas, which know nothing of the simulation's types."""
     check_station(station)
+    if not station.features <= HANDLED:
+        return analytical.Theory({})
     arrivals, service = shape_of(station.arrivals), shape_of(station.service)
     with refusing():
         theory = analytical.solve(
@@ -34,7 +42,7 @@ def theory_of(station: Station) -> analytical.Theory:
             population=station.population,
         )
     if station.priorities or station.is_watched:
-        from .further_theory import extended
+        from .classes_and_tails import extended
 
         theory = extended(station, theory)
     theory.measures.update(station.cost(theory.measures))

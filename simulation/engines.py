@@ -6,7 +6,11 @@ from collections.abc import Callable
 
 from .classic import Simulation
 from .outcome import Outcome, Step
-from .station import Station, Stop, expected_work
+from .station import FAST, Station, Stop, expected_work
+
+Trace = Callable[[Step], None]
+Progress = Callable[[float], None]
+Run = Callable[[int, int, "Trace | None", "Progress | None"], Outcome]  # seed and replication first
 
 
 def simulate(
@@ -16,26 +20,45 @@ def simulate(
     seed: int = 1,
     replication: int = 0,
     engine: str = "events",
-    trace: Callable[[Step], None] | None = None,
-    progress: Callable[[float], None] | None = None,
+    trace: Trace | None = None,
+    progress: Progress | None = None,
 ) -> Outcome:
     """Run a station once. Both engines meet the same customers for a seed and replication.
 
     `trace` is given each step of the `events` engine, `progress` the share done so far.
     """
-    if engine == "fast" and station.bare().needs_events:
-        raise ValueError("the fast engine cannot run a population or priorities; use events")
     classic = not station.is_watched and station.bare().is_classic
-    if engine == "events" and classic and stop.arrivals and not stop.warmup:
-        outcome = Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
-    else:
-        from .customers import Feed  # the assignment's run starts sooner without these
-        from .general import backend_for, run_feed
-
-        engine = "events" if engine == "fast" and station.is_watched else engine
-        feed = Feed(
-            station, stop, seed, replication, backend_for(engine, expected_work(station, stop))
-        )
-        outcome = run_feed(feed, engine, trace=trace, progress=progress)
+    if not (engine == "events" and classic and stop.arrivals and not stop.warmup):
+        return simulator(station, stop, engine)(seed, replication, trace, progress)
+    outcome = Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
     outcome.measures.update(station.cost(outcome.measures))
     return outcome
+
+
+def simulator(station: Station, stop: Stop, engine: str) -> Run:
+    """Prepare the general loop or `fast` once, for any number of runs."""
+    from .customers import Feed  # the assignment's run starts sooner without these
+    from .general import backend_for, run_feed
+    from .ticks import in_ticks, shrink
+
+    unhandled = sorted(station.features - FAST)
+    if engine == "fast" and unhandled:
+        raise ValueError(f"the fast engine cannot run {' or '.join(unhandled)}; use events")
+    if engine == "fast" and station.is_watched:
+        engine = "events"
+    backend = backend_for(engine, expected_work(station, stop))
+    ticked, ticked_stop, stretch = in_ticks(station, stop)
+
+    def run(seed: int, replication: int, trace: Trace | None, progress: Progress | None) -> Outcome:
+        def shrunk(step: Step) -> None:
+            if trace:
+                trace(step._replace(time=step.time / stretch))
+
+        feed = Feed(ticked, ticked_stop, seed, replication, backend)
+        outcome = run_feed(feed, engine, trace=shrunk if trace else None, progress=progress)
+        if stretch != 1:
+            shrink(outcome, stretch)
+        outcome.measures.update(station.cost(outcome.measures))
+        return outcome
+
+    return run

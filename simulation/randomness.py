@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
-ACCEPTED = "exponential, constant, erlang:K, gamma:CV or lognormal:CV"
+ACCEPTED = (
+    "exponential, constant, erlang:K, gamma:CV, lognormal:CV, uniform:A,B, triangular:A,MODE,B, "
+    "normal:MEAN,SD, table:V=P,V=P... or table:A..B"
+)
 LEAST_CV, MOST_CV = 0.001, 10
+WITH_MEAN = ("uniform", "triangular", "normal", "table")  # their names carry their mean
 
 
 def stream(seed: int, purpose: str, replication: int = 0) -> Random:
@@ -16,17 +21,25 @@ def stream(seed: int, purpose: str, replication: int = 0) -> Random:
 
 
 class Shape(NamedTuple):
-    """A distribution apart from its mean."""
+    """A distribution as it was named. Its draws may be scaled to any mean."""
 
-    family: str  # exponential, constant, gamma or lognormal
+    family: str  # exponential, constant, gamma, lognormal, or one of WITH_MEAN
     cv: float  # standard deviation / mean
+    mean: float | None = None  # if the name carries one
+    parameters: tuple[float, ...] = ()  # of a uniform, triangular or normal, as in the name
+    points: tuple[tuple[float, float], ...] = ()  # a table's (value, chance), in order of value
 
 
+@lru_cache(maxsize=256)
 def shape_of(name: str) -> Shape:
     """Read a name such as `erlang:3`. An Erlang is a gamma, and a gamma of CV 1 exponential."""
     family, _, parameter = name.partition(":")
     if name in ("exponential", "constant"):
         return Shape(name, float(name == "exponential"))
+    if family in WITH_MEAN:
+        from .shapes import READERS  # the assignment's run starts sooner without it
+
+        return READERS[family](parameter)
     if family not in ("erlang", "gamma", "lognormal") or not parameter:
         raise ValueError(f"the distribution must be {ACCEPTED}")
     cv = float(parameter)

@@ -4,13 +4,49 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from itertools import chain, repeat
-from math import inf
+from functools import lru_cache
+from itertools import accumulate, chain, repeat
+from math import inf, isclose
 from random import Random
+from typing import NamedTuple
 
 from .fast.backend import PLAIN, Backend
 from .fast.kernel import UNIFORMS_PER_DRAW
 from .randomness import shape_of, stream
+from .shapes import normal_fit
+
+SAME_TIME = 1e-11  # times this near, in proportion, differ by rounding or a change of unit alone
+
+
+class Recipe(NamedTuple):
+    """What the kernel needs in order to draw times."""
+
+    family: str
+    form: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    edges: tuple[float, ...] = ()  # the running sums of a table's chances,
+    times: tuple[float, ...] = ()  # and its times
+
+
+@lru_cache(maxsize=256)
+def recipe_for(distribution: str, rate: float) -> Recipe:
+    """Work out how to draw a distribution at mean 1/rate."""
+    shape = shape_of(distribution)
+    if shape.mean is None:
+        return Recipe(
+            shape.family, (1 / rate if shape.family == "constant" else shape.cv, 0.0, 0.0)
+        )
+    if shape.family == "normal":
+        return Recipe("normal", (*normal_fit(shape.cv), 0.0))
+    if not shape.points:
+        first, second, third, *_ = (time / shape.mean for time in (*shape.parameters, 0.0))
+        return Recipe(shape.family, (first, second, third))
+    # At its own mean, a table's times are drawn exactly as they were written.
+    divisor = 1 if isclose(shape.mean * rate, 1, rel_tol=SAME_TIME) else shape.mean * rate
+    times = tuple(time / divisor for time, _ in shape.points)
+    if len(times) == 1:
+        return Recipe("constant", (times[0], 0.0, 0.0))
+    edges = (*accumulate(chance for _, chance in shape.points[:-1]), inf)
+    return Recipe("table", edges=edges, times=times)
 
 
 class Times:
@@ -18,22 +54,26 @@ class Times:
 
     def __init__(self, source: Random, rate: float, distribution: str, backend: Backend) -> None:
         """Start at the beginning of the stream `source`."""
-        self.rate, self.shape, self.backend = float(rate), shape_of(distribution), backend
+        self.rate, self.backend = float(rate), backend
+        self.family, self.form, edges, times = recipe_for(distribution, self.rate)
+        self.table = (backend.block(edges), backend.block(times)) if times else ()
         self.uniforms = backend.uniforms(source)
         self.clock = 0.0  # the last instant drawn
         self.ahead = backend.block(())  # instants drawn that `until` has not given yet
 
     def take(self, count: int) -> list[float]:
         """Draw the next `count` times."""
-        family, cv = self.shape
+        family, backend = self.family, self.backend
         if family == "constant":
-            return self.backend.filled(count, 1 / self.rate)
-        values = self.backend.block(())
-        while len(values) < count:
-            fresh = self.uniforms((count - len(values)) * UNIFORMS_PER_DRAW[family])
-            made = getattr(self.backend.kernel, family)(fresh, self.rate, cv)
-            values = self.backend.join(values, fresh[:made]) if len(values) else fresh[:made]
-        return values
+            return backend.filled(count, self.form[0])
+        if family == "table":
+            values = self.uniforms(count)
+            backend.kernel.table(values, *self.table)
+            return values
+        values = self.uniforms(count * UNIFORMS_PER_DRAW[family])
+        made = getattr(backend.kernel, family)(values, self.rate, self.form)
+        values = values if made == len(values) else values[:made]
+        return values if made == count else backend.join(values, self.take(count - made))
 
     def instants(self, count: int) -> list[float]:
         """Draw the next `count` intervals and give their running sum since time 0."""

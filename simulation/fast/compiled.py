@@ -15,7 +15,12 @@ from .backend import Backend
 
 # The kernel allocates nothing, so it can do without reference counting (_nrt).
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
-HEAP_TWINS = {"heapreplace": "array_replace", "heappush": "array_push", "heappop": "array_pop"}
+TWINS = {
+    "heapreplace": "array_replace",
+    "heappush": "array_push",
+    "heappop": "array_pop",
+    "bisect_right": "array_bisect",
+}
 
 
 class Compiled(Backend):
@@ -25,16 +30,16 @@ class Compiled(Backend):
 
     def __init__(self, cache: bool) -> None:
         """Wrap the kernel; with `cache`, numba raises if it has no folder to write to."""
-        # The kernel's code is given a namespace of its own, in which heapq's names mean their
-        # array twins. Teaching numba that instead would change heapq for everyone's code.
+        # The kernel's code is given a namespace of its own, in which heapq's and bisect's names
+        # mean their array twins. Teaching numba that would change them for everyone's code.
         namespace = dict(vars(kernel))
 
         def compiled(name: str, cache: bool) -> Any:
             function = FunctionType(getattr(kernel, name).__code__, namespace)
             return numba.njit(cache=cache, **OPTIONS)(function)
 
-        namespace.update({name: compiled(twin, False) for name, twin in HEAP_TWINS.items()})
-        names = ("serve", *kernel.UNIFORMS_PER_DRAW)
+        namespace.update({name: compiled(twin, False) for name, twin in TWINS.items()})
+        names = ("serve", "table", *kernel.UNIFORMS_PER_DRAW)
         self.kernel = SimpleNamespace(**{name: compiled(name, cache) for name in names})
 
     def clear_cache(self) -> None:

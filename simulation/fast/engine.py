@@ -79,7 +79,7 @@ class FastRun:
         station = self.station
         rules = (
             float(station.capacity or inf),
-            float(inf if station.within is None else station.within),
+            float(station.limit(station.within)),
             float(arrivals),
             float(self.stop.departures or inf),
         )

@@ -6,53 +6,107 @@ notices a change only in the file of the function it compiled.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from heapq import heappop, heappush, heapreplace
 from math import cos, exp, inf, log, pi, sqrt
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     Floats = list[float]  # a NumPy array when compiled
+    Form = tuple[float, float, float]  # what a variate needs to know of its shape, at mean 1
 
 
 # Each variate overwrites uniforms on [0, 1) with draws and returns how many it made. It uses
 # a fixed number of uniforms per attempt, so the draws do not depend on where a block ends.
 
 
-def exponential(values: Floats, rate: float, cv: float) -> int:
+def exponential(values: Floats, rate: float, form: Form) -> int:
     """Turn each uniform into the interval -(1/rate) * ln(f), with f uniform on (0, 1]."""
     scale = -(1 / rate)
-    for i, uniform in enumerate(values):
-        values[i] = scale * log(1.0 - uniform)
+    for i, share in enumerate(values):
+        values[i] = scale * log(1.0 - share)
     return len(values)
 
 
-def lognormal(values: Floats, rate: float, cv: float) -> int:
+def lognormal(values: Floats, rate: float, form: Form) -> int:
     """Turn each two uniforms into a lognormal time, by way of a Box-Muller normal."""
-    variance = log(1 + cv * cv)
+    variance = log(1 + form[0] * form[0])  # the form is the CV
     for i in range(len(values) // 2):
-        normal = sqrt(-2 * variance * log(1.0 - values[2 * i])) * cos(2 * pi * values[2 * i + 1])
-        values[i] = exp(normal - variance / 2) / rate
+        bell = sqrt(-2 * variance * log(1.0 - values[2 * i])) * cos(2 * pi * values[2 * i + 1])
+        values[i] = exp(bell - variance / 2) / rate
     return len(values) // 2
 
 
-def gamma(values: Floats, rate: float, cv: float) -> int:
+def gamma(values: Floats, rate: float, form: Form) -> int:
     """Turn most sets of four uniforms into a gamma time, by Marsaglia and Tsang's method."""
-    shape = 1 / (cv * cv)
+    shape = 1 / (form[0] * form[0])  # the form is the CV
     centre = shape + 2 / 3  # draws with shape + 1, which the method allows for any shape
     made = 0
     for i in range(0, len(values) - 3, 4):
-        normal = sqrt(-2 * log(1.0 - values[i])) * cos(2 * pi * values[i + 1])
-        root = 1 + normal / sqrt(9 * centre)
+        bell = sqrt(-2 * log(1.0 - values[i])) * cos(2 * pi * values[i + 1])
+        root = 1 + bell / sqrt(9 * centre)
         cube = root * root * root
         if cube > 0 and (
-            log(1.0 - values[i + 2]) < normal * normal / 2 + centre * (1 - cube + log(cube))
+            log(1.0 - values[i + 2]) < bell * bell / 2 + centre * (1 - cube + log(cube))
         ):
             values[made] = centre * cube * exp(log(1.0 - values[i + 3]) / shape) / (shape * rate)
             made += 1
     return made
 
 
-UNIFORMS_PER_DRAW = {"exponential": 1, "lognormal": 2, "gamma": 4}
+def uniform(values: Floats, rate: float, form: Form) -> int:
+    """Stretch each uniform from the shortest time to the longest."""
+    low, width = form[0] / rate, (form[1] - form[0]) / rate
+    for i, share in enumerate(values):
+        values[i] = low + width * share
+    return len(values)
+
+
+def triangular(values: Floats, rate: float, form: Form) -> int:
+    """Turn each uniform into the time that has this share of the triangle to its left."""
+    low, mode, high = form
+    left, right = (high - low) * (mode - low), (high - low) * (high - mode)
+    rising = (mode - low) / (high - low)
+    for i, share in enumerate(values):
+        time = low + sqrt(share * left) if share <= rising else high - sqrt((1 - share) * right)
+        values[i] = time / rate
+    return len(values)
+
+
+def normal(values: Floats, rate: float, form: Form) -> int:
+    """Turn most pairs of uniforms into a normal time above zero.
+
+    Where the centre is below zero, too few Box-Muller normals would be kept. Robert's method
+    (1995) then thins exponential times to the shape of the normal's tail.
+    """
+    centre, spread, _ = form
+    cut = -centre / spread
+    slope = (cut + sqrt(cut * cut + 4)) / 2
+    made = 0
+    for i in range(0, len(values) - 1, 2):
+        drawn = -log(1.0 - values[i])
+        if centre > 0:
+            beyond = sqrt(2 * drawn) * cos(2 * pi * values[i + 1]) - cut
+            kept = beyond > 0
+        else:
+            beyond = drawn / slope
+            miss = cut + beyond - slope
+            kept = values[i + 1] < exp(-miss * miss / 2)
+        if kept:
+            values[made] = beyond * spread / rate
+            made += 1
+    return made
+
+
+def table(values: Floats, edges: Floats, times: Floats) -> None:
+    """Turn each uniform into a table's time. `edges` are the running sums of its chances."""
+    for i, share in enumerate(values):
+        values[i] = times[bisect_right(edges, share)]
+
+
+UNIFORMS_PER_DRAW = {
+    "exponential": 1, "uniform": 1, "triangular": 1, "lognormal": 2, "normal": 2, "gamma": 4,
+}  # fmt: skip
 
 # Places in the state that `serve` carries from block to block. The sums come first.
 ARRIVALS, BLOCKED, QUIT, WAITED, LATE, WAIT, SERVICE, IDLE, LOOKS, SEEN, SEEN_EMPTY = range(11)
@@ -189,3 +243,13 @@ def array_pop(heap: Floats) -> None:
     item = heap[int(heap[-1])]
     heap[int(heap[-1])] = inf
     heapreplace(heap, item)
+
+
+def array_bisect(edges: Floats, share: float) -> int:
+    """Count the edges up to `share`, as bisect_right does. The last edge is beyond it."""
+    first, size = 0, len(edges)
+    while size > 1:
+        half = size >> 1
+        first += half * (edges[first + half - 1] <= share)  # no branch: it could not be predicted
+        size -= half
+    return first

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from simulation import Station, Stop, simulate
+from simulation.engines import simulator
 from simulation.outcome import Outcome
 from simulation.station import expected_work
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 Task = Callable[..., Any]  # can be pickled, and takes the keyword `workers`
 WORTH_SPREADING = 1_500_000  # customers
+WORTH_A_TASK = 10_000  # customers: shorter replications are grouped into tasks of about so many,
+FEWEST_TASKS = 32  # as long as that leaves enough tasks to share among the workers
 
 
 class Workers:
@@ -108,14 +111,19 @@ def replicate(
 ) -> list[Outcome]:
     """Run a station once on each of the numbered sets of streams."""
     engine = "events" if station.needs_events else engine
-    tasks = [partial(_once, station, stop, seed, number, engine) for number in replications]
-    return workers.map(tasks, len(tasks) * expected_work(station, stop), engine)
+    numbers, work = list(replications), expected_work(station, stop)
+    size = int(min(WORTH_A_TASK / (1 + work), len(numbers) / FEWEST_TASKS)) + 1
+    groups = [numbers[first : first + size] for first in range(0, len(numbers), size)]
+    tasks = [partial(_in_turn, station, stop, seed, group, engine) for group in groups]
+    return [run for runs in workers.map(tasks, len(numbers) * work, engine) for run in runs]
 
 
-def _once(
-    station: Station, stop: Stop, seed: int, replication: int, engine: str, workers: Workers
-) -> Outcome:
-    """Run one replication."""
-    return simulate(
-        station, stop, seed=seed, replication=replication, engine=engine, progress=workers.progress
-    )
+def _in_turn(
+    station: Station, stop: Stop, seed: int, numbers: list[int], engine: str, workers: Workers
+) -> list[Outcome]:
+    """Run some replications. Short ones share their preparation, which takes as long as a run."""
+    if len(numbers) > 1 and (engine == "fast" or not stop.includes_drain):  # so not classic.py's
+        run = simulator(station, stop, engine)
+        return [run(seed, number, None, None) for number in numbers]
+    once = partial(simulate, station, stop, seed=seed, engine=engine, progress=workers.progress)
+    return [once(replication=number) for number in numbers]

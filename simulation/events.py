@@ -9,8 +9,8 @@ from itertools import islice
 from math import inf
 
 from .classic import ARRIVAL, DEPARTURE, QUEUE_BOUND
-from .customers import Customer
-from .lines import ImpatientLine, RankedLine
+from .customers import Customer, Feed
+from .lines import ImpatientLine, RankedLine, SeparateLines, line_for
 from .outcome import Step
 from .station import Station
 from .tally import Tally
@@ -35,16 +35,19 @@ class EventLoop:
     ) -> None:
         """Start at time 0, with nobody present."""
         self.station, self.customers, self.tally, self.trace = station, customers, tally, trace
-        self.servers, self.busy, self.due = station.servers, 0, inf
+        self.servers: float = station.servers
+        self.busy, self.due = 0, inf
         self.low_water = station.servers + 1  # one more than the departures that may be queued
-        self.events: list[tuple[float, int, Customer, float]] = []  # (time, kind, who, its start)
-        self.line: deque[Customer] | ImpatientLine | RankedLine = deque()
-        self.impatient: ImpatientLine | RankedLine | None = None  # the line, if people give up
-        if station.priorities:
-            self.line = RankedLine(len(station.priorities), bool(station.patience))
-            self.impatient = self.line if station.patience else None
-        elif station.patience:
-            self.line = self.impatient = ImpatientLine()
+        self.events: list[tuple[float, float, Customer, float]] = []  # time, kind, who, its start
+        self.line = line_for(station)
+        # The line again, if people give up.
+        self.impatient: ImpatientLine | RankedLine | SeparateLines | None = None
+        if station.patience and not isinstance(self.line, deque):
+            self.impatient = self.line
+
+    def prepare(self, feed: Feed) -> None:
+        """Set up what a variant needs of its own, such as random streams."""
+        self.feed = feed
 
     def run(self) -> Tally:
         """Process the events in order of time until none is left, and give the tally."""
@@ -106,6 +109,13 @@ class EventLoop:
         if self.trace:
             self.show(now, "departure", customer.number)
 
+    def vacate(self, customer: Customer) -> None:
+        """Take a customer off its channel. That matters only where channels are told apart."""
+
+    def waiting(self) -> int:
+        """Count those in line."""
+        return len(self.line)
+
     def give_up(self, customer: Customer, now: float) -> None:
         """Tally a customer who has left the line."""
         self.tally.abandonment(customer, now)
@@ -118,4 +128,4 @@ class EventLoop:
     def show(self, now: float, event: str, who: int | None) -> None:
         """Give the trace, if there is one, the state just after an event."""
         if self.trace:
-            self.trace(Step(now, event, who, self.busy, len(self.line), len(self.events)))
+            self.trace(Step(now, event, who, self.busy, self.waiting(), len(self.events)))

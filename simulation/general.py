@@ -7,12 +7,16 @@ import warnings
 from array import array
 from collections.abc import Callable, Iterator, MutableSequence
 from math import nan
+from typing import TYPE_CHECKING
 
 from .customers import Block, Feed, Log
 from .fast.backend import PLAIN, Backend
 from .fast.engine import FastRun
 from .outcome import Outcome, Step
 from .station import Station, Stop, expected_length
+
+if TYPE_CHECKING:
+    from .visits import Visit
 
 WORTH_COMPILING = 1_500_000  # customers: numba takes as long to load as these take without it
 
@@ -23,6 +27,13 @@ def simulate_log(station: Station, log: Log, engine: str) -> tuple[Outcome, arra
     starts = array("d", [nan]) * len(log[0])
     feed = Feed(station, stop, 1, 0, backend_for(engine, len(starts)), log)
     return run_feed(feed, engine, starts=starts), starts
+
+
+def customers_of(station: Station, stop: Stop, seed: int = 1) -> Iterator[Visit]:
+    """Yield the customers that `simulate` meets with this seed, those of a warm-up too."""
+    from .visits import visits_of
+
+    return visits_of(station, stop, seed)
 
 
 def run_feed(

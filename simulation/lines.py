@@ -1,12 +1,14 @@
-"""Lines that are more than a FIFO: their customers give up, or have priorities."""
+"""Lines that are more than a FIFO: with patience, with priorities, or one for each channel."""
 
 from __future__ import annotations
 
 from collections import OrderedDict, deque
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
+from typing import Union
 
 from .customers import Customer
+from .station import Station
 
 
 class ImpatientLine:
@@ -80,3 +82,34 @@ class RankedLine:
     def give_up(self) -> Customer:
         """Take out the customer whose time `deadline` has just given."""
         return min(filter(None, self._impatient), key=ImpatientLine.deadline).give_up()
+
+
+Line = Union["deque[Customer]", ImpatientLine, RankedLine]
+
+
+def line_for(station: Station) -> Line:
+    """Give an empty line of the simplest kind that will do."""
+    if station.priorities:
+        return RankedLine(len(station.priorities), bool(station.patience))
+    return ImpatientLine() if station.patience else deque()
+
+
+class SeparateLines:
+    """A line for each channel, seen as one by whoever counts them or waits for a deadline."""
+
+    def __init__(self, station: Station) -> None:
+        """Start empty."""
+        self.each = [line_for(station) for _ in range(station.servers)]
+        self._impatient = [line for line in self.each if not isinstance(line, deque)]
+
+    def __len__(self) -> int:
+        """Count those waiting."""
+        return sum(map(len, self.each))
+
+    def deadline(self) -> float:
+        """Give the time at which the next customer gives up. Someone must be waiting."""
+        return min(line.deadline() for line in self._impatient if line)
+
+    def give_up(self) -> Customer:
+        """Take out the customer whose time `deadline` has just given."""
+        return min(filter(None, self._impatient), key=lambda line: line.deadline()).give_up()

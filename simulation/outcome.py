@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,9 +13,8 @@ class Step(NamedTuple):
     """A line of the trace: what happened, and the state just after it."""
 
     time: float
-    event: (
-        str  # refill, arrival, departure, abandon, preempted, or refused (no room, paused or shut)
-    )
+    # refill, arrival, departure, abandon, preempted, or refused (no room, balked, paused or shut)
+    event: str
     customer: int | None
     busy: int
     waiting: int
@@ -25,13 +25,14 @@ class Outcome(NamedTuple):
     """One run's measures and counts. A measure with nothing to average over is left out.
 
     "present 3" and "over 3" are the shares of time with 3 present and with more. "class 1 Wq" and
-    "class 1 served" are those of the highest priority.
+    "class 1 served" are those of the highest priority, and "channel 1 rho" is the first channel's.
     """
 
     measures: dict[str, float]
     counts: dict[str, int]  # arrivals = served + blocked + abandoned + remaining
     observed: dict[str, float]  # L and Po as the observers saw them
     observations: int
+    histograms: Mapping[str, dict[float, int]] = {}  # of "Wq" and "W", to pool for percentiles
 
 
 @dataclass(repr=False, eq=False)
@@ -71,7 +72,9 @@ class Totals:
             "Pwait": (self.waited, admitted),
             "throughput": (self.served, self.length),
         }
-        if station.capacity:
+        if station.unlimited:
+            del ratios["rho"]
+        if station.capacity or station.join:
             ratios["Pblock"] = self.blocked, self.arrivals
         if station.patience:
             ratios["Pabandon"] = self.abandoned, admitted

@@ -1,7 +1,7 @@
 """The general loop's rules: who is let in, and what is measured.
 
-That is a capacity, pausing sources, observers, a service level, a warm-up, and runs that are
-cut off at a time or after so many departures.
+That is a capacity, balking, pausing sources, observers, a service level, a warm-up, and runs that
+are cut off at a time or after so many departures.
 """
 
 from __future__ import annotations
@@ -12,13 +12,14 @@ from math import inf
 
 from .customers import Customer, Feed
 from .outcome import Totals
+from .randomness import stream
 from .tally import Tally
 
 
 def tally_for(feed: Feed, starts: MutableSequence[float] | None) -> Tally:
     """Give the simplest tally that will do. `starts` receives each start of service."""
     station = feed.station
-    ruled = station.capacity or station.pauses or station.observer_rate
+    ruled = station.capacity or station.join or station.pauses or station.observer_rate
     simple = not ruled and station.within is None and feed.stop.includes_drain and starts is None
     return Tally() if simple else RuledTally(feed, starts)
 
@@ -32,7 +33,10 @@ class RuledTally(Tally):
         station, stop, observers = feed.station, feed.stop, feed.observers()
         self.stop, self.starts = stop, starts
         self.capacity = station.capacity or inf
-        self.within = inf if station.within is None else station.within
+        self.within = station.limit(station.within)
+        self.join = station.join
+        if self.join:
+            self.whim = stream(feed.seed, "joining", feed.replication).random
         self.opens = inf if stop.warmup else 0.0  # when measuring begins
         self.shuts = stop.time or inf  # when arrivals end
         self.discarded = inf if stop.warmup else 0  # the number of the last customer discarded
@@ -42,12 +46,13 @@ class RuledTally(Tally):
         self.next_look = next(self.looks)
 
     def arrival(self, customer: Customer, now: float) -> bool:
-        """Count an arrival, unless it never comes, and say whether there is room for it."""
+        """Count an arrival, unless it never comes, and say whether it comes in."""
         self._observe(now)
         self.open = self.open and now < self.shuts
         if not self.open or self.present >= customer.pause_at:
             return False
-        admitted = self.present < self.capacity and super().arrival(customer, now)
+        balks = self.join and self._balks(now)
+        admitted = not balks and self.present < self.capacity and super().arrival(customer, now)
         if not admitted:
             self.arrivals += 1
             self.blocked += 1
@@ -90,6 +95,13 @@ class RuledTally(Tally):
         self.length = self.shuts - self.opens
         self.idle += max(0.0, self.shuts - self.last_departure)
         return self
+
+    def _balks(self, now: float) -> bool:
+        """Say whether an arrival turns away at the sight of those present."""
+        if not self.present:  # the warm-up, or the run, may end here with the station still empty
+            self.idle += now - self.last_departure
+            self.last_departure = now
+        return self.whim() >= self.join[min(self.present, len(self.join) - 1)]
 
     def _end_phase(self, customer: Customer, now: float) -> None:
         """End the warm-up by starting the sums afresh, or else end the arrivals."""

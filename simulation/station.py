@@ -6,9 +6,14 @@ from dataclasses import dataclass, fields, make_dataclass, replace
 from math import fsum, inf, isclose
 from typing import TYPE_CHECKING, Any
 
-from .randomness import shape_of
+from .randomness import LEAST_CV, MOST_CV, shape_of
 
 MOST_LOOKS_PER_ARRIVAL = 100_000  # the looks between two arrivals are held in memory together
+SAME_MEAN = 1e-6  # a rate agrees with a distribution's own mean if both were given to 7 digits
+# A time this little above a threshold, relatively, is equal to it. Rounding stays below that until
+# the clock is some 100 million times the threshold, and no report shows so many digits.
+TIE = 1e-7
+CHOICES = ("shortest", "random", "in turn")  # of a line, where each channel has its own
 BASICS = ("arrival_rate", "service_rate", "servers")  # the assignment's M/M/c queue has no more
 # The order of a station's arguments, which programs rely on. A new field comes after these.
 ORDER = (
@@ -111,10 +116,68 @@ class Station(Measures, Model, Ordered):
                 f"the observer rate {self.observer_rate:g} is too high; it may be "
                 f"{MOST_LOOKS_PER_ARRIVAL:,} times the arrival rate at most"
             )
-        shape_of(self.arrivals)
-        shape_of(self.service)
+        _require_mean("arrivals", self.arrival_rate, self.arrivals)
+        _require_mean("service", self.service_rate, self.service)
         self._check_classes()
+        self._check_joining()
+        self._check_each_channel()
+        self._check_unlimited()
         self._check_measures()
+
+    def _check_joining(self) -> None:
+        """Refuse chances of joining, or a choice of line, that make no sense."""
+        object.__setattr__(self, "join", tuple(self.join))
+        if not all(0 <= chance <= 1 for chance in self.join):
+            raise ValueError("a chance of joining must be from 0 to 1")
+        if self.join and not self.join[0]:
+            raise ValueError("the first chance of joining must be above 0, or nobody ever joins")
+        if self.lines not in (None, *CHOICES):
+            raise ValueError(f"lines is {self.lines!r}; it must be shortest or random")
+        if self.lines and self.preempt:
+            raise ValueError(
+                "preempt cannot go with a line per channel: an arrival would choose its line by "
+                "whom it can interrupt"
+            )
+
+    def _check_each_channel(self) -> None:
+        """Refuse unequal channels that disagree with the rest of the station."""
+        object.__setattr__(self, "each_channel", tuple(map(tuple, self.each_channel)))
+        if not self.each_channel:
+            return
+        for rate, distribution in self.each_channel:
+            _require_positive("a channel's rate", rate)
+            _require_mean("a channel's service", rate, distribution)
+        if self.servers != len(self.each_channel):
+            raise ValueError(
+                f"each_channel lists {len(self.each_channel)} channels, so there cannot be "
+                f"{self.servers}"
+            )
+        mean = fsum(rate for rate, _ in self.each_channel) / self.servers
+        if self.service != "exponential" or not isclose(self.service_rate, mean, rel_tol=SAME_MEAN):
+            raise ValueError(
+                "each_channel takes the place of the service: leave its distribution out, and "
+                f"give the mean of the channels' rates, {mean:.10g}, as its rate"
+            )
+        if self.preempt:
+            raise ValueError(
+                "preempt cannot go with unequal channels: what is left of a service depends on "
+                "the channel that began it"
+            )
+
+    def _check_unlimited(self) -> None:
+        """Refuse what has no meaning where there is a channel for everyone."""
+        reasons = (
+            (self.capacity, "a capacity: that is as many channels as places, so give that number"),
+            (self.patience, "patience: nobody waits, so nobody gives up"),
+            (self.priorities, "priorities: nobody waits, so nobody goes first"),
+            (self.lines, "a line per channel: nobody waits"),
+            (self.each_channel, "unequal channels, which are listed one by one"),
+            (self.server_cost, "a cost per channel: it would have no end"),
+            (self.servers > 1, "a number of channels"),
+        )
+        for given, reason in reasons if self.unlimited else ():
+            if given:
+                raise ValueError(f"unlimited channels cannot go with {reason}")
 
     def _check_classes(self) -> None:
         """Refuse a population or priorities that make no sense, or cannot be simulated."""
@@ -175,8 +238,24 @@ class Station(Measures, Model, Ordered):
 
     @property
     def is_watched(self) -> bool:
-        """Say whether it asks for distributions, which take a look at every event."""
+        """Say whether it asks for distributions or maxima, which take a look at every event."""
+        return self.longest or self.has_distributions
+
+    @property
+    def has_distributions(self) -> bool:
+        """Say whether it asks for states, tails or percentiles."""
         return self.states is not None or self.over is not None or bool(self.percentiles)
+
+    @property
+    def has_set_services(self) -> bool:
+        """Say whether some service times are constant or tabled, so that times can be equal."""
+        return any(is_set(name) for _, name in self.each_channel or [(0, self.service)])
+
+    def limit(self, threshold: float | None) -> float:
+        """Give the longest time that counts as within a threshold, if there is one."""
+        if threshold is None:
+            return inf
+        return threshold * (1 + TIE) if self.has_set_services else threshold
 
     @property
     def needs_events(self) -> bool:
@@ -184,7 +263,7 @@ class Station(Measures, Model, Ordered):
         return self.is_watched or not self.features <= FAST
 
     def bare(self) -> Station:
-        """Give the same station with no distributions or costs to measure."""
+        """Give the same station with no distributions, maxima or costs to measure."""
         return replace(
             self,
             states=None,
@@ -193,6 +272,7 @@ class Station(Measures, Model, Ordered):
             server_cost=None,
             waiting_cost=None,
             system_cost=None,
+            longest=False,
         )
 
     def cost(self, measures: dict[str, float]) -> dict[str, float]:
@@ -212,8 +292,13 @@ class Station(Measures, Model, Ordered):
         if not self.population:
             return self
         rate = self.population / (1 / self.arrival_rate + 1 / self.service_rate)
-        patience = min(self.patience or inf, 1 / self.arrival_rate)
-        return replace(self, arrival_rate=rate, patience=patience, population=None)
+        patience = None if self.unlimited else min(self.patience or inf, 1 / self.arrival_rate)
+        shape, arrivals = shape_of(self.arrivals), self.arrivals
+        if shape.mean is not None:  # it would disagree with the new rate
+            arrivals = f"gamma:{min(shape.cv, MOST_CV)}" if shape.cv >= LEAST_CV else "constant"
+        return replace(
+            self, arrival_rate=rate, arrivals=arrivals, patience=patience, population=None
+        )
 
 
 @dataclass(frozen=True)
@@ -250,13 +335,29 @@ class Stop:
 
 def expected_length(station: Station, stop: Stop) -> float:
     """Estimate the time at which arrivals end."""
-    pace = min(station.total_rate, station.servers * station.service_rate)
+    most = inf if station.unlimited else station.servers * station.service_rate
+    pace = min(station.total_rate * max(station.join, default=1), most)
     return stop.time or (stop.departures or 0) / pace + (stop.arrivals or 0) / station.total_rate
 
 
 def expected_work(station: Station, stop: Stop) -> float:
     """Estimate a run's cost in customers. An observer costs about a quarter of one."""
     return expected_length(station, stop) * (station.total_rate + (station.observer_rate or 0) / 4)
+
+
+def is_set(distribution: str) -> bool:
+    """Say whether a distribution's times take only a few set values."""
+    return shape_of(distribution).family in ("constant", "table")
+
+
+def _require_mean(name: str, rate: float, distribution: str) -> None:
+    """Refuse an unknown distribution, or one whose own mean disagrees with the rate."""
+    mean = shape_of(distribution).mean
+    if mean is not None and not isclose(mean * rate, 1, rel_tol=SAME_MEAN):
+        raise ValueError(
+            f"{name} {distribution} has a mean of {mean:.7g}, but the rate given means "
+            f"{1 / rate:.7g}; the two must agree"
+        )
 
 
 def _require_positive(name: str, value: float | None) -> None:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, MutableSequence
+from functools import cache
 from heapq import heappop, heappush
-from itertools import accumulate, islice
 from math import inf
 
+from .channels import Numbered, Separate, Unlimited
 from .customers import Block, Customer, Feed, one_by_one
 from .events import EventLoop
 from .lines import RankedLine
+from .members import first_arrivals
 from .outcome import Step
-from .randomness import shape_of
 from .rules import tally_for
-from .tally import Tally
 from .watching import WatchingTally
 
 Trace = Callable[[Step], None]
@@ -25,16 +25,32 @@ def loop_for(
     starts: MutableSequence[float] | None = None,
     trace: Trace | None = None,
     tally: WatchingTally | None = None,
+    recorder: type[EventLoop] | None = None,
 ) -> EventLoop:
     """Set up the loop that a station needs, with the simplest tally that will do."""
     station, customers = feed.station, one_by_one(blocks, feed.ranks())
-    if station.is_watched or station.priorities:
+    if station.is_watched or station.priorities or station.each_channel:
         tally = tally or WatchingTally(feed)
-    if station.preempt and tally:
-        return Preempting(feed, customers, tally, trace)
-    if station.population:
-        return Populated(feed, customers, tally or tally_for(feed, starts), trace)
-    return EventLoop(station, customers, tally or tally_for(feed, starts), trace)
+    variants = (  # each sees an event before those below it, and passes it on with super()
+        Populated if station.population else None,
+        Preempting if station.preempt else None,
+        Unlimited if station.unlimited else None,
+        recorder,
+        Separate if station.lines else None,
+        Numbered if station.each_channel else None,
+    )
+    kind = _combined(*filter(None, variants))
+    loop = kind(station, customers, tally or tally_for(feed, starts), trace)
+    loop.prepare(feed)
+    if tally:
+        tally.busy = lambda: loop.busy
+    return loop
+
+
+@cache
+def _combined(*variants: type[EventLoop]) -> type[EventLoop]:
+    """Make the loop that is all of some variants at once."""
+    return type("Loop", (*variants, EventLoop), {})
 
 
 class Preempting(EventLoop):
@@ -47,11 +63,9 @@ class Preempting(EventLoop):
     line: RankedLine
     tally: WatchingTally
 
-    def __init__(
-        self, feed: Feed, customers: Iterator[Customer], tally: WatchingTally, trace: Trace | None
-    ) -> None:
+    def prepare(self, feed: Feed) -> None:
         """Start with nobody in service."""
-        super().__init__(feed.station, customers, tally, trace)
+        super().prepare(feed)
         self.starts: list[dict[Customer, float]] = [{} for _ in feed.station.priorities]
         self.done: dict[Customer, float] = {}  # the service that the interrupted have had
 
@@ -63,7 +77,8 @@ class Preempting(EventLoop):
             return
         interrupted, start = lowest.popitem()
         self.done[interrupted] = now - start
-        self.tally.interruption(interrupted, start)
+        self.tally.interruption(interrupted, start, now)
+        self.vacate(interrupted)
         self.line.put_back(interrupted)
         self.low_water += 1  # its departure stays in the priority queue, to be passed over
         self.serve(customer, now)
@@ -86,21 +101,13 @@ class Preempting(EventLoop):
 class Populated(EventLoop):
     """The customers are a population's members. Each comes back some time after it has left."""
 
-    def __init__(
-        self, feed: Feed, customers: Iterator[Customer], tally: Tally, trace: Trace | None
-    ) -> None:
-        """Start with every member away. `customers` give only their services and patience."""
-        super().__init__(feed.station, iter(()), tally, trace)
-        self.luck, self.absences = customers, feed.absences()
+    def prepare(self, feed: Feed) -> None:
+        """Start with every member away. The feed's customers give only services and patience."""
+        super().prepare(feed)
+        self.luck, self.absences = self.customers, feed.absences()
+        self.customers = iter(())
         self.left = feed.stop.arrivals or inf
-        members = feed.station.population or 0
-        if shape_of(feed.station.arrivals).family == "exponential":
-            # The first of k such absences ends k times as soon, so they can be drawn as needed.
-            self.firsts: Iterator[float] = accumulate(
-                next(self.absences) / k for k in range(members, 0, -1)
-            )
-        else:
-            self.firsts = iter(sorted(islice(self.absences, members)))
+        self.firsts = first_arrivals(feed, self.absences)
         self.first = self.due = next(self.firsts)
         self.returns = [inf]
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from analytical.moments import Moments
 from simulation import Station, Stop, simulate
 from simulation.outcome import Outcome
-from simulation.separate import CHOICES, simulate_separate
+from simulation.station import CHOICES
 
 from ..errors import InputError
 from ..result import SHARES
@@ -221,7 +221,10 @@ def _rates_as_means(arrivals: bool, services: bool, run: Evidence) -> bool:
     claims, station, n, bands = run
     rate = 1 / station.arrival_rate if arrivals else station.arrival_rate
     speed = 1 / station.service_rate if services else station.service_rate
-    mistaken = replace(station, arrival_rate=rate, service_rate=speed)
+    try:
+        mistaken = replace(station, arrival_rate=rate, service_rate=speed)
+    except ValueError:  # its times are given as such, so there is no rate to mistake
+        return False
     if mistaken == station:
         return _explained(claims, bands)
     rough = {SERVICE: 1 / speed, "rho": min(1.0, rate / speed / station.servers)}
@@ -269,10 +272,10 @@ def _separate_lines(choice: str, run: Evidence) -> bool:
 @lru_cache(maxsize=64)
 def _bands_of(station: Station, choice: str | None, length: int, n: int) -> Bands:
     """Give rough bands for a mistaken model: separate lines, or with no choice a shared one."""
-    if choice:
-        return _sampled(partial(simulate_separate, station, length, choice), length / n)
+    station = replace(station, lines=choice or station.lines)
+    engine = "events" if station.needs_events else "fast"
     return _sampled(
-        lambda number: simulate(station, Stop(length), seed=0, replication=number, engine="fast"),
+        lambda number: simulate(station, Stop(length), seed=0, replication=number, engine=engine),
         length / n,
     )
 

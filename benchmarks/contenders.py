@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Generator
 from functools import cache, partial
@@ -12,8 +13,10 @@ from simulation import Station, Stop, simulate
 from simulation.customers import Feed
 from simulation.fast.backend import PLAIN
 from simulation.general import load_compiled, run_feed
+from simulation.ticks import in_ticks
 
 Model = tuple[float, float, int]  # lambda, mu, M
+Draw = Callable[[], float]
 compiled_backend = cache(partial(load_compiled, cache=True))
 
 
@@ -21,38 +24,54 @@ def on_waitline(engine: str, compiled: bool, model: Model, n: int) -> float:
     """Run one of Waitline's engines."""
     if engine == "events":
         return simulate(Station(*model), Stop(n)).measures["W"]
+    return on_fast(compiled, Station(*model), n)
+
+
+def on_fast(compiled: bool, station: Station, n: int) -> float:
+    """Run the `fast` engine, plain or compiled."""
     backend = compiled_backend() if compiled else PLAIN
     if backend is None:
         raise SystemExit("the benchmark needs a working numba")
-    return run_feed(Feed(Station(*model), Stop(n), 1, 0, backend), engine).measures["W"]
+    ticked, stop, stretch = in_ticks(station, Stop(n))
+    return run_feed(Feed(ticked, stop, 1, 0, backend), "fast").measures["W"] / stretch
 
 
 def on_simpy(model: Model, n: int) -> float:
-    """Run SimPy: a process per customer, and a Resource for the channels."""
+    """Run SimPy on exponential times."""
+    draw = random.Random(1).expovariate
+    return simpy_stays(partial(draw, model[0]), partial(draw, model[1]), model[2], n)[0] / n
+
+
+def simpy_stays(
+    gap: Draw, service: Draw, servers: int, n: int, shuts: float = math.inf
+) -> tuple[float, int]:
+    """Run SimPy, with a process per customer and a Resource. Give the stays' sum and number."""
     import simpy
 
-    arrival_rate, service_rate, servers = model
-    draw = random.Random(1).expovariate
     environment = simpy.Environment()
     channels = simpy.Resource(environment, servers)
-    total = 0.0
+    total, arrivals = 0.0, 0
 
     def customer() -> Generator[Any, Any, None]:
         nonlocal total
         arrival = environment.now
         with channels.request() as turn:
             yield turn
-            yield environment.timeout(draw(service_rate))
+            yield environment.timeout(service())
         total += environment.now - arrival
 
     def source() -> Generator[Any, Any, None]:
-        for _ in range(n):
-            yield environment.timeout(draw(arrival_rate))
+        nonlocal arrivals
+        while arrivals < n:
+            yield environment.timeout(gap())
+            if environment.now >= shuts:
+                return
+            arrivals += 1
             environment.process(customer())
 
     environment.process(source())
     environment.run()
-    return total / n
+    return total, arrivals
 
 
 def on_ciw(model: Model, n: int) -> float:

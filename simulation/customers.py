@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, count, islice, repeat
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from .fast.backend import Backend
@@ -98,7 +98,9 @@ class Feed:
         # The fastest source sets the length of a block, and the others fill in up to its end.
         (lead, lead_level), *others = sorted(sources, key=lambda source: -source[0].rate)
         share = lead.rate / (station.total_rate + (station.observer_rate or 0) / 4)
-        size = int(share * min(backend.block_size, expected_work(station, self.stop))) + 1
+        work = expected_work(station, self.stop)
+        # A deviation to spare lets most short runs do with one block.
+        size = int(share * min(backend.block_size, work + sqrt(work))) + 1
         left = inf if station.pauses else self.stop.arrivals or inf
         while left > 0:
             times = lead.instants(int(min(size, left)))

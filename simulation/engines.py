@@ -8,6 +8,7 @@ from .classic import Simulation
 from .outcome import Outcome, Step
 from .station import FAST, Station, Stop, expected_work
 
+WORTH_ARRAYS = 500  # customers: a shorter run ends on lists before NumPy's streams are set up
 Trace = Callable[[Step], None]
 Progress = Callable[[float], None]
 Run = Callable[[int, int, "Trace | None", "Progress | None"], Outcome]  # seed and replication first
@@ -38,6 +39,7 @@ def simulate(
 def simulator(station: Station, stop: Stop, engine: str) -> Run:
     """Prepare the general loop or `fast` once, for any number of runs."""
     from .customers import Feed  # the assignment's run starts sooner without these
+    from .fast.backend import PLAIN
     from .general import backend_for, run_feed
     from .ticks import in_ticks, shrink
 
@@ -46,7 +48,10 @@ def simulator(station: Station, stop: Stop, engine: str) -> Run:
         raise ValueError(f"the fast engine cannot run {' or '.join(unhandled)}; use events")
     if engine == "fast" and station.is_watched:
         engine = "events"
-    backend = backend_for(engine, expected_work(station, stop))
+    work = expected_work(station, stop)
+    backend = backend_for(engine, work)
+    if work < WORTH_ARRAYS:
+        backend = PLAIN
     ticked, ticked_stop, stretch = in_ticks(station, stop)
 
     def run(seed: int, replication: int, trace: Trace | None, progress: Progress | None) -> Outcome:
@@ -57,7 +62,7 @@ def simulator(station: Station, stop: Stop, engine: str) -> Run:
         feed = Feed(ticked, ticked_stop, seed, replication, backend)
         outcome = run_feed(feed, engine, trace=shrunk if trace else None, progress=progress)
         if stretch != 1:
-            shrink(outcome, stretch)
+            outcome = shrink(outcome, station, stretch)
         outcome.measures.update(station.cost(outcome.measures))
         return outcome
 

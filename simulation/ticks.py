@@ -7,11 +7,13 @@ tick is a short binary fraction. Sums of ticks are then exact, and the results a
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
-from math import ceil, frexp, fsum, isclose, lcm, ldexp
+from math import ceil, exp, frexp, fsum, inf, isclose, lcm, ldexp, log
 from typing import NamedTuple
 
-from .outcome import Outcome
+from .outcome import Outcome, percentile_keys
 from .randomness import shape_of
 from .station import Station, Stop
 from .variates import SAME_TIME, recipe_for
@@ -42,13 +44,37 @@ def in_ticks(station: Station, stop: Stop) -> Ticked:
     return _Clock(tick).run(station, stop) if tick else Ticked(station, stop)
 
 
-def shrink(outcome: Outcome, stretch: float) -> None:
-    """Put the measures of a stretched run back into the user's unit of time."""
-    for key in outcome.measures:
+def shrink(outcome: Outcome, station: Station, stretch: float) -> Outcome:
+    """Put the outcome of a stretched run back into the user's unit of time."""
+    measures = dict(outcome.measures)
+    for key in measures:
         if key.rpartition(" ")[2] in TIMES:
-            outcome.measures[key] /= stretch
+            measures[key] /= stretch
         elif key == "throughput":
-            outcome.measures[key] *= stretch
+            measures[key] *= stretch
+    if not outcome.histograms:
+        return outcome._replace(measures=measures)
+    from .watching import percentile
+
+    histograms = {name: _shrunk_bins(bins, stretch) for name, bins in outcome.histograms.items()}
+    for share in station.percentiles:
+        for key, name in zip(percentile_keys(share), ("Wq", "W")):
+            measures[key] = percentile(histograms[name], share)
+    return outcome._replace(measures=measures, histograms=histograms)
+
+
+def _shrunk_bins(bins: Mapping[float, int], stretch: float) -> dict[float, int]:
+    """Move the places of a histogram that stand for one exact time. Whole places are bins."""
+    from .watching import BIN
+
+    shrunk: Counter[float] = Counter()
+    for place, count in bins.items():
+        if place > -inf and place % 1:
+            time = float(f"{exp((place + 0.5) * BIN) / stretch:.8g}")  # the ninth digit is rounded
+            shrunk[log(time) / BIN - 0.5] += count
+        else:
+            shrunk[place] += count
+    return dict(shrunk)
 
 
 def _fixed_times(rate: float, distribution: str) -> list[float]:

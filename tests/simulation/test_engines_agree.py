@@ -13,9 +13,15 @@ from simulation import Station, Stop
 from simulation.customers import Feed
 from simulation.fast.backend import PLAIN
 from simulation.general import load_compiled, run_feed
+from simulation.randomness import shape_of
+from simulation.ticks import in_ticks
 from tests.support import ROOT, program
 
 SHAPES = ["exponential", "constant", "constant", "erlang:2", "gamma:3", "lognormal:1"]
+WITH_MEAN = [
+    "uniform:0,2", "triangular:0,0,3", "normal:1,0.3", "normal:1,0.9", "table:0..3",
+    "table:0.1=0.3,0.2=0.3,0.7=0.4", "table:0.3=0.5,0.4=0.5",
+]  # fmt: skip
 
 
 @cache
@@ -26,17 +32,18 @@ def compiled():
 
 
 def random_run(pick):
-    """Rates are powers of two, so that constant times tie exactly."""
+    """Constant and tabled times tie often."""
     servers = pick([1, 1, 2, 3, 16, 210])
+    arrivals, service = (pick(pick([SHAPES, SHAPES, WITH_MEAN])) for _ in range(2))
     station = Station(
-        pick([0.25, 1, 2, 8]) * pick([1, 1, 32]),
-        pick([0.5, 1, 4]),
+        1 / (shape_of(arrivals).mean or pick([4, 1, 0.5, 0.125]) / pick([1, 1, 32])),
+        1 / (shape_of(service).mean or pick([2, 1, 0.25])),
         servers,
         capacity=pick([None, None, servers, servers + 2]),
         patience=pick([None, None, 0.1, 5]),
         within=pick([None, 0, 0.5]),
-        arrivals=pick(SHAPES),
-        service=pick(SHAPES),
+        arrivals=arrivals,
+        service=service,
         pause_at=pick([None, None, None, 3]),
         other_sources=pick([(), (), ((2, 2),), ((0.5, None), (9, 1))]),
         observer_rate=pick([None, 0.3, 6]),
@@ -48,7 +55,7 @@ def random_run(pick):
         Stop(departures=n // 3 + 1),
         Stop(time=n / 8),
     ]
-    return station, pick(stops), pick(range(100))
+    return *in_ticks(station, pick(stops))[:2], pick(range(100))
 
 
 def outcome(run, engine, backend, block_size):

@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from simulation import Station, Stop, simulate
-from simulation.engines import simulator
+from simulation.engines import WORTH_ARRAYS, simulator
 from simulation.outcome import Outcome
 from simulation.station import expected_work
 
@@ -115,7 +115,8 @@ def replicate(
     size = int(min(WORTH_A_TASK / (1 + work), len(numbers) / FEWEST_TASKS)) + 1
     groups = [numbers[first : first + size] for first in range(0, len(numbers), size)]
     tasks = [partial(_in_turn, station, stop, seed, group, engine) for group in groups]
-    return [run for runs in workers.map(tasks, len(numbers) * work, engine) for run in runs]
+    compiling = engine if work >= WORTH_ARRAYS else "events"  # numba is of no use to short runs
+    return [run for runs in workers.map(tasks, len(numbers) * work, compiling) for run in runs]
 
 
 def _in_turn(

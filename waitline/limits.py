@@ -26,6 +26,7 @@ WORKBOOK_BYTES = 500_000_000  # unpacked: a full sheet of ten columns
 GZIP_BYTES = 1_000_000_000  # expanded: a hundred for each row
 JSON_BYTES = 50_000_000  # it is parsed whole, in ten times that memory; JSON Lines are not
 JSON_DEPTH = 20  # exports nest three or four levels
+LISTED = 1_000_000  # customers in a run's table: it is held whole, and fits a sheet
 LINE = 20_000_000  # customers waiting at once
 OPEN_ENDED = 10**9  # customers in a study that chooses its own length
 
@@ -37,6 +38,8 @@ def check_station(station: Station) -> None:
         "mu": station.service_rate,
         "the mean patience": station.patience or 1.0,
     }
+    for place, (rate, _) in enumerate(station.each_channel, 1):
+        rates[f"channel {place}'s rate"] = rate
     for name, rate in rates.items():
         if not LEAST_RATE <= rate <= MOST_RATE:
             raise InputError(f"{name} comes to {rate:g}; it must be from 1e-12 to 1e12")
@@ -58,12 +61,18 @@ def check_run(station: Station, stop: Stop, replications: int = 1) -> None:
     if not 1 <= replications <= REPLICATIONS:
         raise InputError(f"{replications} replications: the most is {REPLICATIONS:,}")
     length = expected_length(station, stop)
-    arrivals = stop.arrivals or length * station.total_rate
+    arrivals = stop.arrivals or length * station.without_population().total_rate
     for name, count in (("arrivals", arrivals), ("looks", length * (station.observer_rate or 0))):
         if count * replications > CUSTOMERS:
             total = count * replications
             raise InputError(f"this would take {total:.13g} {name}; the most is 1e12")
     steady = sum(rate for rate, level in station.sources if level is None)
+    steady *= station.join[-1] if station.join else 1
+    if station.unlimited:
+        present = min(arrivals, steady / station.service_rate)
+        if present > LINE and not station.population:
+            raise InputError(f"about {present:,.0f} would be present at once; the most is {LINE:,}")
+        return
     excess = steady - station.servers * station.service_rate
     line = excess * min(length, station.patience or length) - station.servers
     if line > LINE and not (station.capacity or station.population):

@@ -22,6 +22,9 @@ FURTHER = {
     "Wq_over": "share who wait longer",
     "W_over": "share who stay longer",
     "cost": "cost per period",
+    "Wq_max": "longest wait",
+    "W_max": "longest stay",
+    "Lq_max": "longest line",
 }
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
 NESTED = ("neighbours", "runs", "classes", "intervals")  # fields that hold further results
@@ -123,7 +126,8 @@ class Result(Planned, Logged, Staffed, Checked, Judged, Measured, Ordered):
     """One scenario or sweep point. The fields of its parts are the keys of a JSON entry."""
 
     def nested(self) -> Result:
-        """Move the measures named like "present 3" and "class 1 Wq" to `states` and `classes`."""
+        """Move measures named like "present 3", "class 1 Wq" and "channel 1 rho" to their parts."""
+        self._nest_channels()
         classes = [
             Result({"class": rank, "lambda": rate})
             for rank, rate in enumerate(self.inputs.get("priorities", ()), 1)
@@ -154,6 +158,21 @@ class Result(Planned, Logged, Staffed, Checked, Judged, Measured, Ordered):
             [key for key in self.few_events if " " not in key],
         )
         return self
+
+    def _nest_channels(self) -> None:
+        """Give each channel its `rho`: the simulated one, or else the analytical one."""
+        found = {**self.analytical, **self.simulated}
+        for key in [key for key in found if key.startswith("channel ")]:
+            low, high = self.interval.pop(key, (None, None))
+            own = {
+                "channel": int(key.split()[1]),
+                "rho": found[key],
+                "analytical_rho": self.analytical.pop(key, None),
+                "simulated_rho": self.simulated.pop(key, None),
+                "interval_rho_low": low,
+                "interval_rho_high": high,
+            }
+            self.channels.append({name: x for name, x in own.items() if x is not None})
 
     def as_dict(self) -> dict[str, Any]:
         """Give the JSON entry. Sections that do not apply are left out."""

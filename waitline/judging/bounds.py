@@ -12,6 +12,10 @@ from simulation.randomness import shape_of
 
 from .tolerance import ALARM, SERVICE, TAIL, Band, from_moments
 
+# With only these, those who are served have independent service times of one distribution,
+SAME_SERVICE = frozenset({"capacity", "arrivals", "service", "other_sources", "unlimited"})
+KNOWN_SKEW = ("exponential", "constant", "gamma", "lognormal")  # and with these its skew is known
+
 
 def bounds_for(
     station: Station, stop: Stop, theory: Theory, bands: Mapping[str, Band]
@@ -34,8 +38,13 @@ def _bounds(station: Station, stop: Stop, theory: Theory) -> dict[str, tuple[flo
     crowding = ("Lq", "Wq", "Pwait", "Pblock", "Pabandon")
     bounds = {key: (0.0, exact[key] / TAIL) for key in crowding if key in exact}
     n = (stop.arrivals or 0) - stop.warmup
-    family, cv = shape_of(station.service)
-    if station.patience or station.pauses or n < 100:
+    family, cv = shape_of(station.service).family, shape_of(station.service).cv
+    if (
+        not station.features <= SAME_SERVICE
+        or station.pauses
+        or family not in KNOWN_SKEW
+        or n < 100
+    ):
         return bounds
 
     # W - Wq is the mean of independent service times, whatever the queue does.

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from statistics import NormalDist
 
 from simulation import Station
-from simulation.outcome import Outcome
+from simulation.outcome import Outcome, percentile_keys
 from simulation.randomness import shape_of
 
 from ..result import SHARES, Result
+from .pooling import over_days, percentile
 from .stats import sample_moments, student_95
-from .warmup import settling
+from .warmup import services_of, settling
 
 FEW_EVENTS = 20
 FEW_ERRORS = 3  # a mean within so many standard errors of 0 is made of a few episodes
@@ -20,20 +21,25 @@ RARE_SHARE = 0.05
 WAITS = ("Pwait", "Wq", "Lq")
 
 
-def summarise(result: Result, station: Station, outcomes: Sequence[Outcome]) -> None:
+def summarise(
+    result: Result, station: Station, outcomes: Sequence[Outcome], timed: bool = False
+) -> None:
     """Put replications into a result: means, intervals and summed counts."""
     result.counts = {key: sum(run.counts[key] for run in outcomes) for key in outcomes[0].counts}
     result.simulated, result.interval, errors = {}, {}, {}
-    for key in outcomes[0].measures:
-        if all(key in run.measures for run in outcomes):
+    for key in max((run.measures for run in outcomes), key=len) if timed else outcomes[0].measures:
+        if timed:
+            mean, errors[key] = over_days(key, outcomes)
+        elif all(key in run.measures for run in outcomes):
             mean, variance, _ = sample_moments([run.measures[key] for run in outcomes])
             errors[key] = math.sqrt(variance / len(outcomes))
-            half = student_95(len(outcomes) - 1) * errors[key]
-            result.simulated[key] = mean
-            top = 1.0 if _is_share(key) else math.inf
-            result.interval[key] = max(0.0, mean - half), min(top, mean + half)
-            if not half and "_p" in key:  # the same percentile, 0 above all, in every run
-                del result.interval[key]
+        else:
+            continue
+        half = student_95(len(outcomes) - 1) * errors[key]
+        result.simulated[key] = mean
+        top = 1.0 if _is_share(key) else math.inf
+        result.interval[key] = max(0.0, mean - half), min(top, mean + half)
+    _pool_percentiles(result, station, outcomes)
     station = station.without_population()
     _allow_for_long_services(result, station)
     bounds = _rare_bounds(result, station, errors)
@@ -41,6 +47,18 @@ def summarise(result: Result, station: Station, outcomes: Sequence[Outcome]) -> 
     for key in result.few_events:
         (low, high), (least, most) = result.interval[key], bounds[key]
         result.interval[key] = min(low, least), max(high, most)
+
+
+def _pool_percentiles(result: Result, station: Station, outcomes: Sequence[Outcome]) -> None:
+    """Take each percentile over all the customers. The mean of the runs' own is too low."""
+    for share in station.percentiles:
+        for key, name in zip(percentile_keys(share), ("Wq", "W")):
+            if key in result.simulated:
+                runs = [run.histograms.get(name, {}) for run in outcomes]
+                result.simulated[key], low, high = percentile(runs, share)
+                result.interval[key] = low, high
+                if not high:  # too few wait for it to be anything but 0
+                    del result.interval[key]
 
 
 def _is_share(key: str) -> bool:
@@ -63,10 +81,13 @@ def unseen_share(station: Station, customers: float, of_waits: bool = True) -> f
     owes much of that to its far tail. With k channels to spare it takes k + 1 long services at
     once to hold up the line, so the order of the moment falls towards 1.
     """
-    family, cv = shape_of(station.service)
-    if family != "lognormal":
+    shapes = [shape_of(name) for _, name in services_of(station)]
+    cv = max((shape.cv for shape in shapes if shape.family == "lognormal"), default=0.0)
+    if not cv:
         return 0.0
     spare = math.floor(station.servers - station.total_rate / station.service_rate)
+    if station.lines:  # one long service holds up its own line
+        spare = min(spare, 0)
     unbounded = of_waits and spare >= 0 and not (station.capacity or station.patience)
     order = 1 + 1 / (spare + 1) if unbounded else 1
     rarest = -NormalDist().inv_cdf(1 / max(2.0, customers))
@@ -92,15 +113,17 @@ def _rare_bounds(
 ) -> dict[str, tuple[float, float]]:
     """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
     means = result.simulated
-    if station.arrivals == station.service == "constant" and not station.patience:
+    cvs = shape_of(station.arrivals).cv, max(shape_of(x).cv for _, x in services_of(station))
+    if not (any(cvs) or station.patience or station.join or station.lines):
         return {}  # nothing is left to chance
-    never = (*WAITS, "Pabandon", "Wq_over") if station.capacity == station.servers else ()
+    no_line = station.unlimited or (station.capacity == station.servers and not station.lines)
+    never = (*WAITS, "Pabandon", "Wq_over") if no_line else ()
     spare = abs(1 - station.total_rate / (station.servers * station.service_rate)) or 1e-9
-    variability = max(1.0, sum(shape_of(x).cv ** 2 for x in (station.arrivals, station.service)))
+    variability = max(1.0, sum(cv**2 for cv in cvs))
     bounds = {}
     for key in (key for key in means if _is_share(key) and key.split()[-1] not in never):
         prefix = key.removesuffix(key.split()[-1])  # names the class, if it is one's
-        customers = result.counts[f"{prefix}arrivals"]
+        customers = max(1, result.counts.get(f"{prefix}arrivals", result.counts["arrivals"]))
         share = min(means[key], 1 - means[key])
         few = share * customers < FEW_EVENTS or share < FEW_ERRORS * errors[key]
         if not few or share > RARE_SHARE or (key.endswith("rho") and means[key] < 0.5):

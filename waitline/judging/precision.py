@@ -12,7 +12,7 @@ from ..parallel.workers import Workers, replicate
 from ..result import Result
 from .intervals import few_events_note, summarise, unseen_share
 from .stats import Z95
-from .warmup import round_up, steady_run
+from .warmup import HANDLED, round_up, steady_run
 
 REPLICATIONS = 32  # of each stage
 HOPELESS = 3_000_000  # customers without a single wait
@@ -20,6 +20,8 @@ HOPELESS = 3_000_000  # customers without a single wait
 
 def first_stage(station: Station, precision: float, least: int) -> Stop:
     """Give the length of the pilot runs, or refuse at once what is bound to take too long."""
+    if unknown := ", ".join(sorted(station.features - HANDLED)):
+        raise InputError(f"--precision cannot choose a warm-up for {unknown}; use --replications")
     stop = steady_run(station, least)
     if REPLICATIONS * (stop.arrivals or 0) > OPEN_ENDED:
         raise InputError(
@@ -55,7 +57,7 @@ def refine(
     that ends the search is then seldom merely lucky, and its intervals keep their coverage.
     """
     stop = first_stage(station, precision, least)
-    goals = ["W"] if station.capacity == station.servers else ["W", "Wq"]
+    goals = ["W"] if station.capacity == station.servers or station.unlimited else ["W", "Wq"]
     missed: list[str] = []
     stage = 0
     while True:

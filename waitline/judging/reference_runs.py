@@ -10,25 +10,27 @@ from simulation import Station, Stop
 
 from ..parallel.workers import Workers, replicate
 from .stats import sample_moments
-from .tolerance import Band, from_moments, from_sample, with_service
+from .tolerance import ROUNDING, Band, from_moments, from_sample, with_service
 
 Sample = dict[str, list[float]]  # each measure's value in every run that had one
 SECOND_RUNS = 1200  # these tell a range's coverage to within 0.6%
 KEPT = 0.935, 0.97  # a first range stands if it holds such a share of the second sample
 KEPT_PLAIN = 0.925, 0.978  # people diff the four-prompt report, so it must be plainly wrong
 MOST_KURTOSIS = 12  # beyond this, a few runs make up the variance, and it cannot be scaled
+FEWEST_DAYS = 50  # a timed run may have no customers, and a range takes so many that have some
 
 
 class ReferenceRuns:
     """Runs on streams numbered below 0, which no user's run shares."""
 
     def __init__(
-        self, station: Station, stop: Stop, length: int, theory: Theory, workers: Workers
+        self, station: Station, stop: Stop, length: int, theory: Theory, workers: Workers, n: int
     ) -> None:
-        """Stand in for runs that end at `stop` with runs of `length` arrivals."""
-        n = stop.arrivals or 0
+        """Stand in for runs that end at `stop`, after about n arrivals, with runs of `length`."""
         self.station, self.theory, self.workers = station, theory, workers
         self.stop = Stop(length, warmup=stop.warmup * length // n)
+        if stop.time:
+            self.stop = Stop(time=stop.time * (length / n))
         self.share, self.measured, self.made = length / n, length - self.stop.warmup, 0
 
     def sample(self, runs: int) -> Sample:
@@ -45,7 +47,9 @@ class ReferenceRuns:
         """Make the bands that all the runs so far support."""
         bands = {}
         for key in (key for key in keys if key in sample):
-            if self.share == 1 and len(sample[key]) == self.made:
+            if self.share == 1 and len(sample[key]) >= (
+                FEWEST_DAYS if self.stop.time else self.made
+            ):
                 bands[key] = from_sample(key, sample[key])
             elif moments := self._stretched(key, sample[key]):
                 band = from_moments(key, moments)
@@ -78,6 +82,11 @@ class ReferenceRuns:
             confirmed[key] = better._replace(low=band.low, high=band.high) if keep else better
         return confirmed
 
+    def unconfirmed(self, bands: dict[str, Band], first: Sample) -> dict[str, Band]:
+        """Keep the bands that can do without a second sample."""
+        heavy = {key for key in bands if self.share < 1 and _kurtosis(first[key]) > MOST_KURTOSIS}
+        return {key: band for key, band in bands.items() if key not in heavy}
+
     def _stretched(self, key: str, values: list[float]) -> Moments | None:
         """Scale moments up from the shorter runs, if those were long enough to scale."""
         mean, variance, third = sample_moments(values)
@@ -85,6 +94,8 @@ class ReferenceRuns:
         spread, share = math.sqrt(variance), self.share
         if exact is None or (exact and not spread and not math.isclose(mean, exact)):
             return None
+        if self.stop.time and exact and spread <= ROUNDING * exact:
+            return None  # it hangs on where in a fixed cycle the time runs out
         room = min(exact, abs(1 - exact)) if key in ("rho", "Pwait", "service_level") else exact
         if abs(mean - exact) > spread / 2 + 1e-9 * exact or spread > 0.4 * room:
             return None  # the empty start still shows, or too few episodes make up the measure

@@ -20,6 +20,10 @@ FEWEST_RUNS, MOST_RUNS = 100, 400
 LEAST_FOR_THEORY = 2000  # arrivals
 ASSIGNMENT = 5000  # its greatest n; up to here the prompts must answer at once
 STATE_COST = 120  # a state of the chain costs as much as this many customers
+# The features that each method allows for: the chain, the formula for loads near 1, and any at all.
+CHAINED = frozenset({"arrivals", "service", "capacity", "patience", "population"})
+OPEN_LINE = frozenset({"arrivals", "service", "other_sources"})
+HANDLED = CHAINED | OPEN_LINE | {"pause_at", "join", "lines", "each_channel", "unlimited"}
 
 
 class Ranges(NamedTuple):
@@ -37,12 +41,13 @@ class Ranges(NamedTuple):
 
 
 def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -> Ranges:
-    """Give the bands for runs of `stop.arrivals` customers. They do not depend on a seed."""
-    n = stop.arrivals or 0
-    budget = max(BUDGET, n // 10)
+    """Give the bands for runs that end at `stop`. They do not depend on a seed."""
+    if not station.features <= HANDLED:
+        return Ranges({}, 0.0, {})
+    n = arrivals_in(station, stop)
     repeatable = n * FEWEST_RUNS <= BUDGET
     keys = [*measures_of(station), SERVICE]
-    chain = _chain(station, budget) if theory.exact else None
+    chain = _chain(station, max(BUDGET, n // 10)) if theory.exact and not stop.time else None
     bands = _predicted(chain, keys, n, theory, repeatable) if chain and not stop.warmup else {}
     scatter = chain.scatter("Wq") if chain else _heavy_traffic_scatter(station, theory)
 
@@ -52,18 +57,9 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
     # If the run is too short for its chain's theory, shorter runs will not do either.
     scalable = theory.exact and (bands or stop.warmup or not chain)
     if missing and (repeatable or scalable):
-        from .reference_runs import ReferenceRuns
-
-        runs = min(MOST_RUNS, BUDGET // n) if repeatable else 2 * FEWEST_RUNS
-        length = n if repeatable else min(budget, 100 * BUDGET) // runs
-        reference = ReferenceRuns(station, stop, length, theory, workers)
-        first = reference.sample(runs)
-        found = reference.bands(first, missing)
-        if not station.is_classic or stop.warmup or n > ASSIGNMENT:
-            found = reference.confirmed(found, first)
+        found, seen = _simulated(station, stop, n, theory, workers, missing)
         bands.update(found)
-        if not chain and "Wq" in first:
-            scatter = max(scatter, reference.measured * sample_moments(first["Wq"]).variance)
+        scatter = scatter if chain else max(scatter, seen)
     limits = bands
     if any(key not in bands or bands[key].ceiling >= 1e300 for key in keys):
         from .bounds import bounds_for
@@ -71,6 +67,31 @@ def ranges_for(station: Station, stop: Stop, theory: Theory, workers: Workers) -
         limits = bounds_for(station, stop, theory, bands)
     # The four-prompt report shows all of its ranges or none.
     return Ranges({} if station.is_classic and "W" not in bands else bands, scatter, limits)
+
+
+def arrivals_in(station: Station, stop: Stop) -> int:
+    """Give a run's arrivals, or about as many as a timed run has."""
+    return stop.arrivals or math.ceil((stop.time or 0) * station.without_population().total_rate)
+
+
+def _simulated(
+    station: Station, stop: Stop, n: int, theory: Theory, workers: Workers, keys: list[str]
+) -> tuple[dict[str, Band], float]:
+    """Give the bands that reference runs support, and the scatter of Wq that they show."""
+    from .reference_runs import SECOND_RUNS, ReferenceRuns
+
+    runs, length = min(MOST_RUNS, BUDGET // n), n
+    if runs < FEWEST_RUNS:
+        runs = 2 * FEWEST_RUNS
+        length = min(max(BUDGET, n // 10), 100 * BUDGET) // runs
+    reference = ReferenceRuns(station, stop, length, theory, workers, n)
+    first = reference.sample(runs)
+    found = reference.bands(first, keys)
+    if station.needs_events and length * SECOND_RUNS > BUDGET:  # too slow on the event loop
+        found = reference.unconfirmed(found, first)
+    elif not station.is_classic or stop.warmup or stop.time or n > ASSIGNMENT:
+        found = reference.confirmed(found, first)
+    return found, reference.measured * sample_moments(first["Wq"]).variance if "Wq" in first else 0
 
 
 def _predicted(
@@ -101,14 +122,8 @@ def _predicted(
 def _heavy_traffic_scatter(station: Station, theory: Theory) -> float:
     """Give Wq's scatter near load 1, which short runs understate; 0 for a bounded line."""
     measures = theory.measures
-    if (
-        not theory.exact
-        or station.capacity
-        or station.patience
-        or station.pauses
-        or station.population
-        or not measures["Pwait"]
-    ):
+    poisson = shape_of(station.arrivals).family == "exponential" and not station.pauses
+    if not (theory.exact and poisson and station.features <= OPEN_LINE and measures["Pwait"]):
         return 0.0
     variability = 1 + shape_of(station.service).cv ** 2
     return 2 * variability * (measures["Wq"] / (1 - measures["rho"])) ** 2 / measures["Pwait"]
@@ -123,7 +138,7 @@ def sure_work(stop: Stop) -> int:
 def _chain(station: Station, budget: int) -> Chain | None:
     """Give the station's Markov chain, if it has one that is small enough."""
     shapes = {shape_of(station.arrivals).family, shape_of(station.service).family}
-    if shapes != {"exponential"} or station.other_sources or station.pauses:
+    if shapes != {"exponential"} or not station.features <= CHAINED:
         return None
     try:
         return Chain(

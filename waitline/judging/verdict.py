@@ -90,7 +90,7 @@ def judge(result: Result, claims: Claims, ranges: Ranges, theory: Theory) -> lis
         bands[key].usual(theory.measures[key], theory.measures[key] / 100)
         for key in bands.keys() & {"W", "rho"}
     )
-    if theory.exact and not all(typical):
+    if theory.exact and "time" not in result.inputs and not all(typical):
         result.notes.append(
             "Theory describes a long run. One this short is shaped by its empty start and its "
             "drain, so correct runs land away from theory."

@@ -45,6 +45,10 @@ def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     row = {key: " ".join(map(str, x)) if isinstance(x, list) else x for key, x in row.items()}
     for rank, own in enumerate(entry.get("classes", ()), 1):
         entry[f"class{rank}"] = {k: x for k, x in _flat(own).items() if k not in ("class", "notes")}
+    if row.get("servers", 1) is None:
+        row["servers"] = "inf"
+    for own in entry.pop("channels", ()):
+        entry[f"channel{own['channel']}"] = {k: x for k, x in own.items() if k != "channel"}
     for key in NESTED:
         entry.pop(key, None)
     for section, content in entry.items():

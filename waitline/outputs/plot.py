@@ -93,11 +93,15 @@ def _bars(axes: Any, result: Result, key: str) -> None:
     """Draw one result's values of a measure as bars, with its range or interval."""
     theory = "approximate" if result.approximation else "theory"
     sections: dict[str, Mapping[str, float | None]]
-    sections = {theory: result.analytical, "simulated": result.simulated, "given": result.given}
+    sections = {theory: result.analytical, "transient": result.transient}
+    sections.update(simulated=result.simulated, given=result.given)
     values = {name: x for name, part in sections.items() if (x := part.get(key)) is not None}
     names = [f"{name}\n{number(value, 5)}" for name, value in values.items()]
     axes.bar(
-        names, list(values.values()), 0.6, color=["0.7" if n == theory else "C0" for n in values]
+        names,
+        list(values.values()),
+        0.6,
+        color=["0.7" if n in (theory, "transient") else "C0" for n in values],
     )
     for label, ends in (("usual range", result.usual_range), ("95% interval", result.interval)):
         if key in ends:
@@ -115,11 +119,28 @@ def _curves(axes: Any, report: Report, key: str) -> None:
         x = result.inputs.get(along, "exponential") if along else index
         groups.setdefault(report.point(result, others), []).append((x, result))
     for index, (label, points) in enumerate(groups.items()):
-        if not isinstance(points[0][0], str):
+        if any(x is None for x, _ in points):  # -M inf has no place on a scale
+            points.sort(key=lambda point: point[0] or math.inf)
+            points = [(str(x or "inf"), result) for x, result in points]
+        elif not isinstance(points[0][0], str):
             points.sort(key=lambda point: point[0])
         xs, results = zip(*points)
         _series(axes, xs, results, key, f"C{index}", label if len(groups) <= MOST_IN_LEGEND else "")
-    first = report.results[0]
+    _legend(axes, report)
+    symbol, meaning = INPUTS.get(along, ("scenario", ""))
+    if along == "time" and report.command == "run":
+        meaning = "when arrivals end"
+    axes.set_xlabel(f"{symbol}: {meaning.partition(' (mean')[0]}"[:46].rstrip(": "))
+    whole = all(isinstance(result.inputs.get(along, 1), int) for result in report.results)
+    if whole and along not in ("arrivals", "service"):
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.grid(alpha=0.3)
+
+
+def _legend(axes: Any, report: Report) -> None:
+    """Name the kinds of line and point in a sweep's panel."""
+    if any(result.transient for result in report.results):
+        axes.plot([], [], "--", color="0.3", label="transient")
     if any(result.analytical for result in report.results):
         approximate = any(result.approximation for result in report.results)
         axes.plot([], [], color="0.3", label="approximation" if approximate else "theory")
@@ -128,11 +149,6 @@ def _curves(axes: Any, report: Report, key: str) -> None:
         axes.plot([], [], "o", color="0.3", markersize=4, label="simulation" + bars)
     if any(result.usual_range for result in report.results):
         axes.plot([], [], color="0.3", alpha=0.25, linewidth=7, label="usual range")
-    symbol, meaning = INPUTS.get(along, ("scenario", ""))
-    axes.set_xlabel(f"{symbol}: {meaning.partition(' (mean')[0]}"[:46].rstrip(": "))
-    if isinstance(first.inputs.get(along, 1), int) and along not in ("arrivals", "service"):
-        axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.grid(alpha=0.3)
 
 
 def _series(
@@ -152,6 +168,8 @@ def _series(
     axes.plot(
         xs, [r.simulated.get(key, math.nan) for r in results], "o", color=colour, markersize=4
     )
+    if any(key in result.transient for result in results):
+        axes.plot(xs, [r.transient.get(key, math.nan) for r in results], "--", color=colour)
     for x, result in zip(xs, results):
         if key in result.usual_range:
             axes.vlines(x, *result.usual_range[key], color=colour, alpha=0.25, linewidth=7)

@@ -14,7 +14,7 @@ THEORY = {"color": "C1", "linewidth": 1.8, "label": "theory"}
 
 def draw_run(portrait: Portrait, figure: Any, report: Report) -> None:
     """Draw the number present and the wait: above as they went, below as distributions."""
-    if len(report.results) > 1:
+    if len(report.results) > 1 or not portrait.customers:
         panels(figure, report)
         return
     result = report.results[0]

@@ -34,8 +34,8 @@ def usual_parts(report: Report) -> Parts:
 
 
 def further(report: Report) -> Parts:
-    """Give the tables of classes and of states, if any were asked for."""
-    if not any(result.classes or result.states for result in report.results):
+    """Give the tables of classes, channels and states, if any were asked for."""
+    if not any(result.classes or result.states or result.channels for result in report.results):
         return []
     from .text_further import further_tables
 
@@ -81,10 +81,13 @@ def comparison(report: Report) -> list[str]:
             lambda key: f"{result.given[key]:.9g}" if key in result.given else "-",
         ),
         (name, theory, lambda key: number(theory.get(key))),
+        ("transient", result.transient, lambda key: number(result.transient.get(key))),
         ("simulated", simulated, lambda key: number(simulated.get(key))),
         (
             "diff.",
-            simulated and theory.get("W"),
+            simulated
+            and theory.get("W")
+            and not (report.command == "run" and "time" in result.inputs),
             lambda key: difference(simulated.get(key), theory.get(key)),
         ),
         ("usual range", result.usual_range, lambda key: span(result.usual_range.get(key))),

@@ -1,10 +1,10 @@
-"""The text report's tables of priority classes and of the number present."""
+"""The text report's tables of priority classes, of unequal channels and of the number present."""
 
 from __future__ import annotations
 
 from ..result import MEANINGS, Result
 from .report import Parts, Report
-from .tables import number, table
+from .tables import number, span, table
 from .text_sweep import layers_of
 
 STATES = {
@@ -20,7 +20,11 @@ def further_tables(report: Report) -> Parts:
     parts = []
     for result in report.results:
         point = [f"At {report.point(result, report.swept)}:"] if report.swept else []
-        parts += [point + lines for lines in (_classes(result), _states(result)) if lines]
+        parts += [
+            point + lines
+            for lines in (_classes(result), _channels(result), _states(result))
+            if lines
+        ]
     return parts
 
 
@@ -35,6 +39,20 @@ def _classes(result: Result) -> list[str]:
             body.append([*labels, name, *cells])
             labels = ["", ""]
     return table([["class", "lambda", "", *keys]], body, keys=3) if body else []
+
+
+def _channels(result: Result) -> list[str]:
+    """Give each channel's utilization."""
+    if not result.channels:
+        return []
+    columns = {"channel": [f"{own['channel']:.0f}" for own in result.channels]}
+    for name in ("analytical", "simulated"):
+        if f"{name}_rho" in result.channels[0]:
+            columns[f"{name} rho"] = [number(own[f"{name}_rho"]) for own in result.channels]
+    if "interval_rho_low" in result.channels[0]:
+        ends = ((own["interval_rho_low"], own["interval_rho_high"]) for own in result.channels)
+        columns["95% interval"] = [span(each) for each in ends]
+    return table([list(columns)], list(zip(*columns.values())))
 
 
 def _states(result: Result) -> list[str]:

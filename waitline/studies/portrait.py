@@ -68,13 +68,18 @@ class _Recorder(WatchingTally):
             self.path.append((now, self.present))
 
 
-def portrait_of(station: Station, n: int, warmup: int, seed: int) -> Portrait:
-    """Watch a run. The same seed brings the same customers."""
+def portrait_of(
+    station: Station, n: int, warmup: int, seed: int, time: float | None = None
+) -> Portrait:
+    """Watch a run of n arrivals, or of a `time` that has about n. A seed brings the same ones."""
+    timed = time and n <= WATCHED
     warmup = min(warmup, WATCHED)
     n, theory = min(n, warmup + WATCHED), theory_of(station.bare())
-    watched = replace(station.bare(), states=min(n, station.capacity or n, station.population or n))
-    feed = Feed(watched, Stop(n, warmup=warmup), seed, 0, PLAIN)
-    tally = _Recorder(feed, int(min(n, max(150, 20 * settling(station)))))
+    room = 2 * n + 20 if timed else n  # a timed run may have more than its usual number
+    states = min(room, station.capacity or room, station.population or room)
+    watched = replace(station.bare(), states=states)
+    feed = Feed(watched, Stop(time=time) if timed else Stop(n, warmup=warmup), seed, 0, PLAIN)
+    tally = _Recorder(feed, int(min(room, max(1000 if timed else 150, 20 * settling(station)))))
     loop_for(feed, feed.blocks(), tally=tally).run()
     total = sum(tally.time_with) or 1.0
     shares = [time / total for time in tally.time_with]
@@ -93,5 +98,11 @@ def portrait_of(station: Station, n: int, warmup: int, seed: int) -> Portrait:
         ]
     path = tally.path[:: len(tally.path) // POINTS + 1]
     return Portrait(
-        n - warmup, path, tally.running, shares[: most + 2], exact_shares, tail, exact_tail
+        tally.arrivals if timed else n - warmup,
+        path,
+        tally.running,
+        shares[: most + 2],
+        exact_shares,
+        tail,
+        exact_tail,
     )

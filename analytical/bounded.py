@@ -26,9 +26,23 @@ def bounded_station(
     population: int | None = None,
 ) -> dict[str, float]:
     """Compute the measures for sources given as (rate, number present at which it pauses)."""
-    quit_rate = 1 / patience if patience else 0.0
     birth = birth_rate(sources, population)
     states, weights = weigh_station(birth, service_rate, servers, capacity, patience, population)
+    return measured(states, weights, birth, service_rate, servers, capacity, patience, within)
+
+
+def measured(
+    states: range,
+    weights: list[float],
+    birth: Callable[[int], float],
+    service_rate: float,
+    servers: int,
+    capacity: int | None,
+    patience: float | None,
+    within: float | None,
+) -> dict[str, float]:
+    """Compute the measures from the weight of each number present."""
+    quit_rate = 1 / patience if patience else 0.0
     total = summed(weights)
     # Arrivals per unit of time that find each state; those that find the capacity are lost.
     finding = list(map(mul, map(birth, states), weights))

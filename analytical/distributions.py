@@ -18,6 +18,35 @@ from .bounded import birth_rate, weigh_station
 from .quadrature import log_integral, peak_of
 
 
+def listed(chances: list[float], most: int) -> tuple[list[float], list[float]]:
+    """Give the chance of exactly k present, and of more than k, for k = 0..most."""
+    chances = chances + [0.0] * (most + 2)
+    at_least = list(accumulate(reversed(chances)))[::-1]
+    return chances[: most + 1], [min(1.0, chance) for chance in at_least[1 : most + 2]]
+
+
+def percentile_of(over: Callable[[float], float], share: float, typical: float) -> float:
+    """Find the time at which a smooth tail, `over`, has fallen to 1 - share."""
+
+    def excess(time: float) -> float:  # nearly a straight line, so false position is quick
+        return log(max(1e-300, over(time)) / (1 - share))
+
+    low, at_low, high = 0.0, excess(0.0), typical
+    if at_low <= 1e-14:
+        return 0.0
+    while (at_high := excess(high)) > 0:
+        low, at_low, high = high, at_high, 2 * high
+    for _ in range(100):
+        time = low + (high - low) * at_low / (at_low - at_high)
+        if abs(at := excess(time)) < 1e-12 or high - low < 1e-12 * high:
+            break
+        if at > 0:
+            low, at_low, at_high = time, at, at_high * max(0.5, 1 - at / at_low)
+        else:
+            high, at_high, at_low = time, at, at_low * max(0.5, 1 - at / at_high)
+    return time
+
+
 class Distributions:
     """A stable station, with its steady-state `measures`. Waits are those of admitted customers."""
 
@@ -51,12 +80,10 @@ class Distributions:
             tail = [waiting * load**j for j in range(max(0, most - self.servers + 1) + 1)]
             line = [chance * (1 - load) for chance in tail[:-1]] + tail[-1:]
         else:
-            states, weights = weigh_station(self.birth, *self.model)
+            states, weights = self._weighed()
             scale, line = 1 / summed(weights), []
         chances = [0.0] * states[0] + [weight * scale for weight in weights]
-        chances += [0.0] * (self.servers - len(chances)) + line + [0.0] * (most + 2)
-        at_least = list(accumulate(reversed(chances)))[::-1]
-        return chances[: most + 1], [min(1.0, chance) for chance in at_least[1 : most + 2]]
+        return listed(chances + [0.0] * (self.servers - len(chances)) + line, most)
 
     def wait_over(self, time: float) -> float:
         """Give the chance of being in line for longer than `time`."""
@@ -83,24 +110,11 @@ class Distributions:
 
     def percentile(self, over: Callable[[float], float], share: float) -> float:
         """Give the time that `share` of the customers are within, by `wait_over` or the like."""
+        return percentile_of(over, share, self.measures["W"])
 
-        def excess(time: float) -> float:  # nearly a straight line, so false position is quick
-            return log(max(1e-300, over(time)) / (1 - share))
-
-        low, at_low, high = 0.0, excess(0.0), self.measures["W"]
-        if at_low <= 1e-14:
-            return 0.0
-        while (at_high := excess(high)) > 0:
-            low, at_low, high = high, at_high, 2 * high
-        for _ in range(100):
-            time = low + (high - low) * at_low / (at_low - at_high)
-            if abs(at := excess(time)) < 1e-12 or high - low < 1e-12 * high:
-                break
-            if at > 0:
-                low, at_low, at_high = time, at, at_high * max(0.5, 1 - at / at_low)
-            else:
-                high, at_high, at_low = time, at, at_low * max(0.5, 1 - at / at_high)
-        return time
+    def _weighed(self) -> tuple[range, list[float]]:
+        """Give the numbers present that matter, with their weights."""
+        return weigh_station(self.birth, *self.model)
 
     @cached_property
     def _peak(self) -> float:
@@ -115,7 +129,7 @@ class Distributions:
     @cached_property
     def _terms(self) -> tuple[list[float], list[float]]:
         """Give b(M + j) / j for each j from 1 that can occur, and the sums of their logarithms."""
-        states, _ = weigh_station(self.birth, *self.model)
+        states, _ = self._weighed()
         found = range(self.servers + 1, min(states[-1] + 1, self.top))
         ratios = [rate / (k - self.servers) for k in found if (rate := self.birth(k))]
         return ratios, list(accumulate(map(log, ratios), initial=0.0))

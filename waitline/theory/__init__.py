@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from math import ceil
 from typing import Any
 
 import analytical
-from analytical.load import fewest_stable_servers, offered_load
+from analytical.load import ROUNDING, fewest_stable_servers, offered_load
 from simulation import Station
 from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
@@ -14,39 +15,39 @@ from ..errors import refusing
 from ..limits import check_station
 from ..result import FURTHER, MEANINGS, Result
 
-# The features that the formulas allow for. A station with any other has no formula.
-HANDLED = frozenset(
-    {"capacity", "patience", "arrivals", "service", "pause_at", "other_sources"}
-    | {"population", "priorities", "preempt"}
+MAXIMA = ("Wq_max", "W_max", "Lq_max")
+BLIND = ("random", "in turn")  # ways to choose a line that send a slow channel its full share
+CHAIN = frozenset(  # the features that can be followed from empty
+    {"capacity", "patience", "population", "join", "pause_at", "other_sources", "unlimited"}
 )
 
 
 def theory_of(station: Station) -> analytical.Theory:
-    """Translate a station for the formulas, which know nothing of the simulation's types."""
+    """Give what the formulas say of a station. formulas.py lists them."""
     check_station(station)
-    if not station.features <= HANDLED:
-        return analytical.Theory({})
-    arrivals, service = shape_of(station.arrivals), shape_of(station.service)
     with refusing():
-        theory = analytical.solve(
-            station.arrival_rate,
-            station.service_rate,
-            station.servers,
-            capacity=station.capacity,
-            patience=station.patience,
-            within=station.within,
-            arrival_cv=None if arrivals.family == "exponential" else arrivals.cv,
-            service_cv=None if service.family == "exponential" else service.cv,
-            pause_at=station.pause_at,
-            other_sources=station.other_sources,
-            population=station.population,
-        )
-    if station.priorities or station.is_watched:
+        if station.is_classic:  # the assignment's run starts sooner without the others
+            return analytical.solve(station.arrival_rate, station.service_rate, station.servers)
         from .classes_and_tails import extended
+        from .formulas import solved
 
-        theory = extended(station, theory)
+        theory = extended(station, solved(station))
     theory.measures.update(station.cost(theory.measures))
     return theory
+
+
+def transient_of(station: Station, time: float) -> dict[str, float]:
+    """Give the exact means over 0..time from empty; none if no chain gives them in good time."""
+    if not station.features <= CHAIN:
+        return {}
+    from .translating import chain_of
+
+    try:
+        measures = chain_of(station).from_empty(time, station.within)
+    except OverflowError:
+        return {}
+    measures.update(station.cost(measures))
+    return {key: measures[key] for key in measures_of(station) if key in measures}
 
 
 def described(station: Station, theory: analytical.Theory) -> Result:
@@ -58,12 +59,7 @@ def described(station: Station, theory: analytical.Theory) -> Result:
     }
     result.analytical.update({key: x for key, x in theory.measures.items() if " " in key})
     if not theory.stable:
-        fewest = fewest_stable_servers(station.arrival_rate, station.service_rate)
-        result.notes += [
-            "No steady state: the load, lambda / (M x mu), is 1 or more, so the line grows "
-            "without end and the formulas do not apply.",
-            f"The smallest stable M is {fewest}.",
-        ]
+        result.notes += _overload_notes(station)
     elif theory.approximation:
         result.notes.append(
             f"The analytical L, W, Lq and Wq are the {theory.approximation} approximation, "
@@ -77,7 +73,7 @@ def described(station: Station, theory: analytical.Theory) -> Result:
         "the distribution of the number present": station.states is not None
         and "present 0" not in result.analytical,
         "the distribution of the wait and the stay": any(
-            key.startswith("W_") and key not in result.analytical for key in keys
+            key.startswith("W_") and key not in (*result.analytical, *MAXIMA) for key in keys
         ),
         "the single classes": station.priorities and "class 1 rho" not in result.analytical,
     }
@@ -92,14 +88,51 @@ def described(station: Station, theory: analytical.Theory) -> Result:
     return result
 
 
+def _overload_notes(station: Station) -> list[str]:
+    """Say why there is no steady state, and how many channels would give one."""
+    coming = "lambda x the last chance of joining" if station.join else "lambda"
+    serving = "the sum of the channels' rates" if station.each_channel else "(M x mu)"
+    if station.each_channel and station.lines in BLIND:
+        serving = "(M x the slowest channel's rate)"
+    notes = [
+        f"No steady state: the load, {coming} / {serving}, is 1 or more, so the line grows "
+        "without end and the formulas do not apply."
+    ]
+    if not station.each_channel:
+        notes.append(f"The smallest stable M is {fewest_servers(station)}.")
+    return notes
+
+
+def lasting_rates(station: Station) -> tuple[float, float]:
+    """Give the rate of joining a very long line, and the rate per channel that must match it."""
+    rates = [rate for rate, _ in station.each_channel if station.lines in BLIND]
+    joining = station.arrival_rate * (min(station.join) and station.join[-1] if station.join else 1)
+    return joining, min(rates, default=station.service_rate)
+
+
+def fewest_servers(station: Station) -> int:
+    """Give the smallest M at which an unlimited line of patient customers stays bounded."""
+    joining, serving = lasting_rates(station)
+    if is_clockwork(station):  # with no chance in it, load 1 will do
+        return ceil(offered_load(joining, serving) * (1 - ROUNDING))
+    return fewest_stable_servers(joining, serving)
+
+
+def is_clockwork(station: Station) -> bool:
+    """Say whether the times are constant, and no coin decides who joins or where."""
+    names = [name for _, name in station.each_channel] or [station.service]
+    constant = not any(shape_of(name).cv for name in (station.arrivals, *names))
+    return constant and station.lines != "random" and min(station.join, default=1) == 1
+
+
 def inputs_of(station: Station) -> dict[str, Any]:
     """Give a station's inputs under their JSON names, leaving out what it does not have."""
     load = offered_load(station.arrival_rate, station.service_rate) / station.servers
     inputs = {
         "lambda": float(station.arrival_rate),
         "mu": float(station.service_rate),
-        "servers": station.servers,
-        "load": None if station.population else float(load),
+        "servers": None if station.unlimited else station.servers,
+        "load": None if station.population or station.unlimited else float(load),
         "capacity": station.capacity,
         "patience": station.patience,
         "within": station.within,
@@ -112,19 +145,38 @@ def inputs_of(station: Station) -> dict[str, Any]:
         "server_cost": station.server_cost,
         "waiting_cost": station.waiting_cost,
         "system_cost": station.system_cost,
+        "join": list(station.join) or None,
+        "lines": station.lines,
+        "each_channel": [_named(*channel) for channel in station.each_channel] or None,
     }
-    return {key: value for key, value in inputs.items() if value not in (None, "exponential")}
+    return {
+        key: value
+        for key, value in inputs.items()
+        if value not in (None, "exponential") or key == "servers"
+    }
+
+
+def _named(rate: float, distribution: str) -> str:
+    """Name a channel's service times, with their mean unless the name carries it."""
+    if shape_of(distribution).mean is not None:
+        return distribution
+    return (
+        f"{1 / rate:.10g}" if distribution == "exponential" else f"{distribution} {1 / rate:.10g}"
+    )
 
 
 def measures_of(station: Station) -> list[str]:
     """List the measures that mean something for a station."""
     needs = {
-        "Pblock": station.capacity,
+        "rho": None if station.unlimited else True,
+        "Pblock": station.capacity or station.join or None,
         "Pabandon": station.patience,
         "service_level": station.within,
         "Wq_over": station.over,
         "W_over": station.over,
         "cost": station.server_cost,
+        **dict.fromkeys(MAXIMA, station.longest or None),
     }
     percentiles = [key for share in station.percentiles for key in percentile_keys(share)]
-    return [key for key in (*MEANINGS, *FURTHER, *percentiles) if needs.get(key, True) is not None]
+    keys = dict.fromkeys((*MEANINGS, *FURTHER, *MAXIMA, *percentiles))
+    return [key for key in keys if needs.get(key, True) is not None]

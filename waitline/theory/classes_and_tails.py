@@ -1,49 +1,61 @@
-"""Asks the formulas about priority classes and distributions."""
+"""Adds priority classes and distributions to what a formula says of a station."""
 
 from __future__ import annotations
 
-from math import fsum
+from dataclasses import replace
+from math import fsum, nan
+from typing import NamedTuple
 
 from analytical import Theory
-from analytical.distributions import Distributions
 from analytical.priorities import priority_classes
 from simulation import Station
 from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
 
+from .formulas import solved
+from .solved import Solved, States, Tail
 
-def extended(station: Station, theory: Theory) -> Theory:
+COBHAM = frozenset({"priorities", "preempt", "service"})  # the features that his formula handles
+
+
+def extended(station: Station, whole: Solved) -> Solved:
     """Add to a station's first-come-first-served theory what else it asks for and has."""
-    exact = distributions_of(station, theory)
     if station.priorities:
-        theory = _with_classes(station, theory)
-    measures = theory.measures
-    if exact and station.states is not None:
-        for k, (chance, more) in enumerate(zip(*exact.states(station.states))):
+        theory = _with_classes(station, whole)
+        times = whole.times if len(station.priorities) < 2 else None  # priorities reshape them
+        whole = replace(whole, **vars(theory), times=times) if theory.measures else Solved({})
+    measures = whole.measures
+    if whole.states and station.states is not None:
+        for k, (chance, more) in enumerate(zip(*whole.states(station.states))):
             measures.update({f"present {k}": chance, f"over {k}": more})
-    if exact and has_exact_waits(station):
+    if whole.times:
+        wait_over, stay_over, percentile = whole.times
         if station.over is not None:
-            measures.update(
-                Wq_over=exact.wait_over(station.over), W_over=exact.stay_over(station.over)
-            )
+            measures.update(Wq_over=wait_over(station.over), W_over=stay_over(station.over))
         for share in station.percentiles:
-            times = (exact.percentile(over, share) for over in (exact.wait_over, exact.stay_over))
-            measures.update(zip(percentile_keys(share), times))
-    return theory
+            found = percentile(wait_over, share), percentile(stay_over, share)
+            measures.update(zip(percentile_keys(share), found))
+    return whole
 
 
-def distributions_of(station: Station, theory: Theory) -> Distributions | None:
+class Curves(NamedTuple):
+    """The exact distributions that a picture shows. `has_exact_waits` says if it has the second."""
+
+    states: States
+    wait_over: Tail
+
+
+def distributions_of(station: Station, theory: Theory) -> Curves | None:
     """Give a station's distributions, if that of the number present is known."""
-    no_line = station.capacity == station.servers and not station.preempt
-    if not (theory.exact and (shape_of(station.service).family == "exponential" or no_line)):
+    whole = solved(station)
+    if not (theory.exact and whole.states):
         return None
-    model = station.service_rate, station.servers, station.capacity, station.patience
-    return Distributions(station.sources, *model, station.population, dict(theory.measures))
+    return Curves(whole.states, whole.times.wait_over if whole.times else lambda _: nan)
 
 
 def has_exact_waits(station: Station) -> bool:
     """Say whether those of the wait and the stay are known too, which priorities reshape."""
-    return shape_of(station.service).family == "exponential" and len(station.priorities) < 2
+    return len(station.priorities) < 2 and solved(station).times is not None
 
 
 def _with_classes(station: Station, theory: Theory) -> Theory:
@@ -51,13 +63,7 @@ def _with_classes(station: Station, theory: Theory) -> Theory:
     service, rates = shape_of(station.service), station.priorities
     exponential = service.family == "exponential"
     measures = {key: x for key, x in theory.measures.items() if key != "service_level"}
-    poisson = shape_of(station.arrivals).family == "exponential"
-    if (
-        station.capacity
-        or station.patience
-        or not poisson
-        or not (exponential or station.servers == 1)
-    ):
+    if not (station.features <= COBHAM and (exponential or station.servers == 1)):
         if station.preempt and theory.stable and not exponential:
             return Theory({})
         if station.preempt:

@@ -12,7 +12,11 @@ from tests.support import ROOT, as_printed, program, words
 from waitline import Station, Workers, run, solve
 from waitline.studies.staff import search_for
 
-QUESTIONS = json.loads((ROOT / "tests/reference/questions.json").read_text())
+QUESTIONS = [
+    case
+    for name in ("questions", "models")
+    for case in json.loads((ROOT / f"tests/reference/{name}.json").read_text())
+]
 
 
 @pytest.mark.parametrize("case", QUESTIONS, ids=lambda case: case["args"])

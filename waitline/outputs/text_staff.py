@@ -28,6 +28,32 @@ def staff_parts(report: Report) -> Parts:
     ]
 
 
+def rate_parts(report: Report) -> Parts:
+    """Give the inputs and targets, the rate that was found, and the measures at that rate."""
+    first, report = report.results[0], report._replace(command="run")  # M is an input here
+    find, inputs = first.inputs["find"], with_targets(report)
+    if report.swept:
+        answers = [
+            line
+            for result in report.results
+            for line in paragraph(rate_found(result), f"At {report.point(result, report.swept)}, ")
+        ]
+        return [inputs, answers, *sweep_tables(report), *further(report), notes(report)]
+    answer = paragraph(f"{'Highest' if find == 'lambda' else 'Lowest'} {rate_found(first)}")
+    return [inputs, answer, comparison(report), *further(report), notes(report)]
+
+
+def rate_found(result: Result) -> str:
+    """State a rate, its mean time, its precision if it was simulated, and what limits it."""
+    find, unit = result.inputs["find"], result.inputs.get("unit", "periods")
+    rate, digits = result.inputs[find], 4 if find in result.interval else 6
+    mean = "mean service time" if find == "mu" else "mean gap"
+    text = f"{find}: {rate:.{digits}g} per {unit[:-1]} ({mean} {1 / rate:.{digits}g} {unit})"
+    if find in result.interval:
+        text += ", 95% interval {:.4g}..{:.4g}".format(*result.interval[find])
+    return f"{text}. Decided by {' and '.join(target(result, x) for x in result.decided_by)}."
+
+
 def with_targets(report: Report) -> list[str]:
     """Give a report's header, with its targets."""
     result, inputs = report.results[0], header(report, len("targets"))

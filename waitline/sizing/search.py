@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from analytical.load import fewest_stable_servers
 from simulation import Station
+from simulation.randomness import shape_of
 
 from ..errors import InputError
 from ..judging.intervals import summarise
@@ -25,6 +26,8 @@ CONFIRMING = 4_000_000  # the most customers spent on confirming an exact answer
 CLOSE_CALL = 10_000_000  # runs are lengthened up to this many while a target is in doubt
 # An impatient customer may leave sooner than one who is served, so more channels can raise these.
 MAY_RISE = {"Pblock", "W"}
+# Where a crowd attracts customers, more channels thin the crowd and so can worsen these.
+CROWD_HELPS = {"Pblock", "service_level"}
 
 
 class Search:
@@ -38,30 +41,44 @@ class Search:
         seed: int,
         engine: str,
         workers: Workers,
+        budget: int | None = None,
     ) -> None:
-        """Find the range of M to search, and whether theory can decide."""
+        """Find the range of M to search. A `budget` of customers allows one simulation an M."""
         check_station(station)
         self.station, self.no_queue = station, no_queue
         self.seed, self.engine, self.workers = seed, engine, workers
+        self.budget = budget
         self.bounds = bounds  # on measures: upper ones, but for the service level
-        self.stable = fewest_stable_servers(
-            station.without_population().total_rate, station.service_rate
-        )
+        rate = station.without_population().total_rate
+        self.stable = fewest_stable_servers(rate, station.service_rate)  # if everyone stayed
         self.guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
-        bounded = station.capacity or station.patience or station.population or no_queue
-        self.least, self.most = 1 if bounded else self.stable, station.capacity or SERVERS
+        lasting = 0.0 if no_queue else lasting_share(station)
+        self.least = fewest_stable_servers(rate * lasting, station.service_rate)
+        self.most = station.capacity or SERVERS
         if self.least > self.most:
             raise InputError(f"the load needs {self.least:,} channels; the most is {SERVERS:,}")
+        # With so many nobody ever waits, unless a customer may pick a busy channel's line.
+        self.ample = self.stable + 40 * math.isqrt(self.stable) + 200
+        if station.lines == "random":
+            self.ample = self.most
+        elif station.join:  # some balk at any M, and a search beyond this would be in vain
+            self.most = min(self.most, self.ample)
         self.result = cache(self._evaluate)
-        # Whether there is a formula does not depend on the load, and a light one is quickly solved.
-        light = min(MOST_RATE, station.service_rate * self.stable)
-        theory = theory_of(replace(self.sized(min(self.most, self.stable + 1)), service_rate=light))
-        # rho is the load, exactly, even where the waits are only approximate.
-        known = theory.measures.keys() if theory.exact else theory.measures.keys() & {"rho"}
         self.deciding = (
             {*bounds, "cost"} if station.waiting_cost or station.system_cost else {*bounds}
         )
-        self.exact = self.deciding <= known
+
+    @cached_property
+    def exact(self) -> bool:
+        """Say whether theory can decide, going by a light load, which is quickly solved."""
+        station = self.sized(min(self.most, self.stable + 1))
+        if shape_of(station.service).mean is None:
+            light = min(MOST_RATE, station.service_rate * self.stable)
+            station = replace(station, service_rate=light)
+        theory = theory_of(station)
+        # rho is the load, exactly, even where the waits are only approximate.
+        known = theory.measures.keys() if theory.exact else theory.measures.keys() & {"rho"}
+        return self.deciding <= known
 
     def sized(self, servers: int) -> Station:
         """Give the station with so many channels."""
@@ -75,41 +92,49 @@ class Search:
         servers = min(self.most, self.guess)
         each = REPLICATIONS * (steady_run(self.sized(servers), LEAST_LENGTH).arrivals or 0)
         if each > OPEN_ENDED:
-            raise _too_long(servers)
+            raise _too_long(self.sized(servers))
         return each * (3 + math.log2(self.stable) / 2)
 
     def answer(self) -> int:
         """Give the fewest channels that meet the targets."""
-        fickle = self.bounds.keys() & MAY_RISE if self.station.patience else set()
+        fickle = self.bounds.keys() & (MAY_RISE if self.station.patience else set())
+        fickle |= self.bounds.keys() & (CROWD_HELPS if crowd_attracts(self.station) else set())
         improving = partial(self._meets, self.bounds.keys() - fickle)
-        everything = partial(self._meets, self.bounds.keys())
         step = math.isqrt(self.stable)
         needed = first_good(improving, self.guess, step, self.least, self.most)
         if needed is None:
-            self._require_evidence(self.most)
-            limit = "the capacity" if self.station.capacity else "the most that Waitline takes"
+            self.require_evidence(self.most)
+            limits = {self.ample: "where nobody waits", SERVERS: "the most that Waitline takes"}
+            limit = "the capacity" if self.station.capacity == self.most else limits[self.most]
             raise InputError(f"the targets cannot be met even with {self.most:,} channels, {limit}")
-        if not everything(needed):
-            # With exponential times the others only rise or only fall with M. Else try each M.
-            ample = min(self.most, max(needed, self.stable + 10 * step + 10))
-            fewest, others = needed, range(needed, ample + 1)
-            if self.exact:
-                needed = first_good(
-                    everything, needed, step, needed, self.most if everything(ample) else ample
-                )
-            else:
-                needed = next(filter(everything, others), None)
-            if needed is None:
-                raise InputError(
-                    f"the targets cannot be met together: those on {' and '.join(sorted(fickle))} "
-                    f"fail at every M from {fewest:,} up, and the others below that"
-                    if fewest > 1
-                    else f"the targets on {' and '.join(sorted(fickle))} cannot be met at any M"
-                )
-        self._require_evidence(needed)
+        if not self._meets(self.bounds, needed):
+            needed = self._first_for_all(needed, " and ".join(sorted(fickle)))
+        self.require_evidence(needed)
         if needed > self.least:
-            self._require_evidence(needed - 1)
+            self.require_evidence(needed - 1)
         return needed
+
+    def _first_for_all(self, fewest: int, fickle: str) -> int:
+        """Go on from `fewest` to an M that also meets the targets that more channels may miss."""
+        everything = partial(self._meets, self.bounds.keys())
+        step = math.isqrt(self.stable)
+        ample = min(self.most, max(fewest, self.stable + 10 * step + 10))
+        # With exponential times and no more than patience, they only rise or only fall with M.
+        if self.exact and not self.station.features & {"join", "lines"}:
+            most = self.most if everything(ample) else ample
+            needed = first_good(everything, fewest, step, fewest, most)
+        else:
+            needed = next(filter(everything, range(fewest, ample + 1)), None)
+        if needed is not None:
+            return needed
+        if self.station.lines == "random" and ample < self.most:
+            raise InputError(f"no M up to {ample:,} meets the targets on {fickle}; loosen them")
+        raise InputError(
+            f"the targets cannot be met together: those on {fickle} "
+            f"fail at every M from {fewest:,} up, and the others below that"
+            if fewest > 1
+            else f"the targets on {fickle} cannot be met at any M"
+        )
 
     def cheapest(self, fewest: int) -> int:
         """Give the cheapest M that meets the targets, from the fewest that does.
@@ -127,7 +152,7 @@ class Search:
             return not self._meets(self.bounds, servers), float(f"{cost(servers):.13g}"), servers
 
         best = min(fewest, min(self.most, max(fewest, self.guess)), key=rank)
-        ample = max(fewest, self.stable + 40 * math.isqrt(self.stable) + 200)  # nobody ever waits
+        ample = max(fewest, self.ample)
         ranges = [(fewest, max(fewest, min(self.most, ample, math.ceil(cost(best) / price))))]
         while ranges:
             low, high = ranges.pop()
@@ -137,7 +162,7 @@ class Search:
                 ranges += [((low + high) // 2, high), (low, (low + high) // 2)]
         return best
 
-    def _require_evidence(self, servers: int) -> None:
+    def require_evidence(self, servers: int) -> None:
         """Refuse to go by a simulation that saw too few events to tell a pass from a miss."""
         result = self.result(servers)
         for key in self._open(result) if self.in_doubt(result) else ():
@@ -150,15 +175,18 @@ class Search:
                     "formulas decide"
                 )
 
-    def confirm(self, result: Result) -> None:
-        """Add a simulation of the answer, unless that would take far longer than the search."""
+    def confirm(self, result: Result, thin: bool = True) -> None:
+        """Add a simulation of the answer, unless that would take far longer than the search.
+
+        With `thin`, note a margin that the simulation alone could not have seen.
+        """
         station = self.sized(result.inputs["servers"])
         if not self._simulate(result, station, LEAST_LENGTH, CONFIRMING):
             result.notes.append(
                 "Not confirmed by simulation: a station this large or this near load 1 needs "
                 "very long runs. The formulas are exact; `run --precision 5%` simulates it."
             )
-        elif not all(self._within(key, end) for key in self.bounds for end in result.interval[key]):
+        elif thin and not all(self._within(k, x) for k in self.bounds for x in result.interval[k]):
             result.notes.append(
                 "The margin is thin: the simulation's 95% interval reaches past a target. "
                 "The exact formulas decided."
@@ -170,6 +198,12 @@ class Search:
         values = {**result.simulated, **exact}
         decided = (key for key in self.bounds if key in values and key not in undecided)
         return bool(undecided) and all(self._within(key, values[key]) for key in decided)
+
+    def meets_at(self, servers: int, hopeful: bool) -> bool:
+        """Say whether an M meets the targets at the better, or the worse, end of each interval."""
+        result = self.result(servers)
+        undecided = self._open(result)
+        return all(hopeful if key in undecided else fits for key, fits in result.fits.items())
 
     def _open(self, result: Result) -> list[str]:
         """List the simulated measures whose interval has the target inside it."""
@@ -192,12 +226,11 @@ class Search:
         stable = servers >= self.least
         exact = self._exact_values(result)
         if stable and not self.deciding <= exact.keys():
-            if not self._simulate(result, station, LEAST_LENGTH, OPEN_ENDED):
-                raise _too_long(servers)
-            while self.in_doubt(result) and self._simulate(
-                result, station, 4 * result.inputs["n"], CLOSE_CALL
-            ):
-                pass
+            if not self._simulate(result, station, LEAST_LENGTH, self.budget or OPEN_ENDED):
+                raise _too_long(station, self.budget)
+            while not self.budget and self.in_doubt(result):
+                if not self._simulate(result, station, 4 * result.inputs["n"], CLOSE_CALL):
+                    break
         values = {**result.simulated, **exact}
         result.fits = {
             k: stable and k in values and self._within(k, values[k]) for k in self.bounds
@@ -228,15 +261,30 @@ class Search:
         return meets(key, value, self.bounds[key])
 
 
+def lasting_share(station: Station) -> float:
+    """Give the share of the arrivals that would still add to a very long line."""
+    if station.capacity or station.patience or station.population or 0 in station.join:
+        return 0.0
+    return station.join[-1] if station.join else 1.0
+
+
+def crowd_attracts(station: Station) -> bool:
+    """Say whether the chance of joining ever rises with the number present."""
+    return any(fewer < more for fewer, more in zip(station.join, station.join[1:]))
+
+
 def meets(key: str, value: float, bound: float) -> bool:
     """Say whether a measure is within a bound. Only a float's rounding is forgiven."""
     return value >= bound * (1 - 1e-13) if key == "service_level" else value <= bound * (1 + 1e-13)
 
 
-def _too_long(servers: int) -> InputError:
-    """Make the error for an M that would take too long to simulate."""
+def _too_long(station: Station, budget: int | None = None) -> InputError:
+    """Make the error for an M, or a rate with its `budget`, that is too long to simulate."""
+    what = f"M = {station.servers:,}"
+    if budget:
+        what = f"lambda = {station.arrival_rate:g} with mu = {station.service_rate:g}"
     return InputError(
-        f"settling M = {servers:,} by simulation would take over {OPEN_ENDED:,} "
+        f"settling {what} by simulation would take over {budget or OPEN_ENDED:,} "
         "customers; with exponential times the formulas decide at once"
     )
 

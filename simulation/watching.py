@@ -28,21 +28,6 @@ def percentile(bins: Mapping[float, int], share: float) -> float:
     return next(time for time, beyond in tail(bins) if beyond <= 1 - share + 1e-12)
 
 
-def shrink_percentiles(outcome: Outcome, stretch: float) -> None:
-    """Put the shared times of a run in stretched time back into the user's unit."""
-    shrunk: dict[str, Counter[float]] = {name: Counter() for name in outcome.histograms}
-    for name, bins in outcome.histograms.items():
-        for place, count in bins.items():
-            shared = place > -inf and place % 1
-            shrunk[name][_place_of(_middle(place) / stretch) if shared else place] += count
-        bins.clear()
-        bins.update(shrunk[name])
-    for key in outcome.measures:
-        name, _, percent = key.partition("_p")
-        if name in shrunk and percent:
-            outcome.measures[key] = percentile(shrunk[name], float(percent) / 100)
-
-
 def _place_of(time: float) -> float:
     """Give the place of a time that many customers share."""
     return log(_rounded(time)) / BIN - 0.5

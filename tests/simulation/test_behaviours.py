@@ -14,7 +14,7 @@ from simulation.fast.backend import PLAIN
 from simulation.general import customers_of
 from simulation.members import first_arrivals
 from simulation.variants import loop_for
-from simulation.watching import percentile, shrink_percentiles
+from simulation.watching import percentile
 
 RUNS = 12
 ERRORS = 4.5  # Student's t with 11 degrees of freedom is beyond this once in 1,100 times
@@ -179,12 +179,6 @@ def test_a_stay_that_equals_the_threshold_is_not_over_it():
     assert measures["W_p50"] == pytest.approx(49 / 60, rel=1e-8)
 
 
-def test_shared_times_can_be_shrunk_back():
-    outcome = simulate(Station(0.01, 1 / 49.001, service="constant", percentiles=(0.3,)), Stop(200))
-    shrink_percentiles(outcome, 49.001 / 49)
-    assert outcome.measures["W_p30"] == percentile(outcome.histograms["W"], 0.3) == 49
-
-
 def test_ties_with_a_threshold_do_not_depend_on_the_unit():
     def measured(unit):
         station = Station(
@@ -194,7 +188,7 @@ def test_ties_with_a_threshold_do_not_depend_on_the_unit():
         found = simulate(station, Stop(1000)).measures
         return [found["service_level"], found["Wq_over"], found["W_over"], found["Wq_p90"] / unit]
 
-    assert measured(0.7) == pytest.approx(measured(1), rel=4e-5)  # the stretch of ticks
+    assert measured(0.7) == pytest.approx(measured(1), rel=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -66,5 +66,5 @@ def percentile(runs: Sequence[Mapping[float, int]], share: float) -> tuple[float
     middle, low, high = (time_at(tail * math.exp(x)) for x in (0, reach, -stretch))
     if tail * DEEPER < 1:
         slope = (middle - time_at(tail * DEEPER)) / math.log(DEEPER)
-        high = max(high, middle + slope * stretch * (1 + min(1.0, relative)))
+        high = max(high, middle + slope * stretch)
     return middle, low * (1 - watching.BIN / 2), high * (1 + watching.BIN / 2)

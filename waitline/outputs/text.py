@@ -34,8 +34,11 @@ def usual_parts(report: Report) -> Parts:
 
 
 def further(report: Report) -> Parts:
-    """Give the tables of classes, channels and states, if any were asked for."""
-    if not any(result.classes or result.states or result.channels for result in report.results):
+    """Give the tables of classes, channels, states and a sweep's transients, if there are any."""
+    if not any(
+        each.classes or each.states or each.channels or (each.transient and report.swept)
+        for each in report.results
+    ):
         return []
     from .text_further import further_tables
 
@@ -54,6 +57,8 @@ def header(report: Report, width: int = 0) -> list[str]:
             inverse = f"{1 / first.inputs[key]:.6g}" if "{0}" in meaning else ""
             if key == "lambda" and "population" in first.inputs:
                 meaning = "arrivals per period of each member who is away (mean time away {0})"
+            if key == "time" and report.command == "run":
+                meaning = "periods until arrivals end"
             if unit and key != "unit":
                 meaning = meaning.replace("{0}", "{0} " + unit).replace("period", unit[:-1])
             rows.append((symbol, setting(first, key), meaning.format(inverse)))

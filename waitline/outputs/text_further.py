@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..result import MEANINGS, Result
-from .report import Parts, Report
+from .report import Parts, Report, label, symbol_of
 from .tables import number, span, table
 from .text_sweep import layers_of
 
@@ -17,7 +17,7 @@ STATES = {
 
 def further_tables(report: Report) -> Parts:
     """Give each result's tables, in a sweep under the name of its point."""
-    parts = []
+    parts = [_transients(report)] if report.swept else []
     for result in report.results:
         point = [f"At {report.point(result, report.swept)}:"] if report.swept else []
         parts += [
@@ -26,6 +26,21 @@ def further_tables(report: Report) -> Parts:
             if lines
         ]
     return parts
+
+
+def _transients(report: Report) -> list[str]:
+    """Give the exact means of a sweep of timed runs."""
+    results = [result for result in report.results if result.transient]
+    if not results:
+        return []
+    keys = [key for key in report.measures() if any(key in each.transient for each in results)]
+    body = [
+        [label(each, key) for key in report.swept]
+        + [number(each.transient.get(key), 5) for key in keys]
+        for each in results
+    ]
+    head = [*(symbol_of(results[0], key) for key in report.swept), *keys]
+    return ["Transient values:", *table([head], body, keys=len(report.swept))]
 
 
 def _classes(result: Result) -> list[str]:

@@ -134,7 +134,7 @@ def _start_notes(station: Station, stop: Stop, theory: Theory) -> list[str]:
         if starts_in_step(station):
             return [
                 "All members begin an absence at time 0, so they arrive in step at first. With "
-                "--warmup or --precision they start in their steady state."
+                "-n and --warmup, or --precision, they start in their steady state."
             ]
     one_line = not (station.lines or station.unlimited)
     if theory.stable and one_line and stop.arrivals and stop.arrivals <= station.servers:

@@ -172,11 +172,13 @@ def test_states_and_the_longest_line_leave_out_the_warmup_and_the_drain():
     assert [measures[key] for key in ("Wq_max", "W_max", "Lq_max")] == [5, 7, 2]
 
 
-def test_a_stay_that_equals_the_threshold_is_not_over_it():
-    station = Station(0.25, 60 / 49, service="constant", over=49 / 60, percentiles=(0.5,))
+@pytest.mark.parametrize("time", [49, 49 / 60])
+def test_a_stay_that_equals_the_threshold_is_not_over_it(time):
+    # In floats, 1 / (1 / 49) is above 49.
+    station = Station(0.2 / time, 1 / time, service="constant", over=time, percentiles=(0.5,))
     measures = simulate(station, Stop(2000)).measures
     assert measures["W_over"] == measures["Pwait"]
-    assert measures["W_p50"] == pytest.approx(49 / 60, rel=1e-8)
+    assert measures["W_p50"] == pytest.approx(time, rel=1e-8)
 
 
 def test_ties_with_a_threshold_do_not_depend_on_the_unit():

@@ -5,8 +5,9 @@ It is still a birth-death chain, in the steady state and on the way there from e
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from math import exp, fsum, log, sqrt
 
@@ -33,9 +34,10 @@ class Chain:
     population: int | None = None
     join: Sequence[float] = (1.0,)  # with 0, 1, 2... present; the last holds on
 
-    def offered(self, k: int) -> float:
-        """Give the rate at which customers come, with k present."""
-        return birth_rate(self.sources, self.population)(k)
+    @cached_property
+    def offered(self) -> Callable[[int], float]:
+        """Give the rate at which customers come, as a function of the number present."""
+        return birth_rate(self.sources, self.population)
 
     def joining(self, k: int) -> float:
         """Give the chance that one of them is willing to join, and finds room."""
@@ -100,7 +102,9 @@ class Chain:
         pauses = any(level for _, level in self.sources)
         if top < arrivals or self.population or pauses or min(self.join) < 1:
             return self._uniformized(time, top)
-        if min(arrivals, self._reach()) > MOST_SPREAD:
+        growth = max(0.0, rate - self.servers * self.service_rate) * time
+        strays = min(self.servers, rate / self.service_rate) + growth + 12 * sqrt(rate * time)
+        if min(arrivals, strays) > MOST_SPREAD and self._reach() > MOST_SPREAD:
             raise OverflowError("too many states")
         spent = Evolution(Chances(0, [1.0]), rate, self.death).advance(time)
         return [0.0] * spent.first + [max(0.0, each) for each in spent.values]

@@ -9,7 +9,9 @@ from tests.released.record import arguments, attributes, digest, flags, load, na
 from tests.support import ROOT, program
 
 RELEASES = {name: load(name) for name in ("f558202", "b1f1106")}
-# Wrong results that have been put right since each release.
+# Wrong results that have been put right since each release. No recorded command is among the
+# models whose theory became exact: G/M/c, constant times at both ends (stable at load 1 too), and
+# a population with exponential service and any absences.
 CORRECTED = {
     "f558202": {  # Po's interval rests on some ten events, so it is a bound
         "staff --lambda 100/30 --mean-service 3 --service-level 80% --within 20/60": [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from math import ceil
 from typing import Any
 
@@ -67,25 +68,27 @@ def described(station: Station, theory: analytical.Theory) -> Result:
         )
     elif not theory.measures:
         result.notes.append("There is no formula for this model; only simulation can measure it.")
-    lacking = {
-        "the service level": station.within is not None
-        and "service_level" not in result.analytical,
-        "the distribution of the number present": station.states is not None
-        and "present 0" not in result.analytical,
-        "the distribution of the wait and the stay": any(
-            key.startswith("W_") and key not in (*result.analytical, *MAXIMA) for key in keys
-        ),
-        "the single classes": station.priorities and "class 1 rho" not in result.analytical,
-    }
-    for what in (
-        what for what, lacks in lacking.items() if lacks and theory.measures and theory.stable
-    ):
-        result.notes.append(f"There is no formula for {what} of this model.")
+    if theory.measures and theory.stable:
+        lacking = _lacking(station, result.analytical)
+        result.notes += [f"There is no formula for {what} of this model." for what in lacking]
     if not theory.stable and "class 1 W" in result.analytical:
         result.notes.append(
             "The classes whose load, with those above them, is below 1 still have a steady state."
         )
     return result
+
+
+def _lacking(station: Station, known: Collection[str]) -> list[str]:
+    """Name what a station asks for and its formula does not give."""
+    stays = {key for key in measures_of(station) if key.startswith("W_")} - {*MAXIMA}
+    lacking = {
+        "the service level": station.within is not None and "service_level" not in known,
+        "the distribution of the number present": station.states is not None
+        and "present 0" not in known,
+        "the distribution of the wait and the stay": not stays.issubset(known),
+        "the single classes": station.priorities and "class 1 rho" not in known,
+    }
+    return [what for what, lacks in lacking.items() if lacks]
 
 
 def _overload_notes(station: Station) -> list[str]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import exp
 from typing import NamedTuple
 
@@ -97,7 +98,7 @@ def _any_arrivals(station: Station) -> Solved | None:
         gaps_of(station), station.arrival_rate, station.service_rate, station.servers
     )
     typical = queue.measures["W"]
-    times = Times(queue.wait_over, queue.stay_over, lambda *asked: percentile_of(*asked, typical))
+    times = Times(queue.wait_over, queue.stay_over, partial(percentile_of, typical=typical))
     return Solved(queue.measures | _on_time(station, times), states=queue.states, times=times)
 
 
@@ -236,7 +237,7 @@ def _service_alone(station: Station) -> Times | None:
     rate = station.service_rate
     if is_exponential(station.service):
         return Times(
-            lambda _: 0.0, lambda t: exp(-rate * t), lambda *asked: percentile_of(*asked, 1 / rate)
+            lambda _: 0.0, lambda t: exp(-rate * t), partial(percentile_of, typical=1 / rate)
         )
     if services := points_of(station.service, rate):
         with suppress(OverflowError):  # gaps as long as the longest service leave no wait

@@ -14,7 +14,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
-from pathlib import Path
+from statistics import median
+from subprocess import PIPE
 
 from analytical import solve
 from analytical.moments import Chain
@@ -40,25 +41,23 @@ SHAPES = {  # arrivals, service and channels
 DAYS, OPEN = 10_000, 420  # minutes, which bring about 40 customers
 SAME_ANSWER = 0.05  # several times the scatter of W over SimPy's customers, who are the fewest
 NOISE = 0.05  # two timings of the same code differ by about this much
-# Is run in either program's folder, so it uses only what both have. It prints the best time.
+# Is run in either program's folder, so it uses only what both have. It times a run for each line.
 TIMING = """
 import sys, time
 from simulation import Station, Stop, simulate, general
 name, n = sys.argv[1], int(sys.argv[2])
 general.WORTH_COMPILING = 0 if name == "compiled fast" else float("inf")
 station = Station(2, 3, 2, capacity=50 if name == "general loop" else None)
-times = []
-for _ in range(4):
+for _ in sys.stdin:
     began = time.process_time()
     simulate(station, Stop(n), engine="fast" if "fast" in name else "events")
-    times.append(time.process_time() - began)
-print(min(times))
+    print(time.process_time() - began, flush=True)
 """
 ENGINES = {
-    "events": 60_000,
-    "general loop": 30_000,
-    "plain fast": 250_000,
-    "compiled fast": 4_000_000,
+    "events": 10_000,
+    "general loop": 5_000,
+    "plain fast": 50_000,
+    "compiled fast": 1_000_000,
 }
 
 
@@ -92,17 +91,21 @@ def peers() -> bool:
 
 
 def against_release() -> bool:
-    """Time each engine here and in the released program, by turns."""
+    """Time each engine here and in the released program by turns, and take the middle ratio."""
 
-    def seconds(folder: Path, name: str) -> float:
-        command = [sys.executable, "-c", TIMING, name, str(ENGINES[name])]
-        return float(subprocess.check_output(command, cwd=folder))
+    def seconds(program: subprocess.Popen[bytes]) -> float:
+        assert program.stdin and program.stdout
+        program.stdin.write(b"\n")
+        return float(program.stdout.readline())
 
     met = []
-    with release() as old:
-        for name in ENGINES:
-            before, now = zip(*((seconds(old, name), seconds(ROOT, name)) for _ in range(3)))
-            met.append(goal(f"{name}, speed / {RELEASE}'s", min(before) / min(now), 1 - NOISE))
+    with release() as folder:
+        for name, n in ENGINES.items():
+            command = [sys.executable, "-c", TIMING, name, str(n)]
+            start = partial(subprocess.Popen, command, 0, stdin=PIPE, stdout=PIPE)
+            with start(cwd=folder) as old, start(cwd=ROOT) as new:
+                ratio = median(seconds(old) / seconds(new) for _ in range(61))
+            met.append(goal(f"{name}, speed / {RELEASE}'s", ratio, 1 - NOISE))
     return all(met)
 
 

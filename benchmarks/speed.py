@@ -93,16 +93,16 @@ def peers() -> bool:
 def against_release() -> bool:
     """Time each engine here and in the released program by turns, and take the middle ratio."""
 
-    def seconds(program: subprocess.Popen[bytes]) -> float:
+    def seconds(program: subprocess.Popen[str]) -> float:
         assert program.stdin and program.stdout
-        program.stdin.write(b"\n")
+        print(file=program.stdin, flush=True)
         return float(program.stdout.readline())
 
     met = []
     with release() as folder:
         for name, n in ENGINES.items():
             command = [sys.executable, "-c", TIMING, name, str(n)]
-            start = partial(subprocess.Popen, command, 0, stdin=PIPE, stdout=PIPE)
+            start = partial(subprocess.Popen, command, stdin=PIPE, stdout=PIPE, text=True)
             with start(cwd=folder) as old, start(cwd=ROOT) as new:
                 ratio = median(seconds(old) / seconds(new) for _ in range(61))
             met.append(goal(f"{name}, speed / {RELEASE}'s", ratio, 1 - NOISE))

@@ -64,7 +64,7 @@ def test_ranges_after_a_warmup_do_not_show_the_start():
 
 def test_a_range_that_a_second_sample_contradicts_is_mended_and_a_right_one_kept():
     station = Station(1, 2)
-    reference = ReferenceRuns(station, Stop(100), 100, theory_of(station), Workers())
+    reference = ReferenceRuns(station, Stop(100), 100, theory_of(station), Workers(), 100)
     first = reference.sample(2000)
     right = reference.bands(first, ["W", "L"])
     narrow = {**right, "L": right["L"]._replace(high=sorted(first["L"])[1800])}

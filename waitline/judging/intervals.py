@@ -108,20 +108,25 @@ def _allow_for_long_services(result: Result, station: Station) -> None:
                     result.interval[key] = low, high + 1.5 * extra
 
 
+def _possible_shares(result: Result, station: Station) -> list[str]:
+    """List the shares that were measured, but for those of waits where there is no line."""
+    no_line = station.unlimited or (station.capacity == station.servers and not station.lines)
+    never = (*WAITS, "Pabandon", "Wq_over") if no_line else ()
+    return [key for key in result.simulated if _is_share(key) and key.split()[-1] not in never]
+
+
 def _rare_bounds(
     result: Result, station: Station, errors: dict[str, float]
 ) -> dict[str, tuple[float, float]]:
     """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
     means = result.simulated
     cvs = shape_of(station.arrivals).cv, max(shape_of(x).cv for _, x in services_of(station))
-    if not (any(cvs) or station.patience or station.join or station.lines):
+    if not any((*cvs, station.patience, station.join, station.lines)):
         return {}  # nothing is left to chance
-    no_line = station.unlimited or (station.capacity == station.servers and not station.lines)
-    never = (*WAITS, "Pabandon", "Wq_over") if no_line else ()
     spare = abs(1 - station.total_rate / (station.servers * station.service_rate)) or 1e-9
     variability = max(1.0, sum(cv**2 for cv in cvs))
     bounds = {}
-    for key in (key for key in means if _is_share(key) and key.split()[-1] not in never):
+    for key in _possible_shares(result, station):
         prefix = key.removesuffix(key.split()[-1])  # names the class, if it is one's
         customers = max(1, result.counts.get(f"{prefix}arrivals", result.counts["arrivals"]))
         share = min(means[key], 1 - means[key])

@@ -43,7 +43,9 @@ SAME_ANSWER = 0.05  # several times the scatter of W over SimPy's customers, who
 NOISE = 0.05  # two timings of the same code differ by about this much
 # Is run in either program's folder, so it uses only what both have. It times a run for each line.
 TIMING = """
-import sys, time
+import os, sys, time
+if hasattr(os, "sched_setaffinity"):  # both on one core, since cores differ in speed
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 from simulation import Station, Stop, simulate, general
 name, n = sys.argv[1], int(sys.argv[2])
 general.WORTH_COMPILING = 0 if name == "compiled fast" else float("inf")

@@ -11,13 +11,15 @@ from typing import Any, NamedTuple, TextIO, TypeVar, cast, overload
 
 from ..errors import InputError, refusing
 from ..inputs.numbers import Kind, Number
-from ..inputs.units import common_unit, in_unit
+from ..inputs.units import Timed, common_unit, in_unit, times_in
 from ..limits import SWEEP_POINTS
-from ..outputs.report import Report
+from ..outputs.report import AsGiven, Report
 from ..result import Result
 
 Value = TypeVar("Value")
 Self = TypeVar("Self", bound="Options")
+SERVICE_FLAGS = ("--mu", "--mean-service", "--service", "--each-channel")
+MEANS = {"lambda": "mean gap", "mu": "mean service"}  # a sweep's heading, if times were given
 
 
 class Spec(NamedTuple):
@@ -98,6 +100,7 @@ class Options:
         self.positionals: list[str] = []
         self.given: set[str] = set()  # the fields that were on the command line
         self.sweeps: dict[str, list[Any]] = {}  # fields with several values, the slowest first
+        self.labels: dict[str, list[tuple[str, str]]] = {}  # a swept field's heading and texts
         vars(self).update({name: spec.default for name, spec in self.specs().items()}, **values)
 
     @classmethod
@@ -106,6 +109,15 @@ class Options:
         """Give each option's Spec by the name of its field, those of base classes first."""
         members = (each for base in reversed(cls.__mro__) for each in vars(base).items())
         return {name: spec for name, spec in members if isinstance(spec, Spec)}
+
+    def optional(self) -> set[str]:
+        """Name the required inputs, such as "mu", that this command line may leave out."""
+        return set()
+
+    def values_of(self, name: str) -> Sequence[Any]:
+        """List all the values of a field that may be swept, or may take many."""
+        value = getattr(self, name)
+        return self.sweeps.get(name) or (value if isinstance(value, tuple) else [value])
 
     def points(self: Self) -> list[Self]:
         """Give a copy of the options for every combination of the swept values."""
@@ -131,14 +143,12 @@ class Options:
         for name, spec in self.specs().items():
             timed = getattr(spec.read, "timed", "")
             if timed and (name in self.given or name in more):
-                several = self.sweeps.get(name) or (
-                    fields[name] if spec.takes_many else [fields[name]]
-                )
-                (costs if timed == "cost" else values)[spec.flags[0]] = several
+                (costs if timed == "cost" else values)[spec.flags[0]] = options.values_of(name)
+            elif inside := times_in(options.values_of(name)):
+                values[spec.flags[0]] = inside
         # The service goes first, since the report is in its unit. Plain costs are per period.
-        values = dict(
-            sorted(values.items(), key=lambda item: "mu" not in item[0] and "serv" not in item[0])
-        )
+        first = sorted(values, key=lambda flag: (flag not in SERVICE_FLAGS, "serv" not in flag))
+        values = {flag: values[flag] for flag in first}
         with refusing():
             timed_costs = common_unit(costs, self.unit)
             options.unit = common_unit({**values, **costs} if timed_costs else values, self.unit)
@@ -147,10 +157,25 @@ class Options:
         options.sweeps = {
             name: list(in_unit(tuple(x), options.unit)) for name, x in self.sweeps.items()
         }
+        options.labels = {name: self._labels(name) for name in self.sweeps}
         return options
 
+    def _labels(self, name: str) -> list[tuple[str, str]]:
+        """Give each swept value's heading and text, where the report's own would differ."""
+        spec, values = self.specs()[name], self.sweeps[name]
+        kind = getattr(spec.read, "timed", "")
+        texts = [x.text if isinstance(x, Timed) else "" for x in values]
+        if spec.sets in MEANS and kind == "time":
+            return [(MEANS[spec.sets], text or f"{x:.6g}") for text, x in zip(texts, values)]
+        as_times = all(text and "/" not in text for text in texts)
+        return [(MEANS.get(spec.sets, "") if as_times else "", text) for text in texts]
+
     def with_unit(self, results: list[Result]) -> list[Result]:
-        """Name the unit among the inputs of some results."""
+        """Put the unit among the inputs of each point's result, and swept values as given."""
+        for result, labels in zip(results, itertools.product(*self.labels.values())):
+            for key, (heading, text) in zip(self.swept(), labels):
+                if text and key in result.inputs:
+                    result.inputs[key] = AsGiven.of(result.inputs[key], heading, text)
         for result in results if self.unit else ():
             result.inputs["unit"] = self.unit
         return results

@@ -14,7 +14,7 @@ from ..errors import InputError, quoted, refusing
 from ..inputs import answers
 from ..inputs.answers import ORDER, Item, Scenario
 from ..inputs.text import at_most, lines
-from ..inputs.units import Timed, common_unit
+from ..inputs.units import Timed, common_unit, compound, read_unit
 from ..limits import ANSWER_BYTES, LINE_CHARACTERS
 from ..outputs.live import warn
 from ..outputs.tables import paragraph
@@ -36,6 +36,13 @@ HELP = {
     "M": "M is how many customers can be served at once: the tellers, tills or lines.",
 }
 CURE = "if the answers are in the order lambda, mu, M, n, add --order lambda,mu,M,n"
+
+KEYS = "Type q to leave; waitline --help lists the options and the other commands."
+LEAVE, EXPLAIN = ("q", "quit", "exit"), ("?", "help", "h")
+
+
+class _Left(Exception):
+    """The person at the terminal has asked to leave."""
 
 
 class Dialogue:
@@ -62,8 +69,11 @@ class Dialogue:
         while True:
             values: dict[str, float] = {}
             self.heard = []
-            for name in self.order:
-                self._ask(name, values)
+            try:
+                for name in self.order:
+                    self._ask(name, values)
+            except _Left:
+                return
             if self._rates_came_first():
                 warn(f"M = {values['M']} channels for n = {values['n']} arrivals; {CURE}")
             yield Scenario(values, [])
@@ -81,12 +91,15 @@ class Dialogue:
             if name in values:
                 break
             text = "" if self.spare else self._read(question)
-            if text is None or text.casefold() in ("q", "quit", "exit"):
+            if text is None or text.casefold() in LEAVE:
                 print(file=self.screen, flush=True)
                 hint = f"; {CURE}" if self._rates_came_first() else ""
                 raise InputError(
                     f"the input ended early: {answers.missing(values, self.order)} missing{hint}"
                 )
+            if self.typed and text.casefold() in EXPLAIN:
+                print(*paragraph(HELP[name]), KEYS, sep="\n", file=sys.stderr, flush=True)
+                continue
             try:
                 if text == "?":
                     raise InputError("\n".join(paragraph(HELP[name])))
@@ -106,6 +119,8 @@ class Dialogue:
 
     def _take(self, text: str, values: dict[str, float]) -> None:
         """Add a line's answers to `values`: all of them, or none if one is bad."""
+        if self.typed and compound(text):  # in a pipe, 6 min 30 s is two answers
+            text = "".join(text.split())
         items, self.spare = self.spare or answers.split_line(text), []
         if self.typed and len(values) + len(items) > len(ORDER):
             raise InputError(f"too many values; {answers.missing(values, self.order)} missing")
@@ -117,11 +132,36 @@ class Dialogue:
                 break
             name = answers.place(item, trial, self.order)
             trial[name] = answers.value_of(name, item[1])
+        if self.typed and not self.unit:
+            self._ask_for_unit(trial)
         with refusing():
             common_unit(
                 {name: [trial[name]] for name in ("lambda", "mu") if name in trial}, self.unit
             )
         values.update(trial)
+
+    def _ask_for_unit(self, values: dict[str, float]) -> None:
+        """If just one of the two rates has a unit, ask for the other's."""
+        bare = [x for x in ("lambda", "mu") if not isinstance(values.get(x), Timed)]
+        if len(bare) != 1 or bare[0] not in values:
+            return
+        name, number = bare[0], f"{values[bare[0]]:.15g}"
+        while True:
+            text = self._read(f"{name} = {number} per what (second, minute, hour or day)? ")
+            if text is None:
+                print(file=self.screen, flush=True)
+                return  # the plain value is then refused, with the reason
+            try:
+                unit = read_unit(re.sub(r"(?i)^(per |an? |/)", "", text).strip())
+            except ValueError:
+                print(
+                    f"If one rate has a unit, both need one: hour if {name} is {number} per hour.",
+                    file=sys.stderr,
+                    flush=True,
+                )
+            else:
+                values[name] = answers.value_of(name, f"{number}/{unit}")
+                return
 
     def _read(self, question: str) -> str | None:
         """Give the next line's content, or None at the end of the input."""
@@ -136,6 +176,8 @@ class Dialogue:
             return None
         if len(line) > LINE_CHARACTERS:
             raise InputError(f"the line is longer than the limit of {LINE_CHARACTERS:,} characters")
+        if answers.content(line).casefold() in LEAVE:
+            raise _Left
         return answers.content(line)
 
     def _another(self) -> bool:

@@ -6,17 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from functools import partial
+from itertools import cycle
+from math import fsum
 from random import SystemRandom
 from typing import Any
 
 from simulation import Station
 from simulation.outcome import Step
-from simulation.randomness import ACCEPTED, shape_of
 
 from ..errors import InputError, refusing
 from ..inputs import numbers
-from ..inputs.numbers import CHANNELS, COST, DURATION, FREQUENCY, LOAD, RATE, SHARE, TIME
-from ..inputs.text import plain
+from ..inputs.numbers import CHANNELS, COST, DURATION, FREQUENCY, LOAD, SHARE, TIME
 from ..inputs.units import read_unit
 from ..limits import check_station
 from ..outputs import live
@@ -25,8 +25,16 @@ from ..parallel.workers import Task, Workers
 from ..result import Result
 from .command import Options, choice, listed, option, preset, switch
 
-VARIANT_SWEEPS = ("arrivals", "service", "within", "patience", "capacity", "population")
+VARIANT_SWEEPS = (
+    "arrivals", "arrivals_sd", "service", "service_sd", "lines", "within", "patience", "capacity",
+    "population",
+)  # fmt: skip
 MODEL_SWEEPS = (*VARIANT_SWEEPS, "servers", "mu", "lambda")
+DISTRIBUTIONS = (
+    "exponential (or poisson), constant, erlang:K, gamma:CV or lognormal:CV; or, with no need "
+    "for a rate, constant:T, uniform:A,B, triangular:A,MODE,B, normal:MEAN,SD, table:V=P,V=P "
+    "or table:A..B"
+)
 ABSURD_LOAD, ABSURD_STAFF = 20, 2000  # beyond these, a slip in the units is likelier than not
 
 
@@ -39,12 +47,38 @@ def read_seed(text: str) -> int:
     return numbers.SEED.read(text)
 
 
+# Distributions are imported only when one is given, so that the four prompts start fast.
+def _read_arrivals(text: str) -> str:
+    """Read the distribution of the time between arrivals."""
+    from ..inputs.distributions import read
+
+    return read(text, arrivals=True)
+
+
+def _read_service(text: str) -> str:
+    """Read the distribution of the service time."""
+    from ..inputs.distributions import read
+
+    return read(text)
+
+
+def _read_channel(text: str) -> str:
+    """Read one channel's service time."""
+    from ..inputs.distributions import read_channel
+
+    return read_channel(text)
+
+
 def read_distribution(text: str) -> str:
-    """Read a distribution, and give its name in the standard spelling."""
-    name, colon, parameter = plain(text).lower().partition(":")
-    if colon:
-        name += f":{RATE.read(parameter):.12g}"
-    shape_of(name)
+    """Read the shape of a service time, for a command that has its mean from elsewhere."""
+    from ..inputs.distributions import BY_DEVIATION, carries_mean, read
+
+    name = read(text)
+    if carries_mean(name) or name in BY_DEVIATION:
+        raise ValueError(
+            "the mean comes from the table or --mean-service here, so give a shape alone: "
+            "exponential, constant, erlang:K, gamma:CV or lognormal:CV"
+        )
     return name
 
 
@@ -61,6 +95,8 @@ class Unit(Options):
 class Variant(Unit):
     """The ways in which a station may differ from the assignment's."""
 
+    heading = "its room and its times"
+
     capacity: int | None = option(
         "--capacity K", CHANNELS, "places, those in service too", "capacity"
     )
@@ -68,13 +104,40 @@ class Variant(Unit):
         "--patience MEAN", DURATION, "mean wait before giving up", "patience"
     )
     within: float | None = option("--within T", TIME, "the longest wait that is on time", "within")
-    arrivals: str | None = option("--arrivals D", read_distribution, ACCEPTED, "arrivals")
-    service: str | None = option(
-        "--service D", read_distribution, "the same, for service times", "service"
+    arrivals: str | None = option("--arrivals D", _read_arrivals, DISTRIBUTIONS, "arrivals")
+    service: str | None = option("--service D", _read_service, "the same, for service", "service")
+    arrivals_sd: float | None = option(
+        "--arrivals-sd T",
+        TIME,
+        "standard deviation of the gaps; gamma, unless D is lognormal or normal",
+        "arrivals_sd",
     )
+    service_sd: float | None = option("--service-sd T", TIME, "the same, for service", "service_sd")
+
+    def timing(self, what: str, rate: float) -> tuple[float, str]:
+        """Give the rate and distribution of the "arrivals" or the "service".
+
+        `rate` is the one that was given, or 0. A distribution's own mean must agree with it.
+        """
+        name, deviation = getattr(self, what), getattr(self, f"{what}_sd")
+        if not name and deviation is None:
+            return rate, "exponential"
+        from ..inputs.distributions import rate_and_name
+
+        with refusing():
+            return rate_and_name(name or "", rate, deviation, what)
+
+    def with_unit(self, results: list[Result]) -> list[Result]:
+        """Put the deviations that were given among the inputs too."""
+        for name in sorted(self.given & {"arrivals_sd", "service_sd"}):
+            for result, point in zip(results, cycle(self.points())):
+                result.inputs[name] = getattr(point, name)
+        return super().with_unit(results)
 
     def station_with(self, arrival_rate: float, service_rate: float, servers: int) -> Station:
         """Build this variant of a station."""
+        arrival_rate, arrivals = self.timing("arrivals", arrival_rate)
+        service_rate, service = self.timing("service", service_rate)
         with refusing():
             station = Station(
                 arrival_rate,
@@ -83,8 +146,8 @@ class Variant(Unit):
                 self.capacity,
                 self.patience,
                 self.within,
-                self.arrivals or "exponential",
-                self.service or "exponential",
+                arrivals,
+                service,
                 **self.further(),
             )
         check_station(station)
@@ -104,7 +167,7 @@ class Variant(Unit):
 
     def warn_of_units(self, stations: Sequence[Station], staffing: bool = False) -> None:
         """Warn if plain rates make a load so odd that they may be in different units."""
-        if self.unit or "load" in self.given:
+        if self.unit or "load" in self.given or any(s.unlimited for s in stations):
             return
         loads = [s.without_population().total_rate / s.service_rate / s.servers for s in stations]
         if min(loads) > (ABSURD_STAFF if staffing else ABSURD_LOAD) or max(loads) < 1e-4:
@@ -114,36 +177,57 @@ class Variant(Unit):
             )
 
 
-class Rates(Options):
-    """Lambda and mu, each as a rate or as a mean time."""
+class Rates(Variant):
+    """Lambda and mu, each as a rate, as a mean time, or from a distribution."""
+
+    heading = "the station"
 
     arrival_rate: float | None = option(
-        "--lambda X", FREQUENCY, "arrivals per period", "lambda", True
+        "--lambda --arrival-rate X", FREQUENCY, "arrivals per period", "lambda", True
     )
     mean_interarrival: float | None = option(
         "--mean-interarrival T", DURATION, "1 / lambda", "lambda"
     )
     service_rate: float | None = option(
-        "--mu X", FREQUENCY, "customers one channel serves per period", "mu", True
+        "--mu --service-rate X", FREQUENCY, "customers one channel serves per period", "mu", True
     )
     mean_service: float | None = option("--mean-service T", DURATION, "1 / mu", "mu")
 
+    def optional(self) -> set[str]:
+        """Let a rate be left out where the distribution has its own mean.
+
+        A command that finds a rate itself overrides this: `super().optional() | {"mu"}`. Then
+        `rates` gives 0 for it. Call `station_with` for each rate that is tried, since the CV
+        that a standard deviation stands for depends on the rate.
+        """
+        from ..inputs.distributions import carries_mean
+
+        return {
+            rate
+            for rate, what in (("lambda", "arrivals"), ("mu", "service"))
+            if all(carries_mean(name or "") for name in self.values_of(what))
+        }
+
     def rates(self) -> tuple[float, float]:
         """Give lambda and mu, however they were given."""
+        arrival_rate = 1 / self.mean_interarrival if self.mean_interarrival else self.arrival_rate
+        service_rate = 1 / self.mean_service if self.mean_service else self.service_rate
         return (
-            1 / self.mean_interarrival if self.mean_interarrival else self.arrival_rate or 0.0,
-            1 / self.mean_service if self.mean_service else self.service_rate or 0.0,
+            self.timing("arrivals", arrival_rate or 0.0)[0],
+            self.timing("service", service_rate or 0.0)[0],
         )
 
 
 class Size(Rates):
     """The rates and the channels."""
 
-    servers: int | None = option("-M --servers M", CHANNELS, "channels", "servers", True)
+    heading = "the station"
+
+    servers: int | None = option("-M --servers --channels M", CHANNELS, "channels", "servers", True)
     load: float | None = option("--load --rho X", LOAD, "lambda / (M x mu), for lambda", "lambda")
 
 
-class Model(Variant, Size):
+class Model(Size):
     """A whole station."""
 
     def station(self) -> Station:
@@ -154,8 +238,10 @@ class Model(Variant, Size):
         return self.station_with(arrival_rate, service_rate, servers)
 
 
-class Textbook(Variant, Rates):
-    """What else a textbook asks: a population, priorities, distributions and costs."""
+class Textbook(Rates):
+    """What else a textbook asks: a population, priorities, lines, distributions and costs."""
+
+    heading = "customers, lines, further measures and costs"
 
     population: int | None = option(
         "--population N", CHANNELS, "members, each arriving at lambda while away", "population"
@@ -164,6 +250,14 @@ class Textbook(Variant, Rates):
         option("--priorities X", FREQUENCY, "each class's lambda, the highest first", "lambda")
     )
     preempt: bool = switch("--preempt", "a higher class interrupts a lower one")
+    join: tuple[float, ...] = listed(
+        option(
+            "--join P", SHARE, "the chance of joining with 0, 1, 2... present; the last holds on"
+        )
+    )
+    lines: str | None = option(
+        "--lines shortest|random", choice("shortest", "random"), "a line per channel", "lines"
+    )
     states: int | None = option("--states K", numbers.STATES, "the chance of 0, 1, ... K present")
     over: float | None = option("--over T", TIME, "the share who wait, or stay, longer than T")
     percentiles: tuple[float, ...] = listed(
@@ -176,7 +270,7 @@ class Textbook(Variant, Rates):
     def rates(self) -> tuple[float, float]:
         """Give lambda, which may be that of all the classes, and mu."""
         arrival_rate, service_rate = super().rates()
-        return arrival_rate or float(sum(Fraction(str(x)) for x in self.priorities)), service_rate
+        return float(sum(Fraction(str(x)) for x in self.priorities)) or arrival_rate, service_rate
 
     def further(self) -> dict[str, Any]:
         """Give the station's fields that these options set. They have the same names."""
@@ -188,9 +282,60 @@ class Textbook(Variant, Rates):
 class Question(Textbook, Model):
     """A whole station, and what a textbook may ask of it."""
 
+    heading = "the station"
+
+    servers: int | None = option(
+        "-M --servers --channels M", numbers.CHANNELS_OR_INF, "channels, or inf", "servers", True
+    )
+    each_channel: tuple[str, ...] = listed(
+        option(
+            "--each-channel D",
+            _read_channel,
+            "unequal channels, in place of -M and mu: each one's mean service time, or its "
+            "distribution with times; the first that is free serves",
+        )
+    )
+    longest: bool = switch("--longest", "each run's longest wait, stay and line")
+
+    def optional(self) -> set[str]:
+        """Let --each-channel stand for the channels and their service."""
+        return super().optional() | ({"servers", "mu"} if self.each_channel else set())
+
+    def channels(self) -> tuple[tuple[float, str], ...]:
+        """Give each unequal channel's rate and distribution."""
+        from ..inputs.distributions import rate_and_name
+
+        return tuple(rate_and_name(name, 0.0, None, "service") for name in self.each_channel)
+
+    def station(self) -> Station:
+        """Build the station. Unequal channels settle M and mu."""
+        if self.servers == numbers.UNLIMITED and self.load:
+            raise InputError("-M inf has no load, since it has no last channel; give --lambda")
+        if not self.each_channel:
+            return super().station()
+        for name, spec in self.specs().items():
+            if name in self.given and spec.sets in ("servers", "mu", "service", "service_sd"):
+                raise InputError(
+                    f"--each-channel gives the channels and service; leave out {spec.flags[0]}"
+                )
+        rates = [rate for rate, _ in self.channels()]
+        settled = {"servers": len(rates), "service_rate": fsum(rates) / len(rates)}
+        return Model.station(type(self)(**{**vars(self), **settled}))
+
+    def further(self) -> dict[str, Any]:
+        """Give the station's fields that these options set."""
+        return {
+            **super().further(),
+            "each_channel": self.channels(),
+            "unlimited": self.servers == numbers.UNLIMITED,
+            "longest": self.longest,
+        }
+
 
 class Spread(Options):
     """The seed of a simulation, and where it runs."""
+
+    heading = "the simulation"
 
     seed: int = preset(1, option("--seed SEED", read_seed, "a whole number, or random"))
     jobs: int | None = option(
@@ -223,11 +368,15 @@ class Spread(Options):
 class Engine(Options):
     """The choice of engine."""
 
+    heading = "the simulation"
+
     engine: str | None = option("--engine events|fast", choice("events", "fast"), "same results")
 
 
 class Estimate(Spread, Engine):
     """How a station's measures are estimated: by one run, or by many."""
+
+    heading = "the simulation"
 
     warmup: int | None = option("--warmup N", numbers.COUNT_OR_ZERO, "discard the first N of the n")
     replications: int | None = option(

@@ -11,6 +11,7 @@ from . import answers
 from .answers import ORDER, RATES_FIRST, Item, Scenario
 from .numbers import FREQUENCY, exact, succeeds
 from .text import at_most, file_chunks, lines
+from .units import compound
 
 Group = dict[str, tuple[str, Item]]  # each answer's name, where it stood, and what stood there
 
@@ -26,6 +27,13 @@ def read_answers(path: str, order: Sequence[str] | None = None) -> list[Scenario
         except _OneShortError:  # then the first line was no title but a bad value, and says so
             pass
     return _scenarios(path, rows, order)
+
+
+def read_words(words: Sequence[str], order: Sequence[str] | None = None) -> list[Scenario]:
+    """Read answers that stand on the command line, as in `waitline 5000 2 3 2`."""
+    where = "the command line"
+    whole = [word.replace(" ", "") if compound(word) else word for word in words]
+    return _scenarios(where, [(where, answers.content("\t".join(whole)))], order)
 
 
 class _OneShortError(InputError):

@@ -108,6 +108,12 @@ def value_of(name: str, text: str) -> float:
         return KINDS[name].read(text)
 
 
+def are_values(words: Sequence[str]) -> bool:
+    """Say whether a command line's words look like answers, and not like the names of files."""
+    numbers = [word for word in words if re.match(r"(\w+=)?\.?[0-9]", word)]
+    return 2 * len(numbers) >= len(words) > 1 and not any(re.search(r"\.[a-z]", x) for x in words)
+
+
 def looks_rates_first(texts: Sequence[str]) -> bool:
     """Say whether four values make sense as lambda, mu, M, n and none as n, lambda, mu, M."""
     if not all(succeeds(KINDS[name].read, text) for name, text in zip(RATES_FIRST, texts)):

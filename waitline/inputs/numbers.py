@@ -14,13 +14,16 @@ from typing import Generic, TypeVar, cast
 
 from .. import limits
 from .text import plain
-from .units import Timed, glued, split_unit
+from .units import Timed, compound, glued, split_unit
 
 Number = TypeVar("Number", int, float)
 DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,9})?")
 # Thousands in groups, then perhaps a decimal part behind a different mark.
 GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([,. _'])[0-9]{3}(?:\2[0-9]{3})*)((?!\2)[.,][0-9]+)?")
 EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # thousands, or three decimals
+CURRENCY = (
+    "[$\N{CENT SIGN}-\N{YEN SIGN}\u20a0-\u20bf]"  # the last are the euro, the rupee and others
+)
 
 
 def decimal(text: str, mark: str | None = ".", group: str | None = None) -> Decimal:
@@ -93,6 +96,13 @@ class Kind(Generic[Number]):
 
     def read(self, text: str) -> Number:
         """Read one value."""
+        if self.timed == "cost":
+            text = re.sub(CURRENCY, "", text).strip()
+        if self.timed and (whole := compound(glued(plain(text)))):
+            seconds, unit = whole
+            return cast(
+                Number, self._with_unit("1", seconds, unit, "".join(glued(plain(text)).split()))
+            )
         if self.timed and (parts := split_unit(plain(text))):
             return cast(Number, self._with_unit(*parts, plain(text)))
         if self.timed and re.fullmatch(r"[0-9.,/]+ ?/?[a-zA-Z ]{2,}", text):
@@ -113,7 +123,7 @@ class Kind(Generic[Number]):
         elif self.timed == "cost":
             raise ValueError("is a time, and a cost per time is wanted, as in 15/h")
         else:
-            value = 1 / (exact(number) * size) if exact(number) else Fraction(0)
+            value = 1 / (exact(number) * size) if exact(number) * size else Fraction(0)
         self.checked(value)
         return Timed.of(value, self.timed != "time", unit, glued(text))
 
@@ -142,9 +152,21 @@ class Kind(Generic[Number]):
         return [self.checked(first + i * step) for i in range(points)]
 
 
+class OrUnlimited(Kind[int]):
+    """A number of channels that may be `inf`, which is read as UNLIMITED."""
+
+    def read_range(self, text: str) -> list[int]:
+        """Read one value, a range, or a word for no limit."""
+        if text.lower() in ("inf", "infinite", "infinity", "unlimited", "\N{INFINITY}"):
+            return [UNLIMITED]
+        return super().read_range(text)
+
+
+UNLIMITED = 0  # stands for `inf`, since no station has 0 channels
 COUNT = Kind(int, 1, limits.CUSTOMERS, "a whole number from 1 to 1e12")
 COUNT_OR_ZERO = Kind(int, 0, limits.CUSTOMERS, "a whole number from 0 to 1e12")
 CHANNELS = Kind(int, 1, limits.SERVERS, "a whole number from 1 to 1,000,000")
+CHANNELS_OR_INF = OrUnlimited(int, 1, limits.SERVERS, f"{CHANNELS.accepted}, or inf")
 PLACES = Kind(int, 0, limits.SERVERS - 1, "a whole number from 0 to 999,999")
 RATE = Kind(float, limits.LEAST_RATE, limits.MOST_RATE, "above 0: a number from 1e-12 to 1e12")
 TIME = Kind(float, 0, limits.MOST_RATE, "a number from 0 to 1e12", timed="time")

@@ -51,6 +51,23 @@ class Timed(float):
         return float(self.exact * UNITS[unit] if self.is_rate else self.exact / UNITS[unit])
 
 
+class Phrase(str):
+    """A value with times inside it, such as uniform:5,20min."""
+
+    times: Sequence[float]
+
+    def to(self, unit: str | None) -> str:
+        """Write it with its times as plain numbers in a unit."""
+        raise NotImplementedError
+
+
+def times_in(value: object) -> list[float]:
+    """List the times inside a Phrase, or inside several."""
+    if isinstance(value, (tuple, list)):
+        return [time for each in value for time in times_in(each)]
+    return list(value.times) if isinstance(value, Phrase) else []
+
+
 def split_unit(text: str) -> tuple[str, Fraction, str] | None:
     """Split 100/30min into 100/30, the seconds in a minute and "minutes"; 20 per hour into 20/1."""
     if text[-1:].isdigit():
@@ -59,6 +76,29 @@ def split_unit(text: str) -> tuple[str, Fraction, str] | None:
     if not match or match[2] not in SIZES:
         return None
     return f"{match[1]}1" if match[1].endswith("/") else match[1], *SIZES[match[2]]
+
+
+def compound(text: str) -> tuple[Fraction, str] | None:
+    """Read a time in falling units, such as 1h30min or 3 min 30 s: its seconds, and first unit."""
+    part = r"([0-9]{1,15}(?:\.[0-9]{1,15})?)\s*([a-z]+)\s*"
+    if not re.fullmatch(f"(?:{part}){{2,5}}", text.lower()):
+        return None
+    parts = re.findall(part, text.lower())
+    if any(word not in SIZES for _, word in parts):
+        return None
+    sizes = [SIZES[word][0] for _, word in parts]
+    if any(smaller >= larger for larger, smaller in zip(sizes, sizes[1:])):
+        return None
+    seconds = sum((Fraction(number) * size for (number, _), size in zip(parts, sizes)), Fraction())
+    return seconds, SIZES[parts[0][1]][1]
+
+
+def clock_spelling(text: str) -> str | None:
+    """Spell what looks like a clock's reading as one time: 3:30min is 3min30s."""
+    match = re.fullmatch(r"([0-9]+):([0-5][0-9]) ?([a-z]+)", text.lower())
+    unit = SIZES[match[3]][1] if match and match[3] in SIZES else ""
+    spelling = {"minutes": "{}min{}s", "hours": "{}h{}min"}.get(unit)
+    return spelling.format(match[1], int(match[2])) if match and spelling else None
 
 
 def glued(text: str) -> str:
@@ -71,6 +111,8 @@ def glued(text: str) -> str:
         rf"\s*({units})\b"
     )
     text = re.sub(per, r"/\1\2", text)
+    every = rf"(?i)\b(?:one\s+(?:[a-z]+\s+)?)?every\s+(?:([0-9.]+)\s*)?({units})(?![a-z])"
+    text = re.sub(every, lambda match: (match[1] or "1") + match[2], text)  # the time between
     return re.sub(rf"(?i)(?<=[0-9])\s+(?!m\b)({units})\b(?!\s*[=:])", r"\1", text)  # m alone is M
 
 
@@ -95,4 +137,6 @@ def in_unit(value: Value, unit: str | None) -> Value:
     """Give a value, or a tuple of them, as plain numbers in a unit."""
     if isinstance(value, tuple):
         return cast(Value, tuple(in_unit(each, unit) for each in value))
+    if isinstance(value, Phrase):
+        return cast(Value, value.to(unit))
     return cast(Value, value.to(unit)) if isinstance(value, Timed) and unit else value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -20,6 +21,11 @@ INPUTS = {
     "within": ("within", "the longest wait that is on time"),
     "arrivals": ("arrivals", "distribution of the time between arrivals"),
     "service": ("service", "distribution of the service time"),
+    "arrivals_sd": ("arrivals sd", "standard deviation of the time between arrivals"),
+    "service_sd": ("service sd", "standard deviation of the service time"),
+    "each_channel": ("channels", "each one's service time; the first that is free serves"),
+    "lines": ("lines", "how a customer picks a channel's line, and then stays in it"),
+    "join": ("join", "the chance of joining with 0, 1, 2... present; the last holds on"),
     "population": ("population", "members"),
     "priorities": ("priorities", "each class's arrivals per period, the highest first"),
     "preempt": ("preempt", "a higher class interrupts a lower one, which resumes later"),
@@ -43,6 +49,12 @@ INPUTS = {
     "replications": ("replications", "independent runs"),
     "seed": ("seed", "change it with --seed N or --seed random"),
 }
+EXTRAS = {  # what Kendall's notation cannot say
+    "priorities": "priorities",
+    "join": "balking",
+    "lines": "a line per channel",
+    "each_channel": "unequal channels",
+}
 # The exercises' own measures, under their own names.
 EXERCISES = {
     "packets": {
@@ -57,6 +69,20 @@ EXERCISES = {
         "Pblock": ("Pblock", "share dropped"),
     },
 }
+
+
+class AsGiven(float):
+    """A swept input, with the words in which it was given: mu may be a mean service of 3min."""
+
+    heading: str  # in place of the input's symbol, unless empty
+    text: str
+
+    @classmethod
+    def of(cls, value: float, heading: str, text: str) -> AsGiven:
+        """Make one."""
+        made = cls(value)
+        made.heading, made.text = heading, text
+        return made
 
 
 class Report(NamedTuple):
@@ -76,19 +102,25 @@ class Report(NamedTuple):
         if self.heading:
             return self.heading
         inputs = self.results[0].inputs
-        letters = {"exponential": "M", "constant": "D"}
-        parts = [
-            "G" if key in self.swept else letters.get(inputs.get(key, "exponential"), "G")
-            for key in ("arrivals", "service")
-        ]
+        parts = [self._letter("arrivals"), self._letter("service")]
         for key, letter in (("servers", "c"), ("capacity", "K")):
             if key in inputs:
-                parts.append(letter if key in self.swept else str(inputs[key]))
+                parts.append(letter if key in self.swept else setting(self.results[0], key))
         if "population" in inputs:
             size = "N" if "population" in self.swept else str(inputs["population"])
             parts += [size] if "capacity" in inputs else ["", size]
-        kind = " queue with priorities" if "priorities" in inputs else " queue"
+        extras = " and ".join(words for key, words in EXTRAS.items() if key in inputs)
+        kind = f" queue with {extras}" if extras else " queue"
         return "/".join(parts) + ("+M" if "patience" in inputs else "") + kind
+
+    def _letter(self, key: str) -> str:
+        """Give Kendall's letter for the arrivals or the service."""
+        names = {result.inputs.get(key, "exponential") for result in self.results}
+        if key == "service" and "each_channel" in self.results[0].inputs:
+            names = {name.partition(":")[0] for name in self.results[0].inputs["each_channel"]}
+        if key in self.swept or len(names) > 1:
+            return "G"
+        return {"exponential": "M", "constant": "D"}.get(names.pop(), "G")
 
     def measures(self) -> dict[str, tuple[str, str]]:
         """Choose the measures to show, each with its symbol and meaning."""
@@ -118,7 +150,17 @@ class Report(NamedTuple):
 
     def point(self, result: Result, keys: Sequence[str]) -> str:
         """Label a sweep point by some of its inputs."""
-        return ", ".join(f"{INPUTS[key][0]} = {setting(result, key)}" for key in keys)
+        return ", ".join(f"{symbol_of(result, key)} = {label(result, key)}" for key in keys)
+
+
+def symbol_of(result: Result, key: str) -> str:
+    """Name a swept input as it was given."""
+    return getattr(result.inputs.get(key), "heading", "") or INPUTS[key][0]
+
+
+def label(result: Result, key: str) -> str:
+    """Write a swept input's value as it was given."""
+    return getattr(result.inputs.get(key), "text", "") or setting(result, key)
 
 
 def given(result: Result) -> list[str]:
@@ -130,10 +172,19 @@ def setting(result: Result, key: str) -> str:
     """Write an input's value. Only a distribution can be swept and yet left out."""
     value: Any = result.inputs.get(key, "exponential")
     if isinstance(value, list):
-        return " ".join(f"{each:.6g}" for each in value)
+        return " ".join(_short(x) if isinstance(x, str) else f"{x:.6g}" for x in value)
+    if value is None:  # the channels, where there is one for everyone
+        return "inf"
+    if isinstance(value, str):
+        return _short(value)
     if value is True:
         return "yes"
     if not isinstance(value, float):
         return str(value)
     short = f"{value:.12g}"  # in full, unless it is a quotient that goes on and on
     return short if len(short) <= 12 and float(short) == float(f"{value:.15g}") else f"{value:.6g}"
+
+
+def _short(name: str) -> str:
+    """Round the quotients that go on and on in a distribution's name."""
+    return re.sub(r"[0-9]+\.[0-9]{10,}", lambda match: f"{float(match[0]):.6g}", name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..result import Result
-from .report import INPUTS, Report, setting
+from .report import Report, label, symbol_of
 from .tables import number, paragraph, table
 
 PACKET_COUNTS = ("arrivals", "departures", "drops", "observations")
@@ -20,8 +20,8 @@ def packet_counts(result: Result) -> list[int]:
 def sweep_tables(report: Report) -> list[list[str]]:
     """Tabulate a sweep: theory and simulation side by side if they fit, else stacked."""
     results, measures = report.results, report.measures()
-    heads = [INPUTS[key][0] for key in report.swept]
-    points = [[setting(result, key) for key in report.swept] for result in results]
+    heads = [symbol_of(results[0], key) for key in report.swept]
+    points = [[label(result, key) for key in report.swept] for result in results]
     if report.command == "staff":
         heads.append("M needed")
         points = [[*point, str(r.servers_needed)] for point, r in zip(points, results)]

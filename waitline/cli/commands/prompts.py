@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from functools import partial
 
 from simulation import Station
 
-from ...inputs.answers import Scenario, read_order
+from ...inputs.answers import Scenario, are_values, read_order
 from ...outputs.report import Report
 from ...studies.run import checked_stop, run
 from ..command import Command, option
@@ -54,9 +55,13 @@ def _scenarios(options: PromptOptions) -> Iterable[Scenario]:
     """Ask for the answers, or read and check every file's before any work starts."""
     if not options.positionals:
         return Dialogue(options.order, options.commentary(), options.unit).scenarios()
-    from ...inputs.answer_file import read_answers
+    from ...inputs.answer_file import read_answers, read_words
 
-    scenarios = [each for path in options.positionals for each in read_answers(path, options.order)]
+    words = options.positionals
+    if are_values(words) and not any(map(os.path.exists, words)):
+        scenarios = read_words(words, options.order)
+    else:
+        scenarios = [each for path in words for each in read_answers(path, options.order)]
     for scenario in scenarios:
         _checked(options, scenario)
     return scenarios

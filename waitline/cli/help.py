@@ -1,0 +1,88 @@
+"""A command's --help: its options in groups, within 80 columns."""
+
+from __future__ import annotations
+
+from textwrap import wrap
+
+from ..outputs.tables import paragraph
+from .command import Command, Options, Spec
+from .commands import NAMES, load
+
+WIDTH, INDENT = 80, 28  # of the screen, and of the options' meanings
+LONG_LIST = 14  # more options than this are hard to search without headings
+FEWEST = 3  # a class with fewer options than this is not worth a heading
+OTHERS = "other options"
+SWEEPS = """A model option takes several values (-M 2 3 4) or a range (-M 1:10,
+--load 0.25:0.95:0.1). Numbers may be written 1e6, 100/30 or 80%, and rates and
+times with units: 20/h, 2.5min, 3min30s, every 6 min."""
+ALWAYS = (
+    Spec(["-h", "--help"], "", None, "show this help message and exit"),
+    Spec(["--version"], "", None, "show the version and exit"),
+)
+
+
+def help_text(name: str, command: Command) -> str:
+    """Write the help of a command, or with no name that of the whole program."""
+    usage = [" ".join(filter(None, ["usage: waitline", name, "[OPTIONS]", command.positionals]))]
+    parts = [usage, paragraph(command.summary[0].upper() + command.summary[1:])]
+    if not name:
+        usage += ["       waitline [OPTIONS] n lambda mu M", "       waitline COMMAND [OPTIONS]"]
+        listed = [f"  {each:<9} {load(each).summary}" for each in NAMES]
+        parts.append(["commands (each has its own --help):", *listed])
+    for heading, specs in _groups(command).items():
+        parts.append([f"{heading}:", *(line for spec in specs for line in _entry(spec))])
+    parts.append(["example:", *_example(command.example)])
+    parts += [paragraph(command.remarks)] if command.remarks else []
+    parts += [[SWEEPS]] if command.sweeps else []
+    return "\n\n".join("\n".join(part) for part in parts)
+
+
+def _groups(command: Command) -> dict[str, list[Spec]]:
+    """Sort a long list of options by the classes that declare them, what is required first."""
+    specs = command.specs()
+    if len(specs) <= LONG_LIST:
+        return {"options": [*specs.values(), *ALWAYS]}
+    groups: dict[str, list[Spec]] = {}
+    for field, spec in specs.items():
+        declarer = next(x for x in reversed(command.options.__mro__) if field in vars(x))
+        heading = _by_kind(spec) or _heading(declarer)
+        groups.setdefault(heading, []).append(spec)
+    small = [heading for heading, group in groups.items() if len(group) < FEWEST]
+    others = [spec for each in dict.fromkeys([*small, OTHERS]) for spec in groups.pop(each, [])]
+    own = _heading(command.options)
+    order = sorted(groups, key=lambda x: (not any(s.required for s in groups[x]), x != own))
+    return {**{heading: groups[heading] for heading in order}, OTHERS: [*others, *ALWAYS]}
+
+
+def _by_kind(spec: Spec) -> str:
+    """Give the heading of an option that belongs with its like, whichever class declares it."""
+    if spec.sets in ("n", "time"):
+        return "the simulation"
+    if spec.help.startswith("target:") or spec.flags == ["--shrinkage"]:
+        return "the targets"
+    return "the table's columns" if spec.flags[0].endswith("-column") else ""
+
+
+def _heading(declarer: type) -> str:
+    """Give a class's `heading`, or else the first sentence of its docstring."""
+    sentence = (declarer.__doc__ or OTHERS).partition(".")[0]
+    usual = OTHERS if declarer is Options else sentence[0].lower() + sentence[1:]
+    return str(vars(declarer).get("heading", usual))
+
+
+def _entry(spec: Spec) -> list[str]:
+    """Write an option's flags, value and meaning."""
+    text = spec.help
+    if spec.default:
+        text += f" (default {spec.default})".replace(".0)", ")")
+    flags = f"  {', '.join(spec.flags)} {spec.value}".rstrip()
+    lines = [" " * INDENT + line for line in wrap(text, WIDTH - INDENT, break_on_hyphens=False)]
+    if len(flags) + 2 > INDENT:
+        return [flags, *lines]
+    return [flags + lines[0][len(flags) :], *lines[1:]]
+
+
+def _example(example: str) -> list[str]:
+    """Indent an example, and break a long one before its last option."""
+    head, _, tail = example.rpartition(" --")
+    return [f"  {example}"] if len(example) <= WIDTH - 2 else [f"  {head} \\", f"    --{tail}"]

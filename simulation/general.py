@@ -100,7 +100,8 @@ def load_compiled(cache: bool) -> Backend | None:
 
 def _agrees(backend: Backend) -> bool:
     """Say whether a back end gives what the plain one does."""
-    for service in ("gamma:2", "lognormal:2"):
+    shapes = ("uniform:0,2", "triangular:0,1,2", "normal:1,0.5", "table:0..2")
+    for service in ("gamma:2", "lognormal:2", *shapes):
         trial = Station(1, 1, 2, 3, patience=1, service=service), Stop(arrivals=50), 1, 0
         if run_feed(Feed(*trial, backend), "fast") != run_feed(Feed(*trial, PLAIN), "fast"):
             return False

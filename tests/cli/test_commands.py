@@ -234,7 +234,7 @@ def test_factory(entries):
         (f"{RUN} --replications 1", "from 2"),
         (f"{RUN} --precision 1% --replications 5", "chooses"),
         (f"{RUN} --trace --engine fast", "events engine"),
-        (f"{RUN} --service normal", "erlang:K"),
+        (f"{RUN} --service normal", "--service-sd"),
         (f"{RUN} --service gamma:99", "from 0.001 to 10"),
         (f"{RUN} --format xml", "text, json or csv"),
         (f"{RUN} --jobs 2 --scheduler x", "contradict"),

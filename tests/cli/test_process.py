@@ -174,3 +174,26 @@ def test_a_closed_pipe_on_windows_is_no_error():
         "cli.execute = mock.Mock(side_effect=OSError(errno.EINVAL, 'bad')); sys.exit(cli.main([]))"
     )
     assert program(command=[sys.executable, "-c", script]) == (0, "", "")
+
+
+def test_help_explains_and_q_leaves_quietly():
+    with terminal() as (process, screen):
+        read_until(screen, "(n): ")
+        os.write(screen, b"help\n")
+        assert "Type q to leave" in read_until(screen, "(n): ")
+        os.write(screen, b"q\n")
+        assert process.wait(60) == 0
+
+
+def test_a_unit_for_mu_alone_asks_for_that_of_lambda():
+    with terminal() as (_, screen):
+        for prompt, keys in [
+            ("(n): ", "100"),
+            ("(lambda): ", "6"),
+            ("(mu): ", "5 min"),
+            ("day)? ", "hour"),
+            ("(M): ", "1"),
+        ]:
+            read_until(screen, prompt)
+            os.write(screen, f"{keys}\n".encode())
+        assert "load   = 0.5 " in read_until(screen, "Verdict")

@@ -45,5 +45,5 @@ def loaded(answers):
 
 def test_the_prompts_load_little():
     modules = loaded(b"5000 2 3 2")
-    assert "simulation.classic" in modules and len(modules) <= 50
+    assert "simulation.classic" in modules and len(modules) <= 43
     assert sum(name.startswith("simulation") for name in modules) <= 6

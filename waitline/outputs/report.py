@@ -117,7 +117,8 @@ class Report(NamedTuple):
         """Give Kendall's letter for the arrivals or the service."""
         names = {result.inputs.get(key, "exponential") for result in self.results}
         if key == "service" and "each_channel" in self.results[0].inputs:
-            names = {name.partition(":")[0] for name in self.results[0].inputs["each_channel"]}
+            families = (name.partition(":")[0] for name in self.results[0].inputs["each_channel"])
+            names = {name if name.isalpha() else "exponential" for name in families}  # a plain time
         if key in self.swept or len(names) > 1:
             return "G"
         return {"exponential": "M", "constant": "D"}.get(names.pop(), "G")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from simulation import Station
 
@@ -35,10 +35,12 @@ def check_output(
     scenarios: Sequence[Scenario],
     formulas_only: bool = False,
     arrivals: int | None = None,
+    build: Callable[[float, float, int], Station] = Station,
 ) -> list[Result]:
     """Judge what a program printed for some scenarios, or with none for those that it echoes.
 
-    `arrivals` is then the length of each run, whatever the output says of it.
+    `arrivals` is then the length of each run, whatever the output says of it, and `build` makes
+    each station from the lambda, mu and M that are echoed.
     """
     if not output.blocks:
         doubts = f"; not understood: {' | '.join(output.unread[:3])}" if output.unread else ""
@@ -50,7 +52,7 @@ def check_output(
     blocks, echoes = output.blocks, not scenarios
     wanted, missing = list(scenarios), []
     while wanted or (echoes and blocks):
-        station, n = wanted.pop(0) if wanted else echoed(blocks[0])
+        station, n = wanted.pop(0) if wanted else echoed(blocks[0], build)
         if not blocks or (len(scenarios) > 1 and all(contradicts(b, station) for b in blocks)):
             if all(contradicts(block, other) for block in output.blocks for other, _ in scenarios):
                 raise InputError(f"the output has nothing for {model_of(station)}")
@@ -107,7 +109,7 @@ def model_of(station: Station) -> str:
     )
 
 
-def echoed(block: Block) -> Scenario:
+def echoed(block: Block, build: Callable[[float, float, int], Station] = Station) -> Scenario:
     """Give the scenario that a block says it is for."""
     echo = block.echo
     if not {"lambda", "mu", "M"} <= echo.keys():
@@ -116,7 +118,7 @@ def echoed(block: Block) -> Scenario:
             "the output does not give it"
         )
     with refusing("the model in the output"):
-        return Station(echo["lambda"], echo["mu"], int(echo["M"])), int(echo.get("n", 0)) or None
+        return build(echo["lambda"], echo["mu"], int(echo["M"])), int(echo.get("n", 0)) or None
 
 
 def _sharper(channels: set[int]) -> list[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from simulation import Station, Stop
 from simulation.customers import Customer, Feed
 from simulation.fast.backend import PLAIN
+from simulation.ticks import in_ticks
 from simulation.variants import loop_for
 from simulation.watching import WatchingTally
 
@@ -78,7 +79,8 @@ def portrait_of(
     room = 2 * n + 20 if timed else n  # a timed run may have more than its usual number
     states = min(room, station.capacity or room, station.population or room)
     watched = replace(station.bare(), states=states)
-    feed = Feed(watched, Stop(time=time) if timed else Stop(n, warmup=warmup), seed, 0, PLAIN)
+    watched, stop, _ = in_ticks(watched, Stop(time=time) if timed else Stop(n, warmup=warmup))
+    feed = Feed(watched, stop, seed, 0, PLAIN)  # a stretch is too slight to see in a picture
     tally = _Recorder(feed, int(min(room, max(1000 if timed else 150, 20 * settling(station)))))
     loop_for(feed, feed.blocks(), tally=tally).run()
     total = sum(tally.time_with) or 1.0

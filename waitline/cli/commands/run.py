@@ -22,6 +22,8 @@ from ..options import MODEL_SWEEPS, Estimate, Question
 class RunOptions(Estimate, Question):
     """A station, and how long to run it."""
 
+    heading = "the simulation"
+
     n: int | None = option("-n N", COUNT, "arrivals to simulate", "n")
     time: float | None = option(
         "--time --duration T", DURATION, "in place of -n: arrivals end at T", "time"

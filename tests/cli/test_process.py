@@ -191,7 +191,7 @@ def test_a_unit_for_mu_alone_asks_for_that_of_lambda():
             ("(n): ", "100"),
             ("(lambda): ", "6"),
             ("(mu): ", "5 min"),
-            ("day)? ", "hour"),
+            ("day)? ", "6/h"),
             ("(M): ", "1"),
         ]:
             read_until(screen, prompt)

@@ -74,10 +74,26 @@ def test_other_spellings_give_the_same_numbers(typed, plain, entries):
         ("run -n 5 --tellers 3", "did you mean -M?"),
         ("run -n 5 --capacty 3", "did you mean --capacity?"),
         ("solve --duration 3", "it is for run"),
+        ("solve --arrivals poisson:4 --mu 5 -M 1", "--lambda 4"),
+        (f"solve {RATES} --over 1 2", "takes a single value"),
+        ("5000 2 3 inf", "only -M of run and solve"),
     ],
 )
 def test_a_slip_is_named(command, cause, refusal):
     assert cause in refusal(command)
+
+
+def test_a_comma_in_a_cv_may_have_been_two_numbers(cli):
+    ran = cli(f"solve {RATES} --service lognormal:5,2")
+    assert ran.code == 0 and "the CV 5.2" in ran.err and "--service-sd" in ran.err
+
+
+def test_solve_says_that_it_has_no_longest_wait(entries):
+    assert "only run" in entries(f"solve {RATES} --longest")[0]["notes"][-1]
+
+
+def test_rates_with_units_among_four_answers_on_a_line(entries):
+    assert entries("100 20/h 4min 2")[0]["inputs"]["load"] == pytest.approx(2 / 3)
 
 
 def test_plain_times_make_exponential_channels(cli):

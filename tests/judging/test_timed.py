@@ -14,6 +14,7 @@ from waitline.cli.main import main
 from waitline.errors import InputError
 from waitline.judging import pooling, usual_ranges, warmup
 from waitline.parallel.workers import Workers
+from waitline.studies.portrait import portrait_of
 from waitline.theory import theory_of
 
 
@@ -133,3 +134,8 @@ def test_channels_transient_and_inf_in_csv(capsys):
     assert 0 < float(row("--each-channel 1 2")["channel2_rho"]) < 1
     assert row("--mu 1 -M inf")["servers"] == "inf"
     assert "transient_Lq" in row("--mu 2 -M 1")
+
+
+def test_a_timed_runs_picture_ends_with_its_last_customer():
+    path = portrait_of(Station(0.1, 0.08, 2), 48, 0, 1, time=480).path
+    assert [present for time, present in path if time > 480].count(0) <= 1

@@ -152,7 +152,7 @@ class Dialogue:
                 print(file=self.screen, flush=True)
                 return  # the plain value is then refused, with the reason
             try:
-                unit = read_unit(re.sub(r"(?i)^(per |an? |/)", "", text).strip())
+                unit = read_unit(re.sub(rf"(?i)^({number} ?)?(per |an? |/)", "", text).strip())
             except ValueError:
                 print(
                     f"If one rate has a unit, both need one: hour if {name} is {number} per hour.",

@@ -48,18 +48,18 @@ def read_seed(text: str) -> int:
 
 
 # Distributions are imported only when one is given, so that the four prompts start fast.
-def _read_arrivals(text: str) -> str:
-    """Read the distribution of the time between arrivals."""
-    from ..inputs.distributions import read
+def _read_times(what: str, text: str) -> str:
+    """Read the distribution of the "arrivals" or the "service"."""
+    from ..inputs.distributions import carries_mean, read
 
-    return read(text, arrivals=True)
-
-
-def _read_service(text: str) -> str:
-    """Read the distribution of the service time."""
-    from ..inputs.distributions import read
-
-    return read(text)
+    name = read(text, arrivals=what == "arrivals")
+    if "," in text and not carries_mean(name):  # a decimal comma, or two parameters?
+        family, _, cv = name.partition(":")
+        live.warn(
+            f"--{what} {text} was read as one number, the CV {cv}; for a mean and a deviation, "
+            f"write --{what} {family} --{what}-sd T"
+        )
+    return name
 
 
 def _read_channel(text: str) -> str:
@@ -104,8 +104,12 @@ class Variant(Unit):
         "--patience MEAN", DURATION, "mean wait before giving up", "patience"
     )
     within: float | None = option("--within T", TIME, "the longest wait that is on time", "within")
-    arrivals: str | None = option("--arrivals D", _read_arrivals, DISTRIBUTIONS, "arrivals")
-    service: str | None = option("--service D", _read_service, "the same, for service", "service")
+    arrivals: str | None = option(
+        "--arrivals D", partial(_read_times, "arrivals"), DISTRIBUTIONS, "arrivals"
+    )
+    service: str | None = option(
+        "--service D", partial(_read_times, "service"), "the same, for service", "service"
+    )
     arrivals_sd: float | None = option(
         "--arrivals-sd T",
         TIME,

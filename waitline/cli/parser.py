@@ -54,7 +54,10 @@ def parse(words: Sequence[str]) -> tuple[Command, Options]:
     _check_together(command, list(given))
     values = {field: _read(command, specs[field], text, loose) for field, text in given.items()}
     if loose and not command.positionals:
-        raise InputError(f"{quoted(loose[0])} belongs to no option; try: {command.example}")
+        raise InputError(
+            f"{quoted(loose[0])} belongs to no option, or to one that takes a single value; "
+            f"try: {command.example}"
+        )
     sweeps = {
         field: several
         for swept in command.sweeps

@@ -32,7 +32,7 @@ LABELS = {
 }
 # Words, perhaps a remark in brackets as in `mu (m)`, then = or : or a space before a number.
 LABEL = re.compile(
-    r"(?<![\w.])([^\W\d_]+(?:[ _][^\W\d_]+){0,3})\s*(?:\([^()]{0,80}\)\s*)?"
+    r"(?<![\w./])([^\W\d_]+(?:[ _][^\W\d_]+){0,3})\s*(?:\([^()]{0,80}\)\s*)?"
     r"(?:[=:]|(?<=\s)(?=[0-9.+-]))"
 )
 Item = tuple[Optional[str], str]  # the name that a label gave, if any, and the value's text

@@ -61,11 +61,10 @@ def read(text: str, arrivals: bool = False) -> str:
     """Read a distribution: a name in the standard spelling, or a Distribution."""
     family, colon, rest = (part.strip() for part in plain(text).lower().partition(":"))
     if family == "poisson":
-        if colon or not arrivals:
-            raise ValueError(
-                "poisson is for --arrivals, with the rate in --lambda; the times of a Poisson "
-                "stream are exponential"
-            )
+        if not arrivals:
+            raise ValueError("poisson is for --arrivals; a service time is exponential")
+        if colon:
+            raise ValueError(f"give the rate apart, as in --arrivals poisson --lambda {rest}")
         return "exponential"
     family = ALIASES.get(family, family)
     if colon and family in FORMS:

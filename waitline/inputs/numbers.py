@@ -41,6 +41,8 @@ def decimal(text: str, mark: str | None = ".", group: str | None = None) -> Deci
     if grouped and not (either and either[1] == mark):
         text = grouped[1].replace(grouped[2], "") + (grouped[3] or "")
     text = text.replace(",", ".")
+    if text.lower() == "inf":
+        raise ValueError("not a number here; only -M of run and solve may be inf")
     if not DECIMAL.fullmatch(text):
         raise ValueError("not a number; write it like 2, 0.5, 5e3 or 6/3")
     value = Decimal(text)

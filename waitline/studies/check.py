@@ -66,13 +66,13 @@ def check_output(
             f"The output has more results, as at line {line}, which were not judged. For several "
             "scenarios, give their answer files with --answers."
         )
-    if all(station.is_classic for station, _ in scenarios):
+    if classic := all(station.is_classic for station, _ in scenarios):
         agree(results)
     results[-1].notes += missing
     results[-1].unread = output.unread[:MOST_LISTED]
     if more := output.unread[MOST_LISTED:]:
         results[-1].unread.append(f"and {len(more)} more, from {more[0]}")
-    if all(result.verdict == "consistent" for result in results):
+    if classic and all(result.verdict == "consistent" for result in results):
         results[-1].notes += _sharper({result.inputs["servers"] for result in results})
     return results
 

@@ -47,7 +47,8 @@ class _Recorder(WatchingTally):
         """Note the number present."""
         admitted = super().arrival(customer, now)
         self.shown -= 1
-        self._note(now)
+        if admitted:  # those who come after closing would only stretch the picture
+            self._note(now)
         return admitted
 
     def departure(self, customer: Customer, start: float, now: float) -> None:

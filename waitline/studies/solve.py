@@ -8,4 +8,7 @@ from ..theory import described, theory_of
 
 def solve(station: Station) -> Result:
     """Give a station's analytical measures, with a note wherever they are not exact."""
-    return described(station, theory_of(station)).nested()
+    result = described(station, theory_of(station)).nested()
+    if station.longest:
+        result.notes.append("The longest wait grows with the run, so only run can give it.")
+    return result

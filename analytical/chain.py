@@ -14,7 +14,7 @@ from math import exp, fsum, log, sqrt
 from .birth_death import UNBOUNDED, summed, weigh
 from .bounded import birth_rate, measured
 from .distributions import Distributions
-from .evolution import Chances, Evolution
+from .evolution import EMPTY, Evolution, Rates, Solver
 
 MOST_STATES = 500_000  # about a second's work
 DEPTH = 70  # a state whose logarithm is this far below the peak's, 1e-30, adds nothing
@@ -106,7 +106,9 @@ class Chain:
         strays = min(self.servers, rate / self.service_rate) + growth + 12 * sqrt(rate * time)
         if min(arrivals, strays) > MOST_SPREAD and self._reach() > MOST_SPREAD:
             raise OverflowError("too many states")
-        spent = Evolution(Chances(0, [1.0]), rate, self.death).advance(time)
+        quit_rate = 1 / self.patience if self.patience else 0.0
+        rates = Rates(rate, self.servers, self.service_rate, quit_rate)
+        spent = Evolution(EMPTY, Solver()).advance(rates, time)
         return [0.0] * spent.first + [max(0.0, each) for each in spent.values]
 
     def _reach(self) -> int:

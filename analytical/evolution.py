@@ -1,120 +1,174 @@
-"""Follows the distribution of a birth-death chain forward in time.
-
-Over a step h the distribution is multiplied by exp(Q h). That is replaced by a rational function
-of order 15, which takes four tridiagonal solves however many events the step holds.
-Uniformization needs a pass for each event, and a large centre has thousands in a half hour.
-"""
+"""Follows the distribution of the number present forward in time, in steps that suit it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import chain, repeat
+import warnings
+from array import array
+from collections.abc import Callable, Sequence
+from functools import cache
+from math import fsum, inf, log, sqrt
+from operator import add, sub
 from typing import NamedTuple
 
-# exp(z) is nearly the sum of 2 Re(residue / (z - pole)): its (7, 8) Pade approximant.
-POLES_AND_RESIDUES = (
-    (10.169446006657514 + 1.6492017968222277j, 2612.6208468682107 - 13549.06014743892j),
-    (9.40637121369074 + 4.969217287623294j, -3848.544415437437 + 5690.315433804313j),
-    (7.738688146830548 + 8.370879306237983j, 1334.8647374600173 - 702.4310104980137j),
-    (4.685494632821197 + 12.01057859981379j, -94.9411688907913 - 25.47666248176777j),
-)
-TOLERANCE = 4e-6  # between one step and two of half its length, which are 30,000 times closer
-NEGLIGIBLE = 1e-12
-Rate = Callable[[int], float]
+from . import stepping
+from .stepping import POLES_AND_RESIDUES, step_on
+
+__all__ = ["POLES_AND_RESIDUES", "Chances", "Evolution", "Rates", "Solver", "compiled_step"]
+
+Step = Callable[..., tuple[list[float], list[float], float]]
+EDGE = 30  # the states taken were too few if one at an end has so many times a negligible chance
+
+
+class Rates(NamedTuple):
+    """What moves the number present."""
+
+    birth: float
+    servers: int
+    speed: float  # of one channel
+    quit_rate: float  # of one customer in line
+
+
+class Solver(NamedTuple):
+    """How closely a chain is followed, and by which version of the step."""
+
+    tolerance: float = 4e-6  # between one step and two of half its length, which are far closer
+    negligible: float = 1e-13  # a state with a lower chance is dropped
+    step: Step = step_on
 
 
 class Chances(NamedTuple):
     """Values for the states from `first` on. Those of all the other states are negligible."""
 
     first: int
-    values: list[float]
+    values: array[float]
 
-    def items(self) -> Iterator[tuple[int, float]]:
-        """Give each state with its value."""
-        return enumerate(self.values, self.first)
+    @property
+    def last(self) -> int:
+        """Give the first state beyond them."""
+        return self.first + len(self.values)
+
+    def over(self, first: int, last: int) -> array[float]:
+        """Give the values for a wider range of states, up to but not including `last`."""
+        zero = array("d", [0.0])
+        return zero * (self.first - first) + self.values + zero * (last - self.last)
 
     def plus(self, other: Chances) -> Chances:
         """Add two of them."""
-        first = min(self.first, other.first)
-        last = max(each.first + len(each.values) for each in (self, other))
-        pairs = zip(self.over(first, last), other.over(first, last))
-        return Chances(first, [a + b for a, b in pairs])
+        ends = min(self.first, other.first), max(self.last, other.last)
+        return Chances(ends[0], array("d", list(map(add, self.over(*ends), other.over(*ends)))))
+
+    def times(self, factor: float) -> Chances:
+        """Multiply by a number."""
+        return Chances(self.first, array("d", [value * factor for value in self.values]))
 
     def distance(self, other: Chances) -> float:
         """Give the sum of the differences between two of them."""
-        return sum(map(abs, self.plus(Chances(other.first, [-x for x in other.values])).values))
+        ends = min(self.first, other.first), max(self.last, other.last)
+        return fsum(map(abs, map(sub, self.over(*ends), other.over(*ends))))
 
-    def over(self, first: int, last: int) -> list[float]:
-        """Give the values for a wider range of states, up to but not including `last`."""
-        after = last - self.first - len(self.values)
-        return [*repeat(0.0, self.first - first), *self.values, *repeat(0.0, after)]
+    def split(self, state: int) -> tuple[float, array[float]]:
+        """Give the sum of the values below a state, and the values from that state on."""
+        below = max(0, state - self.first)
+        above = array("d", [0.0]) * (self.first - state) + self.values[below:]
+        return fsum(self.values[:below]), above
 
-    def trimmed(self) -> Chances:
-        """Drop the negligible states at both ends."""
-        kept = [index for index, value in enumerate(self.values) if value > NEGLIGIBLE / 10]
-        return Chances(self.first + kept[0], self.values[kept[0] : kept[-1] + 1])
+
+EMPTY = Chances(0, array("d", [1.0]))
+
+
+def mixed(parts: Sequence[Chances], weights: Sequence[float]) -> Chances:
+    """Give the mean of some distributions, by weights that add up to 1."""
+    total = parts[0].times(weights[0]) if parts[1:] else parts[0]
+    for part, weight in zip(parts[1:], weights[1:]):
+        total = total.plus(part.times(weight))
+    return total
 
 
 class Evolution:
-    """A chain on its way. `now` is its distribution, and `steps` are those of its last advance."""
+    """A chain on its way. `now` is its distribution."""
 
-    def __init__(self, start: Chances, birth: float, death: Rate) -> None:
-        """Begin with a step of some events."""
-        self.now, self.birth, self.death = start, birth, death
-        self.step = 20 / (birth + death(start.first + len(start.values)) or 1e-30)
-        self.safe, self.margins = 0.0, [20, 20]  # a step that needs no check; states to spare
-        self.steps: list[float] = []
+    def __init__(self, start: Chances, solver: Solver) -> None:
+        """Begin by trying any time in one step."""
+        self.now, self.solver = start, solver
+        self.step, self.safe = inf, 0.0  # the next to try, and one that needs no check
 
-    def advance(self, time: float) -> Chances:
+    def advance(self, rates: Rates, time: float) -> Chances:
         """Go on by a time, and give the time spent in each state meanwhile."""
-        spent, self.steps = Chances(self.now.first, [0.0]), []
+        tolerance, negligible, step_on = self.solver
+        spent, spare = None, 8
         while time > 0:
-            step = min(time, self.step)
-            first = max(0, self.now.first - self.margins[0])
-            last = self.now.first + len(self.now.values) + self.margins[1]
-            deaths = [0.0, *map(self.death, range(first + 1, last))]
-            start, error = self.now.over(first, last), 0.0
-            end, during = self._jump(start, deaths, step)
-            if step > self.safe:  # make sure of it by going the same way in two steps
-                middle, early = self._jump(start, deaths, step / 2)
-                rough, (end, late) = end, self._jump(middle, deaths, step / 2)
-                during = [a + b for a, b in zip(early, late)]
-                error = sum(abs(a - b) for a, b in zip(rough, end))
-            reached = [max(abs(end[i]), abs(during[i]) / step) > NEGLIGIBLE for i in (0, -1)]
-            reached[0] &= first > 0
-            if error > TOLERANCE:
+            step = time if time < 1.2 * self.step else self.step
+            first, last = self._reach(rates, step)
+            first, last = max(0, first - spare), last + spare
+            start = self.now.over(first, last)
+            steps, checked = 1 + (step > self.safe), step > 2.001 * self.safe
+            end, during, error = step_on(start, first, tuple(rates), step, steps, checked)
+            edges = (0, -1) if first else (-1,)
+            if error > tolerance:
                 self.step = step / 3
-            elif any(reached):  # the states taken were too few
-                self.margins = [2 * x + 20 if hit else x for x, hit in zip(self.margins, reached)]
+            elif any(max(end[i], during[i] / step) > EDGE * negligible for i in edges):
+                spare = 2 * spare + len(start) // 4
             else:
-                self.now, spent = Chances(first, end).trimmed(), spent.plus(Chances(first, during))
-                time, self.safe = time - step, max(self.safe, step / 2)
-                self.steps.append(step)
-                if step == self.step:
-                    self.step *= min(4.0, 1.5 * (TOLERANCE / (error + 1e-30)) ** 0.07)
-        return spent
+                self.now, more = (
+                    _trimmed(first, end, negligible),
+                    Chances(first, array("d", during)),
+                )
+                spent, time = spent.plus(more) if spent else more, time - step
+                self.safe = max(self.safe, step / 2)
+                if step >= self.step:
+                    self.step = step * min(4.0, 1.5 * (tolerance / (error + 1e-30)) ** 0.07)
+        return spent or self.now.times(0.0)
 
-    def _jump(
-        self, start: list[float], deaths: list[float], step: float
-    ) -> tuple[list[float], list[float]]:
-        """Take one step, on states that turn back at both ends. Give the end and the time spent."""
-        up = self.birth * step
-        downs = [death * step for death in deaths]
-        leaving = [up + down for down in downs[:-1]] + downs[-1:]
-        end = during = [0.0] * len(start)
-        for pole, residue in POLES_AND_RESIDUES:
-            # Solve (pole - Q h) x = start: eliminate upwards, then substitute downwards.
-            ratio = value = 0j
-            ratios, values = [], []
-            for chance, out, down in zip(start, leaving, chain(downs[1:], [0.0])):
-                pivot = 1 / (pole + out - up * ratio)
-                ratios.append(ratio := down * pivot)
-                values.append(value := (chance + up * value) * pivot)
-            x = 0j
-            solved = [
-                x := value + ratio * x for value, ratio in zip(reversed(values), reversed(ratios))
-            ]
-            weight, area = -2 * residue, -2 * step * residue / pole
-            end = [total + (weight * y).real for total, y in zip(end, solved)]
-            during = [total + (area * y).real for total, y in zip(during, solved)]
-        return end[::-1], during[::-1]
+    def _reach(self, rates: Rates, step: float) -> tuple[int, int]:
+        """Estimate the range of the states that will matter during a step."""
+        birth, servers, speed, quit_rate = rates
+        depth, low, high = -log(self.solver.negligible), self.now.first, self.now.last
+
+        def deviations(mean: float) -> float:  # of a Poisson count, as far as is not negligible
+            return sqrt(2 * depth * mean)
+
+        load, drain = birth / speed if speed else inf, servers * speed
+        busy, falls = min(load, servers), (drain + max(0, low - servers) * quit_rate) * step
+        bottom = max(
+            busy - deviations(busy), low - max(0.0, falls - birth * step) - deviations(falls)
+        )
+        top = load + deviations(load) + depth / 2
+        if top > servers:  # a line forms
+            top = max(high, servers) + max(0.0, birth - drain) * step + deviations(birth * step)
+            if birth < drain:
+                top = min(top, servers + depth / log(drain / birth) if birth else 0)
+            if quit_rate:
+                line = max(0.0, birth - drain) / quit_rate + deviations(birth / quit_rate)
+                top = min(top, servers + line + depth / 2)
+        top = min(top, high + birth * step + deviations(birth * step) + depth / 2)
+        return min(low, int(bottom)), max(high, int(top))
+
+
+def _trimmed(first: int, values: list[float], negligible: float) -> Chances:
+    """Drop the negligible states at both ends."""
+    low, high = 0, len(values)
+    while values[low] < negligible:
+        low += 1
+    while values[high - 1] < negligible:
+        high -= 1
+    return Chances(first + low, array("d", values[low:high]))
+
+
+@cache
+def compiled_step() -> Step:
+    """Compile the step with numba and try it out. Whatever goes wrong, the plain one will do."""
+    trial = array("d", [0.5, 0.5, 0.0, 0.0]), 0, (1.0, 2, 1.0, 0.5), 1.0, 2, True
+    for on_disk in (True, False):  # the cache may be damaged, or have no folder
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                import numba.extending
+
+                for helper in (stepping.jump, stepping.factorise, stepping.solve):
+                    numba.extending.register_jitable(helper)
+                step: Step = numba.njit(cache=on_disk)(step_on)
+                if step(*trial) == step_on(*trial):
+                    return step
+        except Exception:
+            continue
+    return step_on

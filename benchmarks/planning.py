@@ -1,68 +1,74 @@
-"""How long `plan` takes beside `staff` on each interval, and whether its intervals hold 95%."""
+"""`plan` beside the release's, its growth with the file, and whether its intervals hold 95%.
+
+Each argument is a forecast with its options, to time in place of the three that are made here.
+"""
 
 from __future__ import annotations
 
 import math
+import random
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import fmean
 
 from waitline import Workers, plan
 
-from .measure import best_times, command, goal
+from .measure import ROOT, command, goal, release
 
-TARGET = "--service-level 80% --within 20s"
-
-
-def calls_of(agents: int) -> list[int]:
-    """Give 48 half hours' calls of 200 s, rising to about so many agents' work at noon."""
-    return [
-        round(agents * (0.6 + 7.8 * math.sin(math.pi * (i + 0.5) / 48) ** 2)) for i in range(48)
-    ]
+TARGET = "--service-level 80% --within 20s --jobs 1"
 
 
-def forecast(path: Path, calls: list[int], days: int = 1) -> Path:
-    """Write a forecast of a centre that never closes. No two of its days are alike."""
-    rows = (
-        f"2025-01-{13 + day},{i // 2}:{i % 2 * 3}0,{count + day},200\n"
-        for day in range(days)
-        for i, count in enumerate(calls)
-    )
+def forecast(
+    path: Path, agents: int, step: int, days: int = 1, hours: int = 24, swing: float = 0.0
+) -> Path:
+    """Write calls of about 5 minutes that rise to so many agents' work. No two days are alike."""
+    vary, size = random.Random(1).lognormvariate, hours * 60 // step
+    rows = []
+    for day in range(days):
+        for i in range(size):
+            share = 0.04 + 0.96 * math.sin(math.pi * (i + 0.5) / size) ** 2
+            calls, handle = agents * share * step / 5 * vary(0, 0.05), 300 * vary(0, swing)
+            hour, minute = divmod(i * step + (24 - hours) * 30, 60)
+            rows.append(f"2025-01-{1 + day:02},{hour}:{minute:02},{calls:.0f},{handle:.0f}\n")
     path.write_text("Date,Time,Calls,AHT (s)\n" + "".join(rows))
     return path
 
 
-def speed(folder: Path) -> Iterator[bool]:
-    """Time a day, a week and a large centre with the standard library alone."""
+def timed(file: str, plain: bool = False, folder: Path = ROOT) -> tuple[float, float]:
+    """Give a plan's seconds and megabytes, start-up included."""
+    began = time.perf_counter()
+    megabytes = command(f"plan {file} {TARGET}", plain, folder)
+    return time.perf_counter() - began, megabytes
 
-    def each_interval() -> None:
-        for count in calls_of(100):
-            command(f"staff --lambda {count}/30min --mean-service 200s {TARGET}", plain=True)
 
-    files = {
-        "day": forecast(folder / "day.csv", calls_of(100)),
-        "week": forecast(folder / "week.csv", calls_of(100), days=7),
-        "1,000 agents": forecast(folder / "large.csv", calls_of(1000)),
-    }
-    jobs = {name: partial(command, f"plan {path} {TARGET}", True) for name, path in files.items()}
-    seconds = best_times({**jobs, "staff": each_interval}, 1)
-    seconds["day"] = best_times({"day": jobs["day"]}, 3)["day"]
-    print(", ".join(f"{name}: {time:.1f} s" for name, time in seconds.items()))
-    yield goal(
-        "time, plan / staff on each of its 48 intervals",
-        seconds["day"] / seconds["staff"],
-        most=0.5,
+def speed(files: Sequence[str]) -> Iterator[bool]:
+    """Time each file on one core: the release, and then ours without numba and with it."""
+    with release() as released:
+        for file in files:
+            before = timed(file, folder=released)[0]
+            plain, compiled = timed(file, plain=True), min(timed(file), timed(file))
+            print(Path(file.split()[0]).name, f"took the release {before:.0f} s")
+            for name, (seconds, megabytes), least in ("plain", plain, 5), ("fast", compiled, 20):
+                yield goal(f"  {name}, {seconds:.1f} s: times as fast", before / seconds, least)
+                yield goal(f"  {name}: peak MB", megabytes, most=200)
+
+
+def growth(folder: Path) -> Iterator[bool]:
+    """Compare the time per interval of a month of quarter hours with that of a week."""
+    week, month = (
+        timed(str(forecast(folder / "long.csv", 250, 15, days, swing=0.08))) for days in (7, 31)
     )
-    yield goal("time, a week / a day", seconds["week"] / seconds["day"], most=8)
-    yield goal("time, 1,000 agents / 100", seconds["1,000 agents"] / seconds["day"], most=12)
+    print(f"a month of quarter hours takes {month[0]:.0f} s and {month[1]:.0f} MB")
+    yield goal("time per interval, a month / a week", month[0] / 31 / (week[0] / 7), most=1.25)
 
 
 def coverage(folder: Path, seeds: int = 10) -> Iterator[bool]:
     """Count the intervals that hold the exact value, where there are fewest simulated days."""
-    path = forecast(folder / "day.csv", calls_of(40))
+    path = forecast(folder / "small.csv", 40, 30)
     with Workers(None) as workers:
         study = partial(plan, str(path), service_level=0.8, within="20s", workers=workers)
         rows = [row for seed in range(seeds) for row in study(seed=seed).intervals]
@@ -78,6 +84,12 @@ def coverage(folder: Path, seeds: int = 10) -> Iterator[bool]:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        met = [each for part in (speed, coverage) for each in part(Path(scratch))]
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        own = [
+            forecast(scratch / "five-minute-steps.csv", 250, 5, hours=14),
+            forecast(scratch / "quarter-hours.csv", 300, 15, swing=0.08),
+            forecast(scratch / "week.csv", 250, 15, days=7, swing=0.08),
+        ]
+        met = [*speed(sys.argv[1:] or list(map(str, own))), *growth(scratch), *coverage(scratch)]
     sys.exit(not all(met))

@@ -81,8 +81,9 @@ def prepare(work: float) -> Backend:
     return _loaded[0] if _loaded else PLAIN
 
 
-def load_compiled(cache: bool) -> Backend | None:
+def load_compiled(cache: bool, agrees: Callable[[Backend], bool] | None = None) -> Backend | None:
     """Compile the kernel and try it out. Whatever goes wrong, the plain one can do the job."""
+    agrees = agrees or _agrees
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -90,10 +91,10 @@ def load_compiled(cache: bool) -> Backend | None:
 
             backend = Compiled(cache)
             try:
-                return backend if _agrees(backend) else None
+                return backend if agrees(backend) else None
             except Exception:  # most likely a damaged cache
                 backend.clear_cache()
-                return backend if _agrees(backend) else None
+                return backend if agrees(backend) else None
     except Exception:
         return None
 

@@ -119,6 +119,9 @@ class Planned:
     replayed: dict[str, float] = field(default_factory=dict)
     intervals: list[Result] = field(default_factory=list)
     totals: dict[str, Any] = field(default_factory=dict)
+    servers_on_shift: int | None = None
+    closed: bool | None = None
+    shifts: list[dict[str, Any]] = field(default_factory=list)
 
 
 @dataclass

@@ -7,7 +7,7 @@ from itertools import accumulate, repeat, starmap
 from random import Random
 from typing import Any
 
-from . import kernel
+from . import day_kernel, kernel
 
 
 class Backend:
@@ -15,6 +15,7 @@ class Backend:
 
     block_size = 4096
     kernel: Any = kernel
+    day_kernel: Any = day_kernel
 
     def uniforms(self, stream: Random) -> Callable[[int], list[float]]:
         """Make a function that takes so many uniforms from a stream."""

@@ -9,8 +9,9 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
-from . import kernel
+from . import day_kernel, kernel
 from .backend import Backend
 
 # The kernel allocates nothing, so it can do without reference counting (_nrt).
@@ -21,6 +22,7 @@ TWINS = {
     "heappop": "array_pop",
     "bisect_right": "array_bisect",
 }
+register_jitable(day_kernel.lot)
 
 
 class Compiled(Backend):
@@ -41,10 +43,14 @@ class Compiled(Backend):
         namespace.update({name: compiled(twin, False) for name, twin in TWINS.items()})
         names = ("serve", "table", *kernel.UNIFORMS_PER_DRAW)
         self.kernel = SimpleNamespace(**{name: compiled(name, cache) for name in names})
+        days = (day_kernel.arrive_in_turn, day_kernel.serve_in_turn, day_kernel.add_up)
+        self.day_kernel = SimpleNamespace(
+            **{function.__name__: numba.njit(cache=cache)(function) for function in days}
+        )
 
     def clear_cache(self) -> None:
         """Forget what is on disk, so that it is compiled and saved afresh."""
-        for function in vars(self.kernel).values():
+        for function in (*vars(self.kernel).values(), *vars(self.day_kernel).values()):
             function.recompile()
 
     def uniforms(self, stream: Random) -> Any:

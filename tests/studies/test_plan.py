@@ -10,7 +10,7 @@ import pytest
 from analytical.day import Day
 from simulation import Station
 from simulation.customers import Customer
-from simulation.day import Shift, simulate_day
+from simulation.day import Interval, simulate_day
 from simulation.general import simulate_log
 from tests.support import ROOT, words
 from waitline import plan
@@ -74,6 +74,7 @@ def test_every_target_is_met_and_no_interval_can_lose_a_channel(seed, file):
         patience=patience,
         **{name: bound},
     )
+    calls = calls[: max(i for i, count in enumerate(calls) if count) + 1]  # the rest is closed
     day = Day([(1800, count / 1800, mean) for count in calls], patience, within)
 
     def good(staff):
@@ -81,8 +82,9 @@ def test_every_target_is_met_and_no_interval_can_lose_a_channel(seed, file):
         return all(x >= bound if key == "service_level" else x <= bound for x in values)
 
     staff = [each.servers_needed for each in result.intervals]
-    assert good(staff)
-    for i in (i for i in range(5) if staff[i] > (calls[i] > 0 or i == 4)):
+    staff, closed = staff[: len(calls)], staff[len(calls) :]
+    assert good(staff) and not any(closed)
+    for i in (i for i, count in enumerate(calls) if staff[i] > (count > 0)):
         assert not good([servers - (j == i) for j, servers in enumerate(staff)])
 
 
@@ -104,7 +106,7 @@ def test_steady_staff_gives_the_waits_of_the_plain_engine():
         Customer(i, *pair, inf, inf, int(pair[0] // 10))
         for i, pair in enumerate(zip(times, services))
     )
-    sums = simulate_day([Shift(10, 0, 1, 3)] * 3, customers, False, 0, 1, "")
+    sums = simulate_day([Interval(10, 0, 1, 3)] * 3, customers, False, 0, 1, "")
     plain = simulate_log(Station(1, 1, 3), (times, services), "fast")[0]
     assert sum(each.wait for each in sums) / 400 == pytest.approx(plain.measures["Wq"])
 

@@ -9,11 +9,12 @@ from tests.documents import PAGES, blocks, run_in, sandbox, transcript
 from tests.support import ANSWERS, ROOT, program
 from tools import listings, pdfs, source_files
 
+EXTRAS = {"--plot": "matplotlib", "--shifts": "highspy"}
 CONSOLES = [
     pytest.param(
         block,
         id=f"{page.stem}-{index}",
-        marks=[pytest.mark.needs("matplotlib")] if "--plot" in block else [],
+        marks=[pytest.mark.needs(module) for flag, module in EXTRAS.items() if flag in block],
     )
     for page in PAGES
     for index, block in enumerate(blocks(page, "console"))

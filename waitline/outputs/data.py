@@ -21,6 +21,7 @@ def as_json(report: Report) -> str:
         document.update(
             totals=report.whole.totals, read_as=report.whole.read_as, notes=report.whole.notes
         )
+        document.update({"shifts": report.whole.shifts} if report.whole.shifts else {})
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
 

@@ -17,6 +17,7 @@ def draw_plan(figure: Any, report: Report) -> None:
     assert whole
     key, edges = shown_measures(whole)[0], range(len(results) + 1)
     own = "plan" if results[0].servers_needed is not None else "roster"
+    own = "on shift" if whole.shifts else own
     figure.set_size_inches(10, 7.5)
     arrivals, staff, achieved = figure.subplots(3, 1, sharex=True, height_ratios=[2, 3, 3])
     arrivals.stairs([r.inputs["calls"] for r in results], edges, fill=True, color="0.75")
@@ -27,9 +28,15 @@ def draw_plan(figure: Any, report: Report) -> None:
             heights = [math.nan if value is None else value for value in values]
             axes.stairs(heights, edges, baseline=None, linewidth=1.8, **style)
 
-    stairs(staff, [r.steady_servers for r in results], color="C1", label="steady-state staffing")
-    stairs(staff, [r.inputs["servers"] for r in results], color="C0", label=own)
-    staff.set_ylabel("channels")
+    if not (whole.shifts and "shrinkage" in whole.inputs):
+        steady = [r.steady_servers for r in results]
+        stairs(staff, steady, color="C1", label="steady-state staffing")
+    if whole.shifts:  # heads, so the need has its shrinkage too
+        need = [r.servers_scheduled or r.servers_needed for r in results]
+        staff.stairs(need, edges, fill=True, color="C0", alpha=0.25, label="need")
+    working = [r.servers_on_shift or r.inputs["servers"] for r in results]
+    stairs(staff, working, color="C0", label=own)
+    staff.set_ylabel("heads" if whole.shifts else "channels")
     staff.set_ylim(bottom=0)
     stairs(
         achieved, [r.steady.get(key) for r in results], color="C1", label="steady-state staffing"

@@ -34,6 +34,8 @@ INPUTS = {
     "waiting_cost": ("waiting cost", "per period, of a customer in line"),
     "system_cost": ("system cost", "per period, of a customer present"),
     "shrinkage": ("shrinkage", "share of paid time not at a channel"),
+    "forecast_error": ("forecast error", "CV of the factor on each day's calls"),
+    "shifts": ("shifts", "on offer; a middle part is an unpaid break"),
     "unit": ("unit", "the period: every time and rate is in this unit"),
     "length": ("length", "bits in a packet, on average"),
     "link_rate": ("link rate", "bits per second"),

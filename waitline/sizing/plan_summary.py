@@ -1,38 +1,104 @@
-"""Sums up a plan: its totals, how far it can be trusted, and its unit of time."""
+"""Sums up a plan: its intervals in the file's order, its totals, and its unit of time."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from math import fsum
 from typing import Any
 
 from ..inputs.tables.forecast import Interval
 from ..inputs.units import HOUR, UNITS
 from ..result import Result
-from .day_plan import CONFIRMING, Planner
+from .day_plan import STRESS, Planned, Planner
 from .day_search import fits
-from .search import meets
+from .search import scheduled
+from .stretches import Stretch, keeps_up
 
 TIMES = ("W", "Wq")
+SECTIONS = ("analytical", "simulated", "steady", "replayed")
 
 
-def totals_of(
+def sum_up(
+    whole: Result,
+    intervals: Sequence[Interval],
+    found: Sequence[tuple[Stretch, Planned]],
+    planner: Planner,
+) -> None:
+    """Put the stretches' results into the whole, with the closed time between them."""
+    results = whole.intervals = [_closed(planner) for _ in intervals]
+    stressed: list[Mapping[str, float]] = [{} for _ in intervals]
+    for stretch, planned in found:
+        for place, result, measures in zip(stretch.places, planned.results, planned.stressed):
+            results[place], stressed[place] = result, measures
+    if planner.rules.service != "exponential":
+        whole.approximation = "exponential service"
+    elif any(len({x.mean_service for x in stretch.intervals}) > 1 for stretch, _ in found):
+        whole.approximation = "one service rate at a time"
+    for result in results:
+        result.approximation = whole.approximation
+        if planner.shrinkage is not None:
+            result.servers_scheduled = scheduled(_need(result), planner.shrinkage)
+    whole.totals = {**_totals(results, intervals, planner), **whole.totals}
+    whole.totals["stressed"] = _over_calls(stressed, intervals)
+    staff = [result.inputs["servers"] for result in results]
+    if hours := fsum(x * each.length for x, each in zip(staff, intervals)):
+        rows = zip(stressed, staff, intervals)
+        whole.totals["stressed"]["rho"] = (
+            fsum(m.get("rho", 0) * x * i.length for m, x, i in rows) / hours
+        )
+    for stretch in (stretch.busier(STRESS) for stretch, _ in found if stretch.running):
+        if not keeps_up(stretch.intervals, staff, planner.rules.patience):
+            whole.notes.append(
+                "With 5% more calls the line would grow from day to day; the figures for that "
+                "are of a first day, started empty."
+            )
+    if planner.shifts:
+        _add_shifts(whole, intervals, [planned for _, planned in found])
+
+
+def _closed(planner: Planner) -> Result:
+    """Make the entry of an interval in which the centre is closed. That counts as empty."""
+    result = Result({"servers": 0}, {"L": 0.0, "Lq": 0.0}, servers_needed=0, closed=True)
+    result.steady_servers, result.steady = 0, {"L": 0.0, "Lq": 0.0}
+    result.simulated = {"L": 0.0, "Lq": 0.0} if planner.confirm else {}
+    result.servers_on_shift = 0 if planner.shifts else None
+    return result
+
+
+def _need(result: Result) -> int:
+    """Give the channels that an interval needs, or those of the roster that was judged."""
+    return result.inputs["servers"] if result.servers_needed is None else result.servers_needed
+
+
+def _add_shifts(whole: Result, intervals: Sequence[Interval], found: Sequence[Planned]) -> None:
+    """List the shifts in order of their start, and add up their hours."""
+    rows = sorted((row for planned in found for row in planned.shifts), key=lambda x: x["place"])
+    whole.shifts = [{"start": intervals[row.pop("place")].start, **row} for row in rows]
+    for key in found[0].hours:
+        whole.totals[key] = fsum(planned.hours[key] for planned in found)
+    whole.totals["heads"] = sum(row["heads"] for row in rows)
+    if not all(planned.proved for planned in found):
+        whole.notes.append(
+            "The search for shifts was cut short, so slightly cheaper ones may exist."
+        )
+
+
+def _totals(
     results: list[Result], intervals: Sequence[Interval], planner: Planner
 ) -> dict[str, Any]:
     """Add up the staff, and average the measures over all the calls."""
-    calls = math.fsum(each.calls for each in intervals)
-    totals: dict[str, Any] = {"intervals": len(results), "calls": calls}
-    staffings = {
-        "": [result.inputs["servers"] for result in results],
+    totals: dict[str, Any] = {"intervals": len(results), "calls": fsum(x.calls for x in intervals)}
+    staffings: dict[str, list[Any]] = {
+        "": list(map(_need, results)),
         "steady_": [result.steady_servers for result in results],
         "scheduled_": [result.servers_scheduled for result in results],
         "average_day_": [result.average_day_servers for result in results],
     }
-    for name, staff in ((name, staff) for name, staff in staffings.items() if None not in staff):
-        totals[f"{name}agent_intervals"] = sum(staff)
-        totals[f"{name}agent_hours"] = (
-            math.fsum(x * each.length for x, each in zip(staff, intervals)) / HOUR
-        )
+    for name, staff in staffings.items():
+        if None not in staff:
+            totals[f"{name}agent_intervals"] = sum(staff)
+            seconds = fsum(x * each.length for x, each in zip(staff, intervals))
+            totals[f"{name}agent_hours"] = seconds / HOUR
     if planner.bounds:
         totals["missed"] = sum(not all(result.fits.values()) for result in results)
         totals["steady_missed"] = sum(
@@ -40,71 +106,23 @@ def totals_of(
         )
     if planner.log:
         totals.update(days=len(planner.log.days), dispersion=planner.log.dispersion())
-        totals["fell_short"] = [
-            each.start for each, result in zip(intervals, results) if result.fell_short
-        ]
-    for section in ("analytical", "simulated", "steady", "replayed"):
-        for key in (*TIMES, "Pwait", "Pabandon", "service_level"):
-            known = [
-                (getattr(r, section)[key], x.calls)
-                for r, x in zip(results, intervals)
-                if key in getattr(r, section)
-            ]
-            if weight := math.fsum(count for _, count in known):
-                totals.setdefault(section, {})[key] = (
-                    math.fsum(x * count for x, count in known) / weight
-                )
+        totals["fell_short"] = [x.start for x, own in zip(intervals, results) if own.fell_short]
+    for section in SECTIONS:
+        means = _over_calls([getattr(result, section) for result in results], intervals)
+        totals.update({section: means} if means else {})
     return totals
 
 
-def notes_on(whole: Result, planner: Planner) -> list[str]:
-    """Say how far the plan can be trusted."""
-    notes, totals = [], whole.totals
-    if planner.rules.service != "exponential":
-        notes.append(
-            "No formula covers this service, so simulation decides; the analytical values are an "
-            "approximation, for exponential service. Where a target lies within a 95% interval it "
-            "is a close call."
-        )
-    elif whole.approximation:
-        notes.append("The handle time varies, so the analytical values are an approximation.")
-    if not planner.confirm:
-        notes.append(
-            f"Not confirmed by simulation, which would take over {CONFIRMING:,} customers."
-        )
-    denied = [result for result in whole.intervals if _denied(result, planner)]
-    if denied and whole.approximation:
-        notes.append(
-            f"In {len(denied)} interval(s) the simulation's whole 95% interval misses a target; "
-            "consider a channel more there."
-        )
-    if planner.log:
-        varied = (
-            f" Their counts vary {totals['dispersion']:.1f} times as much as Poisson ones "
-            "(variance over mean)."
-            if totals["dispersion"] is not None
-            else ""
-        )
-        short = (
-            f"fell short at {', '.join(totals['fell_short'])}, so staff was added until they meet "
-            "the targets"
-            if totals["fell_short"]
-            else "meet the targets on it too"
-        )
-        notes.append(
-            f"The plan is for the average of the log's {totals['days']} day(s).{varied} Replayed, "
-            f"the real days {short}. It is fitted to those days; others may need more."
-        )
-    return notes
-
-
-def _denied(result: Result, planner: Planner) -> bool:
-    """Say whether simulation plainly misses a target that an interval was taken to meet."""
-    return any(
-        not any(meets(key, end, planner.bounds[key]) for end in result.interval[key])
-        for key, met in result.fits.items()
-        if met and key in result.interval
-    )
+def _over_calls(
+    sections: Sequence[Mapping[str, float]], intervals: Sequence[Interval]
+) -> dict[str, float]:
+    """Average the measures of the callers over all the intervals."""
+    means = {}
+    for key in (*TIMES, "Pwait", "Pabandon", "service_level"):
+        known = [(own[key], each.calls) for own, each in zip(sections, intervals) if key in own]
+        if weight := fsum(calls for _, calls in known):
+            means[key] = fsum(x * calls for x, calls in known) / weight
+    return means
 
 
 def put_in_unit(
@@ -114,9 +132,7 @@ def put_in_unit(
     size = UNITS[unit]
     timed = ("patience", "within", "max_wait", "max_time")
     whole.inputs = {**{k: x / size if k in timed else x for k, x in chosen.items()}, "unit": unit}
-    sections = [
-        whole.totals.get(name, {}) for name in ("analytical", "simulated", "steady", "replayed")
-    ]
+    sections = [whole.totals.get(name, {}) for name in (*SECTIONS, "stressed")]
     for result, each in zip(whole.intervals, intervals):
         own = {"start": each.start, "calls": each.calls, "length": each.length / size}
         rates = {"lambda": each.calls * size / each.length, "mu": size / each.mean_service}

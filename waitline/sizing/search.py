@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache, cached_property, partial
 
 from analytical.load import fewest_stable_servers
@@ -95,13 +96,13 @@ class Search:
             raise _too_long(self.sized(servers))
         return each * (3 + math.log2(self.stable) / 2)
 
-    def answer(self) -> int:
-        """Give the fewest channels that meet the targets."""
+    def answer(self, near: int = 0) -> int:
+        """Give the fewest channels that meet the targets. A number `near` it saves time."""
         fickle = self.bounds.keys() & (MAY_RISE if self.station.patience else set())
         fickle |= self.bounds.keys() & (CROWD_HELPS if crowd_attracts(self.station) else set())
         improving = partial(self._meets, self.bounds.keys() - fickle)
-        step = math.isqrt(self.stable)
-        needed = first_good(improving, self.guess, step, self.least, self.most)
+        guess, step = (near, 1) if near and self.exact else (self.guess, math.isqrt(self.stable))
+        needed = first_good(improving, guess, step, self.least, self.most)
         if needed is None:
             self.require_evidence(self.most)
             limits = {self.ample: "where nobody waits", SERVERS: "the most that Waitline takes"}
@@ -276,6 +277,24 @@ def crowd_attracts(station: Station) -> bool:
 def meets(key: str, value: float, bound: float) -> bool:
     """Say whether a measure is within a bound. Only a float's rounding is forgiven."""
     return value >= bound * (1 - 1e-13) if key == "service_level" else value <= bound * (1 + 1e-13)
+
+
+def scheduled(servers: int, shrinkage: float | None) -> int:
+    """Give how many to pay for, so that M are at a channel: M / (1 - shrinkage), rounded up."""
+    return math.ceil(servers / _present(shrinkage)) if shrinkage else servers
+
+
+def at_channels(heads: int, shrinkage: float | None) -> int:
+    """Give the channels that so many heads keep open, rounded down."""
+    return math.floor(heads * _present(shrinkage)) if shrinkage else heads
+
+
+@cache
+def _present(shrinkage: float) -> Fraction:
+    """Give 1 - shrinkage as the fraction that was meant, so that 28 / 0.7 is 40 and no more."""
+    if not 0 <= shrinkage < 1:
+        raise InputError(f"--shrinkage is {shrinkage:g}; it must be below 100%")
+    return 1 - Fraction(shrinkage).limit_denominator(10**9)
 
 
 def _too_long(station: Station, budget: int | None = None) -> InputError:

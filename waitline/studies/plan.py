@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import cache, partial
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from simulation import Station
+from simulation.randomness import LEAST_CV
 
 from ..errors import InputError, refusing
 from ..inputs.numbers import TIME
@@ -18,15 +22,21 @@ from ..inputs.tables.mapping.intervals import is_forecast
 from ..inputs.tables.source.table import Table
 from ..inputs.units import UNITS, Timed
 from ..limits import AGENT_INTERVALS, AGENTS, CALLS, INTERVALS
-from ..parallel.workers import Workers
+from ..parallel.workers import WORTH_SPREADING, Workers
 from ..result import Result
 from ..sizing.day_plan import CONFIRMING, Planner
-from ..sizing.days_tried import EVENT_COST, LoggedDays, Rules, days_to_simulate
-from ..sizing.plan_summary import notes_on, put_in_unit, totals_of
+from ..sizing.days_tried import Rules, days_to_simulate
+from ..sizing.logged_days import LoggedDays
+from ..sizing.plan_notes import notes_on
+from ..sizing.plan_summary import put_in_unit, sum_up
+from ..sizing.search import scheduled
+from ..sizing.shifts import check_shifts, read_shift
+from ..sizing.stretches import Stretch, keeps_up, never_closes, stretches_of
 from .replay import left_out
-from .staff import TARGETS, scheduled, search_for
+from .staff import TARGETS, search_for
 
 MOST_PLACES = 1000  # that a line with patience may move within the time allowed
+WORTH_COMPILING, WORTH_PROCESSES = 3, 4  # seconds of plain work that repay numba, and more cores
 
 
 def plan(
@@ -49,13 +59,16 @@ def plan(
     seed: int = 1,
     workers: Workers | None = None,
     dry_run: bool = False,
+    start: str | None = None,
+    forecast_error: float | None = None,
+    shifts: Sequence[str] = (),
     **reading: Any,
 ) -> Result:
     """Staff each interval of a forecast, or of a log's average day; or judge a roster.
 
     The result has `intervals` and `totals`. A time is text with its unit, such as "20s", or a
     number in `unit`. That is among `reading`: the options of `replay`, such as `date_order`.
-    A `dry_run` only reads the file.
+    A `dry_run` only reads the file. With `shifts`, such as ["8h", "4h"], it has `shifts` too.
     """
     seconds, workers = partial(_seconds, reading.get("unit")), workers or Workers()
     hints = Hints(
@@ -76,11 +89,12 @@ def plan(
         "max_time": seconds("--max-time", max_time),
     }
     targets = {name: x for name, x in {**shares, **times}.items() if x is not None}
-    rules = Rules(service, seconds("--patience", patience), seconds("--within", within), seed)
-    scheduled(1, shrinkage)
+    limits = seconds("--patience", patience), seconds("--within", within)
+    rules = Rules(service, *limits, seed, forecast_error or 0.0)
+    offered = [read_shift(x) for x in ([shifts] if isinstance(shifts, str) else shifts)]
+    _check_choices(start, forecast_error, shrinkage, bool(offered and staff_column))
     forecast, log = read_or_ask(str(path), hints, _read)
-    days = [_while_staffed(day) for day in forecast.days]
-    days = [day for day in days if day]
+    days = list(filter(None, map(_while_staffed, forecast.days)))
     intervals = [each for day in days for each in day]
     given = TIME.read(mean_service) if isinstance(mean_service, str) else mean_service
     unit = hints.report_unit or forecast.unit or getattr(given, "unit", "seconds")
@@ -89,41 +103,29 @@ def plan(
         whole.intervals = [Result({}) for _ in intervals]
         put_in_unit(whole, intervals, {}, unit)
         return whole
-    customers = _check_size(days, rules)
-
-    @cache
-    def steady(rate: float, mean: float) -> int:
-        if not rate or (staff_column and not targets):
-            return 0
-        with refusing():
-            station = Station(
-                rate, 1 / mean, patience=rules.patience, within=rules.within, service=service
-            )
-        return search_for(station, targets, False, seed, "fast", workers).answer()
-
-    confirm = service != "exponential" or customers <= CONFIRMING
-    planner = Planner({TARGETS[name]: x for name, x in targets.items()}, rules, confirm, log)
-    tasks = [
-        partial(planner.day, name, day, [steady(x.calls / x.length, x.mean_service) for x in day])
-        for name, day in enumerate(days)
-    ]
-    results = [
-        result for day in workers.map(tasks, EVENT_COST * customers, "events") for result in day
-    ]
-    whole.intervals = results
-    varies = any(len({each.mean_service for each in day}) > 1 for day in days)
-    whole.approximation = (
-        "exponential service"
-        if service != "exponential"
-        else "one service rate at a time"
-        if varies
-        else None
+    _check_size(intervals, rules)
+    stretches = _opened(days, start, rules, bool(log), whole)
+    offered = list({each.parts: each for each in offered}.values())
+    if offered:
+        check_shifts(stretches, offered)
+    bounds = {TARGETS[name]: x for name, x in targets.items()}
+    customers = math.fsum(
+        days_to_simulate(each.intervals) * math.fsum(x.calls for x in each.intervals)
+        for each in stretches
     )
-    for result in results:
-        result.approximation = whole.approximation
-        if shrinkage is not None:
-            result.servers_scheduled = scheduled(result.inputs["servers"], shrinkage)
-    whole.totals = totals_of(results, intervals, planner)
+    seconds_plain = _plain_seconds(intervals, customers, rules, bool(offered))
+    if seconds_plain > WORTH_COMPILING and not os.environ.get("WAITLINE_NO_NUMBA"):
+        rules = replace(rules, compiled=True)
+    confirm = service != "exponential" or customers <= CONFIRMING
+    planner = Planner(bounds, rules, confirm, log, offered, shrinkage)
+    steady = _steady_servers(
+        intervals if targets or not staff_column else [], targets, rules, workers
+    )
+    tasks = [partial(planner.day, x, [steady.get(i, 0) for i in x.intervals]) for x in stretches]
+    found = workers.map(tasks, WORTH_SPREADING * seconds_plain / WORTH_PROCESSES, "events")
+    sum_up(whole, intervals, list(zip(stretches, found)), planner)
+    if (spread := log.day_to_day() if log else forecast.day_to_day) is not None:
+        whole.totals["day_to_day"] = spread
     whole.notes += notes_on(whole, planner)
     chosen = {
         "patience": rules.patience,
@@ -131,12 +133,74 @@ def plan(
         "service": service,
         **targets,
         "shrinkage": shrinkage,
+        "forecast_error": forecast_error,
+        "shifts": [each.name for each in offered] or None,
         "seed": seed,
     }
     put_in_unit(
         whole, intervals, {k: x for k, x in chosen.items() if x not in (None, "exponential")}, unit
     )
     return whole
+
+
+def _check_choices(
+    start: str | None, forecast_error: float | None, shrinkage: float | None, two_rosters: bool
+) -> None:
+    """Refuse options that make no sense, before the file is read."""
+    scheduled(1, shrinkage)
+    if start not in (None, "empty", "running"):
+        raise InputError(f"--start is {start!r}; it must be empty or running")
+    if forecast_error and not LEAST_CV <= forecast_error <= 1:
+        raise InputError(f"--forecast-error is {forecast_error:g}; it must be from 0.1% to 100%")
+    if two_rosters:
+        raise InputError("--shifts makes a roster and --staff-column judges one; give one of them")
+
+
+def _opened(
+    days: list[list[Interval]], start: str | None, rules: Rules, logged: bool, whole: Result
+) -> list[Stretch]:
+    """Settle how the file starts, and find its open stretches."""
+    intervals = [each for day in days for each in day]
+    roster = [each.servers for each in intervals if each.servers is not None]
+    endless = never_closes(intervals)
+    if start == "running" and logged and not endless:
+        raise InputError("--start running is for a centre that never closes, and this log's does")
+    running = start == "running" if start else endless
+    if running and roster and not days[1:] and not keeps_up(intervals, roster, rules.patience):
+        cause = "the roster has fewer hours than the calls take, so its line would grow for ever"
+        if start:
+            raise InputError(f"--start running has no answer: {cause}")
+        whole.notes.append(f"The file starts empty: were it to repeat, {cause}.")
+        running = False
+    stretches = stretches_of(days, running, bool(roster) or logged)
+    joined = any(each.running or each.places[0] > each.places[-1] for each in stretches)
+    whole.totals["start"] = "running" if joined else "empty"
+    return stretches
+
+
+def _steady_servers(
+    intervals: Sequence[Interval], targets: dict[str, float], rules: Rules, workers: Workers
+) -> dict[Interval, int]:
+    """Give `staff`'s answer for each interval alone."""
+    found, spare = {(0.0, each.mean_service): 0 for each in intervals}, 0.0
+    for rate, mean in sorted({(x.calls / x.length, x.mean_service) for x in intervals if x.calls}):
+        with refusing():
+            station = Station(
+                rate, 1 / mean, patience=rules.patience, within=rules.within, service=rules.service
+            )
+        search, load = search_for(station, targets, False, rules.seed, "fast", workers), rate * mean
+        found[rate, mean] = search.answer(near=round(load + spare))
+        spare = found[rate, mean] - load
+    return {x: found[x.calls / x.length, x.mean_service] for x in intervals}
+
+
+def _plain_seconds(
+    intervals: list[Interval], customers: float, rules: Rules, in_shifts: bool
+) -> float:
+    """Guess how long a plan takes without numba. The states of a chain go with its load's root."""
+    roots = math.fsum(math.sqrt(1 + x.calls * x.mean_service / x.length) for x in intervals)
+    theory = roots / 200 * (15 if rules.forecast_error else 1) * (2 if in_shifts else 1)
+    return theory + customers / 400_000 * (1 if rules.service == "exponential" else 20)
 
 
 def _seconds(unit: str | None, flag: str, time: float | str | None) -> float | None:
@@ -190,9 +254,8 @@ def _while_staffed(day: list[Interval]) -> list[Interval]:
     return day
 
 
-def _check_size(days: list[list[Interval]], rules: Rules) -> float:
-    """Refuse a plan beyond the limits, and give the customers that simulating it takes."""
-    intervals = [each for day in days for each in day]
+def _check_size(intervals: list[Interval], rules: Rules) -> None:
+    """Refuse a plan beyond the limits."""
     if not 0 < len(intervals) <= INTERVALS:
         raise InputError(
             f"there are {len(intervals):,} intervals; plan takes from 1 to {INTERVALS:,}"
@@ -216,4 +279,3 @@ def _check_size(days: list[list[Interval]], rules: Rules) -> float:
             f"this is {work:,.0f} agent-intervals of work; plan takes {AGENT_INTERVALS:,}, so "
             "give fewer days"
         )
-    return math.fsum(days_to_simulate(day) * each.calls for day in days for each in day)

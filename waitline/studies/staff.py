@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from copy import deepcopy
 from dataclasses import replace
-from fractions import Fraction
 
 from simulation import Station
 
@@ -14,7 +13,7 @@ from ..judging.intervals import few_events_note
 from ..parallel.workers import Workers
 from ..result import Result
 from ..sizing.rate_search import RateSearch
-from ..sizing.search import Search
+from ..sizing.search import Search, scheduled
 
 # Each target's name, and the measure it bounds. Only the service level is a lower bound.
 TARGETS = {
@@ -112,14 +111,6 @@ def _rate_found(search: RateSearch, targets: dict[str, float]) -> Result:
         )
     result.notes += few_events_note(result)
     return result.nested()
-
-
-def scheduled(servers: int, shrinkage: float | None) -> int:
-    """Give how many to pay for, so that M are at a channel: M / (1 - shrinkage), rounded up."""
-    if not 0 <= (shrinkage or 0) < 1:
-        raise InputError(f"--shrinkage is {shrinkage:g}; it must be below 100%")
-    # As the fraction that was meant, so that 28 / 0.7 is 40 and not a hair more.
-    return math.ceil(servers / (1 - Fraction(shrinkage or 0).limit_denominator(10**9)))
 
 
 def _cost_notes(station: Station, search: Search, result: Result) -> list[str]:

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...errors import InputError
-from ...inputs.numbers import DURATION, TIME
+from ...inputs.numbers import DURATION, SHARE, TIME
+from ...outputs import live
 from ...outputs.plot_plan import draw_plan
 from ...outputs.report import Report
 from ...outputs.text_plan import plan_parts
 from ...outputs.text_replay import reading_parts
+from ...sizing.plan_notes import on_occupancy
 from ...studies.plan import plan
-from ..command import Command, choice, option
+from ..command import Command, choice, listed, option
 from ..options import Spread, read_distribution
 from .replay import TableOptions
 from .staff import Targets
@@ -20,6 +22,8 @@ from .staff import Targets
 
 class PlanOptions(Spread, TableOptions, Targets):
     """The targets, the callers, and how to read the table."""
+
+    heading = "the plan"
 
     within: float | None = option("--within T", TIME, "the longest wait that is on time")
     patience: float | None = option("--patience MEAN", DURATION, "mean wait before giving up")
@@ -40,6 +44,22 @@ class PlanOptions(Spread, TableOptions, Targets):
     staff_column: str | None = option(
         "--staff-column NAME", str, "judge this roster, and make none"
     )
+    start: str | None = option(
+        "--start empty|running",
+        choice("empty", "running"),
+        "running: the file repeats, so its end is its start (the default for whole days with "
+        "calls at both ends)",
+    )
+    forecast_error: float | None = option(
+        "--forecast-error CV", SHARE, "staff for days whose calls differ by this much: 10%"
+    )
+    shifts: tuple[str, ...] = listed(
+        option(
+            "--shifts SHIFT",
+            str,
+            "choose the heads for shifts such as 8h, or 4h+30min+4h with an unpaid break",
+        )
+    )
 
 
 def adapter(options: PlanOptions) -> Iterator[Report]:
@@ -54,11 +74,16 @@ def adapter(options: PlanOptions) -> Iterator[Report]:
         shrinkage=options.shrinkage,
         service=options.service or "exponential",
         dry_run=options.dry_run,
+        start=options.start,
+        forecast_error=options.forecast_error,
+        shifts=options.shifts,
         seed=options.seed,
         **options.targets(),
         **options.reading(),
     )
     (whole,) = options.spread([study], 0, "events", nested=True)
+    for warning in on_occupancy(whole) if options.format == "csv" else ():  # it has no notes
+        live.warn(warning.removesuffix("."))
     yield Report(
         "plan",
         whole.intervals,

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 from itertools import compress, count, groupby
-from math import fsum, inf, isfinite, isnan, nan
+from math import fsum, inf, isfinite, isnan, nan, sqrt
 from operator import add, sub
 from typing import NamedTuple
 
@@ -37,6 +37,7 @@ class Interval(NamedTuple):
     calls: float
     mean_service: float
     servers: int | None = None  # of an existing roster
+    clock: float = 0.0  # its start on the centre's own clock, from some midnight
 
 
 class Forecast(NamedTuple):
@@ -46,6 +47,7 @@ class Forecast(NamedTuple):
     unit: str | None  # of its handle times
     read_as: dict[str, str | float]
     notes: list[str]
+    day_to_day: float | None = None  # how much the days differ, if these are their means
 
 
 class _Row(NamedTuple):
@@ -69,7 +71,9 @@ def forecast_of(survey: Survey) -> Forecast:
     rows = _with_lengths(survey, mapping, _rows(survey, mapping, faults, dated))
     rows = _with_handle_times(survey, mapping, rows)
     rows = _pooled(survey, mapping, rows)
+    spread = None
     if hints.average:
+        spread = day_to_day(_daily_calls(rows, 7 if hints.average == "week" else 1))
         rows = _averaged(survey, rows, dated)
     days: list[list[Interval]] = []
     for before, row in zip([None, *rows], rows):
@@ -77,11 +81,11 @@ def forecast_of(survey: Survey) -> Forecast:
             days.append([])
         name = _name(survey, row.clock, rows, dated)
         servers = round(row.staff) if mapping.staff else None
-        days[-1].append(Interval(name, row.length, row.calls, row.handle, servers))
+        days[-1].append(Interval(name, row.length, row.calls, row.handle, servers, row.clock))
     counts = {"rows": len(faults.fates), "used": faults.fates.count(USED)}
     read_as = {**_printed(survey, mapping), **counts, "bad": faults.fates.count(BAD)}
     unit = mapping.handle.form.unit if mapping.handle else None
-    return Forecast(days, unit, read_as, survey.notes)
+    return Forecast(days, unit, read_as, survey.notes, spread)
 
 
 def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool) -> list[_Row]:
@@ -274,7 +278,7 @@ def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> list[_Row]:
     for time, group in groupby(rows, key=lambda row: row.passed):
         while made:
             ends = made[-1].passed + made[-1].length
-            if ends >= time or _is_night(ends, time):
+            if ends >= time or is_night(ends, time):
                 break
             length = min(made[-1].length, time - ends)
             made.append(made[-1]._replace(passed=ends, clock=ends, length=length, calls=0.0))
@@ -283,7 +287,25 @@ def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> list[_Row]:
     return made
 
 
-def _is_night(ends: float, begins: float) -> bool:
+def _daily_calls(rows: Sequence[_Row], period: int) -> list[list[float]]:
+    """Add up each date's calls, and group the dates that are a whole period apart."""
+    totals: defaultdict[float, float] = defaultdict(float)
+    for row in rows:
+        totals[row.clock // DAY] += row.calls
+    return [[x for day, x in totals.items() if day % period == place] for place in range(period)]
+
+
+def day_to_day(groups: Sequence[Sequence[float]]) -> float | None:
+    """Give the CV of the factor by which like days' calls differ, beyond what Poisson ones do."""
+    excess = squares = 0.0
+    for calls in (calls for calls in groups if len(calls) > 1):
+        mean = fsum(calls) / len(calls)
+        excess += fsum((x - mean) ** 2 for x in calls) - (len(calls) - 1) * mean
+        squares += (len(calls) - 1) * mean**2
+    return sqrt(max(0.0, excess) / squares) if squares else None
+
+
+def is_night(ends: float, begins: float) -> bool:
     """Say whether a gap between two times on the centre's clock is plainly a closing."""
     return begins - ends >= (NIGHT if (ends - 1) // DAY < begins // DAY else CLOSING)
 
@@ -293,7 +315,7 @@ def _is_closed(survey: Survey, mapping: ForecastMapping, before: _Row, row: _Row
     gap = round(row.passed - before.passed - before.length, 6)
     if not gap:
         return False
-    if gap > 0 and (survey.hints.skip_bad_rows or _is_night(row.clock - gap, row.clock)):
+    if gap > 0 and (survey.hints.skip_bad_rows or is_night(row.clock - gap, row.clock)):
         return True
     cell = _start_cell(survey, mapping, row)
     if gap < 0:

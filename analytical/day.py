@@ -24,7 +24,7 @@ FINE = Accuracy(2e-3, negligible=1e-11, same=1e-8, bend=5e-4, pace=0.4)  # 1e-7 
 ROUGH = Accuracy(3e-2, negligible=4e-9, same=2e-6, bend=1e-2, pace=1.0)  # 1e-5 and 3e-5
 SKETCH = Accuracy(0.1, negligible=2e-7, same=1e-4, bend=0.1, pace=2.0)  # 3e-4 and 2e-3
 MOST_LAPS = 30  # a line that has not settled after so many is reported as it then stands
-FORGOTTEN = 1e-3  # two distributions this close are alike to any simulation
+FORGOTTEN = 5e-3  # two distributions this close are alike to any simulation
 
 
 class Day:
@@ -78,6 +78,8 @@ class Day:
         self._solved[index] = [stage, *(other for other in known if other is not stage)][
             : self.kept
         ]
+        if self.running and index == len(self.lengths) - 1:
+            self._lead = stage  # the next lap begins nearer its end from here than from empty
         return stage
 
     def stages(self, staff: Staff) -> Iterator[Stage]:
@@ -112,10 +114,10 @@ class Day:
     def lead_in(self, staff: Staff) -> Stage | None:
         """Give what comes before the first interval: in a running day, the last one."""
         for _ in range(MOST_LAPS if self.running else 0):
-            earlier = self._lead
+            stage = earlier = self._lead
             for servers in staff:
-                self._lead = self.stage(self._lead, servers)
-            if self._lead is earlier:
+                stage = self.stage(stage, servers)
+            if stage is earlier:
                 break
         return self._lead
 

@@ -78,10 +78,14 @@ EMPTY = Chances(0, array("d", [1.0]))
 
 def mixed(parts: Sequence[Chances], weights: Sequence[float]) -> Chances:
     """Give the mean of some distributions, by weights that add up to 1."""
-    total = parts[0].times(weights[0]) if parts[1:] else parts[0]
-    for part, weight in zip(parts[1:], weights[1:]):
-        total = total.plus(part.times(weight))
-    return total
+    if len(parts) == 1:
+        return parts[0]
+    first = min(part.first for part in parts)
+    total = [0.0] * (max(part.last for part in parts) - first)
+    for part, weight in zip(parts, weights):
+        own = slice(part.first - first, part.last - first)
+        total[own] = [so_far + weight * value for so_far, value in zip(total[own], part.values)]
+    return Chances(first, array("d", total))
 
 
 class Evolution:

@@ -70,6 +70,14 @@ class Planner:
         trials.fine.forget()
         return planned._replace(stressed=self._stressed(trials, staff))
 
+    def falls_behind(self, stretch: Stretch, staff: Sequence[int]) -> bool:
+        """Say whether a running line would grow over days one deviation busier than forecast.
+
+        It would then settle slowly or never, so a comparison makes do with its first lap.
+        """
+        busy = stretch.busier(1 + self.rules.forecast_error)
+        return stretch.running and not keeps_up(busy.intervals, staff, self.rules.patience)
+
     def _judge(self, trials: Trials, only: Mapping[str, float] | None = None) -> Trial:
         """Give the trial that decides: the formulas, unless none covers the service."""
         if self.rules.service != "exponential":
@@ -89,7 +97,8 @@ class Planner:
         trials.rough.kept = 2  # the fewest channels that will do, and one fewer
         staff = fewest_staff(trials.rough, self.bounds, guess, least, progress)
         trials.warm_up_for(staff)
-        trials.rough.forget()
+        if trials.rough is not trials.fine:
+            trials.rough.forget()
         if self.rules.service == "exponential":
             least = staff  # only a near tie can have escaped the rough search
         else:
@@ -156,6 +165,9 @@ class Planner:
             theory = {key: x for key, x in result.analytical.items() if x is not None}
             judged = theory if self.rules.service == "exponential" else result.simulated
             result.fits = fits(self.bounds, judged)
+        if not self.log and self.falls_behind(trials.stretch, usual):
+            stretch, usual = _first_lap(trials.stretch, usual)
+            trials = Trials(stretch, self.rules, None, trials.workers)
         judge = trials.by_replay if self.log else self._judge(trials)  # on the same days
         with _share(trials.workers, 0.8, 0.9) as progress:
             for index, found in enumerate(judge(usual) if self.bounds else ()):
@@ -163,10 +175,10 @@ class Planner:
                 results[index].steady = _ordered(found)
 
     def _stressed(self, trials: Trials, staff: list[int]) -> list[Measures]:
-        """Try the staff on more calls. If a running line would then grow for ever, on one lap."""
+        """Try the staff on more calls."""
         stretch = trials.stretch.busier(STRESS)
-        if stretch.running and not keeps_up(stretch.intervals, staff, self.rules.patience):
-            stretch, staff = stretch._replace(running=False), [*staff[:-1], max(1, staff[-1])]
+        if self.falls_behind(stretch, staff):
+            stretch, staff = _first_lap(stretch, staff)
         if self.rules.service == "exponential":
             return day_of(stretch, self.rules, SKETCH).overall(staff)
         busier = Trials(stretch, self.rules, None, trials.workers)
@@ -185,6 +197,11 @@ class Planner:
                     "customers an interval; set a looser one, or use exponential times, where "
                     "the formulas decide"
                 )
+
+
+def _first_lap(stretch: Stretch, staff: list[int]) -> tuple[Stretch, list[int]]:
+    """Open a running stretch empty, and keep someone at its end to clear the line."""
+    return stretch._replace(running=False), [*staff[:-1], max(1, staff[-1])]
 
 
 @contextmanager

@@ -12,10 +12,11 @@ from ..result import Result
 from .day_plan import STRESS, Planned, Planner
 from .day_search import fits
 from .search import scheduled
-from .stretches import Stretch, keeps_up
+from .stretches import Stretch
 
 TIMES = ("W", "Wq")
 SECTIONS = ("analytical", "simulated", "steady", "replayed")
+BEHIND = "the line could grow from day to day; the figures for that are of an empty start."
 
 
 def sum_up(
@@ -46,12 +47,12 @@ def sum_up(
         whole.totals["stressed"]["rho"] = (
             fsum(m.get("rho", 0) * x * i.length for m, x, i in rows) / hours
         )
-    for stretch in (stretch.busier(STRESS) for stretch, _ in found if stretch.running):
-        if not keeps_up(stretch.intervals, staff, planner.rules.patience):
-            whole.notes.append(
-                "With 5% more calls the line would grow from day to day; the figures for that "
-                "are of a first day, started empty."
-            )
+    steady = [result.steady_servers or 0 for result in results]
+    for stretch, _ in found:
+        if planner.falls_behind(stretch.busier(STRESS), staff):
+            whole.notes.append(f"With 5% more calls {BEHIND}")
+        if planner.bounds and not planner.log and planner.falls_behind(stretch, steady):
+            whole.notes.append(f"On the steady-state staff {BEHIND}")
     if planner.shifts:
         _add_shifts(whole, intervals, [planned for _, planned in found])
 

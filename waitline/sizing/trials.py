@@ -27,7 +27,9 @@ class Trials:
     ) -> None:
         """Set up the theory: a rough one for searching, and a fine one for the report."""
         self.stretch, self.rules, self.log, self.workers = stretch, rules, log, workers
-        self.rough, self.fine = day_of(stretch, rules, ROUGH), day_of(stretch, rules, FINE)
+        self.rough = day_of(stretch, rules, ROUGH)
+        # The grid of a forecast error's factors is itself no finer than the rough theory.
+        self.fine = self.rough if rules.forecast_error else day_of(stretch, rules, FINE)
         self.days, self.lead = days_to_simulate(stretch.intervals), 0
         self.sums = lru_cache(maxsize=2)(self._sums)
 

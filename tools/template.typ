@@ -17,6 +17,7 @@
     { set par(leading: 0.45em); set text(size: 8pt); it },
   )
   show raw.where(block: false): it => if it.text.starts-with("-") { box(it) } else { it }
+  show figure: set block(breakable: true)  // a long table runs on, and leaves no half-empty page
   show figure: it => {  // in a table, a shade tells one example from the next
     show raw.where(block: false): highlight.with(fill: luma(232), extent: 0.5pt)
     it

@@ -171,9 +171,10 @@ def test_the_fast_day_is_the_event_loop_to_the_last_bit(compiled):
         assert fast == drawn_day(day, "exponential", 1e300, 0.5, seed, "day", PLAIN)
 
 
-def test_a_comparison_that_would_never_settle_says_so(forecast_file):
-    path = forecast_file([70, 70], 100, step=720, opens=0)  # work for 9.7 channels
-    result = plan(path, max_utilization=0.99, forecast_error=0.04)
-    assert staff_of(result) == [10, 10]
-    behind = [note[:12] for note in result.notes if "grow from day to day" in note]
-    assert behind == ["With 5% more", "On the stead"]
+@pytest.mark.parametrize(
+    ("staff", "error", "behind"), [(1, None, "With 5% more"), (2, 0.05, "On the stead")]
+)
+def test_a_comparison_that_would_never_settle_says_so(staff, error, behind, forecast_file):
+    path = roster(forecast_file([7, 7], 100, step=720, opens=0), [staff] * 2)  # 0.97 of one's work
+    result = plan(path, staff_column="Agents", max_utilization=0.99, forecast_error=error)
+    assert [note[:12] for note in result.notes if "grow from day to day" in note] == [behind]

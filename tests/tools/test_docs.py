@@ -77,7 +77,7 @@ def test_the_manual_builds_repeatably_and_stays_short():
     manual = pdfs.documents()[0]
     built = pdfs.build(manual)
     assert built == pdfs.build(manual)
-    assert 10 <= pages(built) <= 24
+    assert 10 <= pages(built) <= 21
 
 
 def pages(pdf):

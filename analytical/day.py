@@ -22,7 +22,7 @@ __all__ = ["FINE", "PRECISE", "ROUGH", "SKETCH", "Day", "Stage"]
 PRECISE = Accuracy(4e-6, negligible=1e-13, same=1e-9, bend=1e-5, pace=0.1)  # 4e-10 and 5e-9
 FINE = Accuracy(2e-3, negligible=1e-11, same=1e-8, bend=5e-4, pace=0.4)  # 1e-7 and 3e-7
 ROUGH = Accuracy(3e-2, negligible=4e-9, same=2e-6, bend=1e-2, pace=1.0)  # 1e-5 and 3e-5
-SKETCH = Accuracy(0.1, negligible=2e-7, same=1e-4, bend=0.1, pace=2.0)  # 3e-4 and 2e-3
+SKETCH = Accuracy(0.1, negligible=2e-7, same=1e-3, bend=0.1, pace=2.0)  # 3e-4 and 2e-3
 MOST_LAPS = 30  # a line that has not settled after so many is reported as it then stands
 FORGOTTEN = 5e-3  # two distributions this close are alike to any simulation
 

@@ -28,8 +28,9 @@ class Trials:
         """Set up the theory: a rough one for searching, and a fine one for the report."""
         self.stretch, self.rules, self.log, self.workers = stretch, rules, log, workers
         self.rough = day_of(stretch, rules, ROUGH)
-        # The grid of a forecast error's factors is itself no finer than the rough theory.
-        self.fine = self.rough if rules.forecast_error else day_of(stretch, rules, FINE)
+        # Either mixture, of days or of services, is itself followed less closely than that.
+        mixed = rules.forecast_error or self.rough.swings
+        self.fine = self.rough if mixed else day_of(stretch, rules, FINE)
         self.days, self.lead = days_to_simulate(stretch.intervals), 0
         self.sums = lru_cache(maxsize=2)(self._sums)
 

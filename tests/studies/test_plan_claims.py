@@ -38,7 +38,7 @@ def test_a_level_day_that_never_closes_is_in_its_steady_state(forecast_file):
     path = roster(forecast_file([120] * 6, 35, step=240, opens=0), [22] * 6)
     result = plan(path, staff_column="Agents", within="20s")
     steady = solve(Station(0.5, 1 / 35, 22, within=1 / 3)).analytical
-    assert result.totals["start"] == "running" and "never to close" in " ".join(result.notes)
+    assert result.totals["start"] == "running" and "carried round" in " ".join(result.notes)
     for each in result.intervals:
         for key in ("L", "Wq", "Pwait", "service_level"):
             assert each.analytical[key] == pytest.approx(steady[key], rel=1e-5)
@@ -178,3 +178,49 @@ def test_a_comparison_that_would_never_settle_says_so(staff, error, behind, fore
     path = roster(forecast_file([7, 7], 100, step=720, opens=0), [staff] * 2)  # 0.97 of one's work
     result = plan(path, staff_column="Agents", max_utilization=0.99, forecast_error=error)
     assert [note[:12] for note in result.notes if "grow from day to day" in note] == [behind]
+
+
+def history(path, hours, calls_at):
+    """Write a row for each of some hours since a Monday began."""
+    rows = (f"{datetime(2025, 1, 13) + timedelta(hours=x)},{calls_at(x)}\n" for x in hours)
+    path.write_text("Time,Calls\n" + "".join(rows))
+    return path
+
+
+@pytest.mark.parametrize("average", ["day", "week"])
+@pytest.mark.parametrize("zero_rows", [False, True])
+@pytest.mark.parametrize("nights", [5, 7])
+def test_a_night_past_midnight_is_one_day_of_a_history(average, zero_rows, nights, tmp_path):
+    busy = [24 * night + hour for night in range(nights) for hour in (22, 23, 24, 25)]
+    hours = range(24 * nights + 24) if zero_rows else busy
+    path = history(tmp_path / "f.csv", hours, lambda hour: 60 * (hour in busy))
+    result = plan(path, average=average, mean_service="3min", **GOAL)
+    rows = [x.inputs for x in result.intervals if x.inputs["calls"]]
+    assert [x["calls"] for x in rows] == [60] * (4 if average == "day" else len(busy))
+    assert rows[0]["start"].endswith("22:00") and not result.totals.get("day_to_day")
+
+
+def test_whole_dates_of_a_night_centre_are_counted_as_dates(tmp_path):
+    hours = [24 * day + hour for day in range(3) for hour in (0, 1, 22, 23)]
+    path = history(tmp_path / "f.csv", hours, lambda _: 60)
+    result = plan(path, average="day", mean_service="3min", **GOAL)
+    assert [x.inputs["calls"] for x in result.intervals] == [60] * 4
+
+
+@pytest.mark.parametrize(("days", "start"), [(5, "empty"), (7, "running")])
+def test_a_mean_week_runs_only_if_it_is_whole(days, start, tmp_path):
+    path = history(tmp_path / "f.csv", range(0, 24 * days, 12), lambda _: 60)
+    assert plan(path, average="week", mean_service="3min", **GOAL).totals["start"] == start
+
+
+def test_dates_with_no_calls_are_named_where_they_lower_a_mean(tmp_path):
+    hours = [24 * day + hour for day in range(7) for hour in (9, 10)]
+    path = history(tmp_path / "f.csv", hours, lambda hour: 70 * (hour < 120))
+    day, week = (plan(path, average=x, mean_service="3min", **GOAL) for x in ("day", "week"))
+    assert day.intervals[0].inputs["calls"] == 50 and "2 of those dates" in " ".join(day.notes)
+    assert "of those dates" not in " ".join(week.notes)
+
+
+def test_rows_with_no_calls_before_opening_are_closed(forecast_file):
+    result = plan(forecast_file([0, 0, 30, 0, 30]), **GOAL)
+    assert [bool(each.closed) for each in result.intervals] == [True, True, False, False, False]

@@ -108,6 +108,7 @@ def test_text_csv_json_and_plot(cli, tmp_path):
     [
         ("45min", "whole intervals of 30 minutes"),
         ("3h", "open for 2 h"),
+        ("2h,1h", "a space between shifts"),
         ("1", "needs its unit"),
         ("1h+30min", "work, an unpaid break and work"),
         ("0h", "--shifts"),

@@ -16,13 +16,18 @@ def notes_on(whole: Result, planner: Planner) -> list[str]:
     notes, totals = _on_method(whole, planner), whole.totals
     if totals["start"] == "running":
         notes.append(
-            "The centre is taken never to close: the file repeats, so the line and the calls in "
-            "progress at its end are carried round to its start. --start empty opens it empty."
+            "The file is taken to repeat, so the line and the calls in progress at its end are "
+            "carried round to its start. If the centre closes then, give --start empty."
         )
     if closed := sum(bool(result.closed) for result in whole.intervals):
         notes.append(
-            f"{closed} interval(s) with no calls are closed time. The staff before them stays "
+            f"{closed} interval(s) with no calls are closed time. At closing, the last staff stays "
             "to clear the line."
+        )
+    if planner.shifts:
+        notes.append(
+            "The plan's measures are those of the heads on shift, less any shrinkage. After a "
+            "surplus, an interval may meet its targets with fewer than it would otherwise need."
         )
     if planner.log:
         notes.append(_on_log(totals))

@@ -31,6 +31,10 @@ def sum_up(
     for stretch, planned in found:
         for place, result, measures in zip(stretch.places, planned.results, planned.stressed):
             results[place], stressed[place] = result, measures
+        for result, interval in zip(planned.results, stretch.intervals):
+            if stretch.running or interval.calls or result.inputs["servers"]:
+                break
+            result.closed = True  # not yet open
     if planner.rules.service != "exponential":
         whole.approximation = "exponential service"
     elif any(len({x.mean_service for x in stretch.intervals}) > 1 for stretch, _ in found):

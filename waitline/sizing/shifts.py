@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
@@ -40,6 +41,8 @@ class Placement(NamedTuple):
 def read_shift(text: str) -> Shift:
     """Read a shift such as 8h or 4h+30min+4h."""
     with refusing(f"--shifts {quoted(text)}"):
+        if re.search(r"[a-z][,;]", text):
+            raise ValueError("put a space between shifts, as in 8h 4h")
         parts = [DURATION.read(part.strip()) for part in text.split("+")]
         if not all(isinstance(part, Timed) for part in parts):
             raise ValueError("each length needs its unit, as in 8h or 4h+30min+4h")

@@ -30,10 +30,10 @@ class Stretch(NamedTuple):
         return self._replace(intervals=[x._replace(calls=factor * x.calls) for x in self.intervals])
 
 
-def never_closes(intervals: Sequence[Interval]) -> bool:
-    """Say whether a forecast covers whole days, with calls at both ends."""
+def never_closes(intervals: Sequence[Interval], days: int = 1) -> bool:
+    """Say whether a forecast covers whole periods of some days, with calls at both ends."""
     first, last = intervals[0], intervals[-1]
-    whole = not round(last.clock + last.length - first.clock) % DAY
+    whole = not round(last.clock + last.length - first.clock) % (days * DAY)
     return whole and bool(first.calls and last.calls)
 
 

@@ -104,6 +104,8 @@ def plan(
         put_in_unit(whole, intervals, {}, unit)
         return whole
     _check_size(intervals, rules)
+    if hints.average == "week" and not start and not never_closes(intervals, 7):
+        start = "empty"  # the weekdays that have no rows are closed
     stretches = _opened(days, start, rules, bool(log), whole)
     offered = list({each.parts: each for each in offered}.values())
     if offered:

@@ -73,8 +73,7 @@ def forecast_of(survey: Survey) -> Forecast:
     rows = _pooled(survey, mapping, rows)
     spread = None
     if hints.average:
-        spread = day_to_day(_daily_calls(rows, 7 if hints.average == "week" else 1))
-        rows = _averaged(survey, rows, dated)
+        rows, spread = _averaged(survey, rows, dated)
     days: list[list[Interval]] = []
     for before, row in zip([None, *rows], rows):
         if not before or _is_closed(survey, mapping, before, row):
@@ -264,16 +263,20 @@ def _pooled(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[
     return list(map(_together, groups))
 
 
-def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> list[_Row]:
-    """Give the mean day or week. An interval with no row on one of the dates had no calls then."""
+def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> tuple[list[_Row], float | None]:
+    """Give the mean day or week, and the days' spread. An interval with no row had no calls."""
     days = 7 if survey.hints.average == "week" else 1
     if days > 1 and not dated:
         raise survey.table.doubt(
             "--average week needs dates, and the rows have none", cure="Name a --date-column"
         )
-    monday = (survey.origin - 1) % days * DAY
-    dates = Counter((day + monday // DAY) % days for day in {row.clock // DAY for row in rows})
-    rows = sorted(row._replace(passed=(row.clock + monday) % (days * DAY)) for row in rows)
+    opens = _day_begins(rows)
+    offset = (survey.origin - 1) % days * DAY - opens  # to a clock from Monday's opening
+    totals: defaultdict[float, float] = defaultdict(float)
+    for row in (row for row in rows if row.calls or not opens):
+        totals[(row.clock + offset) // DAY] += row.calls
+    alike = [[x for day, x in totals.items() if day % days == place] for place in range(days)]
+    rows = sorted(row._replace(passed=(row.clock + offset) % (days * DAY) + opens) for row in rows)
     made: list[_Row] = []
     for time, group in groupby(rows, key=lambda row: row.passed):
         while made:
@@ -282,17 +285,29 @@ def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> list[_Row]:
                 break
             length = min(made[-1].length, time - ends)
             made.append(made[-1]._replace(passed=ends, clock=ends, length=length, calls=0.0))
-        made.append(_together(list(group), dates[time // DAY])._replace(clock=time))
-    survey.notes.append(f"These are the means over {sum(dates.values()):,} date(s).")
-    return made
+        dates = len(alike[int((time - opens) // DAY)])
+        made.append(_together(list(group), dates or 1)._replace(clock=time))
+    what = f"working day(s) that begin at {clock_time(opens)}" if opens else "date(s)"
+    survey.notes.append(f"These are the means over {len(totals):,} {what}.")
+    if idle := sum(calls.count(0) for calls in alike if any(calls)):
+        survey.notes.append(
+            f"{idle:,} of those dates have no calls at all, and lower the means. If the centre was "
+            "closed then, leave out their rows."
+        )
+    return made, day_to_day(alike)
 
 
-def _daily_calls(rows: Sequence[_Row], period: int) -> list[list[float]]:
-    """Add up each date's calls, and group the dates that are a whole period apart."""
-    totals: defaultdict[float, float] = defaultdict(float)
-    for row in rows:
-        totals[row.clock // DAY] += row.calls
-    return [[x for day, x in totals.items() if day % period == place] for place in range(period)]
+def _day_begins(rows: Sequence[_Row]) -> float:
+    """Give the time at which a working day begins: midnight, unless it runs past midnight.
+
+    Five nights touch six dates. So a day begins after the longest closing if that makes fewer.
+    """
+    busy = [row for row in rows if row.calls]
+    spans = sorted({(row.clock % DAY, row.length) for row in busy})
+    gaps = ((b - a - length, b) for (a, length), (b, _) in zip(spans, spans[1:]))
+    closed, opens = max(gaps, default=(0.0, 0.0))
+    dates, days = (len({(row.clock - cut) // DAY for row in busy}) for cut in (0.0, opens))
+    return opens if closed >= NIGHT and days < dates else 0.0
 
 
 def day_to_day(groups: Sequence[Sequence[float]]) -> float | None:
@@ -329,7 +344,7 @@ def _name(survey: Survey, time: float, rows: list[_Row], dated: bool) -> str:
     """Write an interval's start."""
     day, first, last = (int(x // DAY) for x in (time, rows[0].clock, rows[-1].clock))
     if survey.hints.average:
-        return f"{WEEKDAYS[day]} " * (survey.hints.average == "week") + clock_time(time)
+        return f"{WEEKDAYS[day % 7]} " * (survey.hints.average == "week") + clock_time(time)
     if dated:
         return f"{date.fromordinal(survey.origin + day)} {clock_time(time)}"
     return f"day {day - first + 1} " * (last > first) + clock_time(time)

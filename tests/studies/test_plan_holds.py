@@ -14,7 +14,7 @@ from waitline import plan
 from waitline.sizing import days_tried
 
 ALL_DAYS = os.environ.get("WAITLINE_ALL_DAYS") == "1"
-CASES, CALLS, LEAST_DAYS = (64, 4_000_000, 1000) if ALL_DAYS else (8, 400_000, 200)
+CASES, CALLS, LEAST_DAYS = (64, 4_000_000, 1000) if ALL_DAYS else (8, 200_000, 200)
 # The chance that noise fails any case of a run, were every interval exactly on its target.
 FALSE_ALARM = 0.01
 

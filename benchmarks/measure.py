@@ -32,6 +32,7 @@ def peak_megabytes(code: str, plain: bool = False) -> float:
     """Run Python code in a process of its own, and give that process's peak memory (Linux)."""
     report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     environment = {**os.environ, "WAITLINE_NO_NUMBA": "1" if plain else ""}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each run would compile numba's source
     printed = subprocess.check_output([sys.executable, "-c", f"{code}\n{report}"], env=environment)
     return int(printed.split()[-1]) / 1024
 

@@ -60,7 +60,7 @@ def test_every_report_in_every_format(command, cli):
 
 
 @pytest.mark.needs("matplotlib")
-@pytest.mark.parametrize("command", REPORTS[::2] + REPORTS[13:])
+@pytest.mark.parametrize("command", REPORTS[:13:2] + REPORTS[13:])
 def test_plots(command, cli, tmp_path):
     assert cli(command, "--plot", tmp_path / "plot.svg") == cli(command)
     assert "Waitline: " in (tmp_path / "plot.svg").read_text()

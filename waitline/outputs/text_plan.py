@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ..result import Result
+from ..sizing.plan_summary import need_of
 from ..studies.staff import TARGETS
 from .report import Parts, Report
 from .tables import number, paragraph, span, table
@@ -42,10 +43,9 @@ def _measure(section: Mapping[str, float | None], key: str) -> str:
 
 def _cells(result: Result, key: str, first: bool, totals: Mapping[str, object]) -> Cells:
     """Give an interval's cells, by their headings."""
-    need = result.inputs["servers"] if result.servers_needed is None else result.servers_needed
     cells = {
         ("", "calls"): f"{result.inputs['calls']:.5g}",
-        ("", "staff"): f"{need}{'' if result.fits.get(key, True) else '!'}",
+        ("", "staff"): f"{need_of(result)}{'' if result.fits.get(key, True) else '!'}",
     }
     if first and result.servers_scheduled is not None:
         cells["with", "shrink"] = str(result.servers_scheduled)

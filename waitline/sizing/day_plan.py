@@ -124,8 +124,11 @@ class Planner:
         """Choose the shifts, and give the channels that they keep open."""
         trials.rough.kept = 4  # the roster so far, and some that were tried
         by_formula = self.rules.service == "exponential"
-        judges: list[Trial] = [partial(by_theory, trials.rough, only=self.bounds)] * by_formula
-        judges += [self._judge(trials, self.bounds), *[trials.by_replay] * bool(self.log)]
+        judges = [self._judge(trials, self.bounds)]
+        if by_formula and trials.rough is not trials.fine:  # the quicker one finds most misses
+            judges.insert(0, partial(by_theory, trials.rough, only=self.bounds))
+        if self.log:
+            judges.append(trials.by_replay)
         short = partial(shortfalls, self.bounds, judges)
         roster = Roster(trials.stretch, self.shifts, self.shrinkage, short)
         hours = {

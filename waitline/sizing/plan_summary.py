@@ -42,7 +42,7 @@ def sum_up(
     for result in results:
         result.approximation = whole.approximation
         if planner.shrinkage is not None:
-            result.servers_scheduled = scheduled(_need(result), planner.shrinkage)
+            result.servers_scheduled = scheduled(need_of(result), planner.shrinkage)
     whole.totals = {**_totals(results, intervals, planner), **whole.totals}
     whole.totals["stressed"] = _over_calls(stressed, intervals)
     staff = [result.inputs["servers"] for result in results]
@@ -70,7 +70,7 @@ def _closed(planner: Planner) -> Result:
     return result
 
 
-def _need(result: Result) -> int:
+def need_of(result: Result) -> int:
     """Give the channels that an interval needs, or those of the roster that was judged."""
     return result.inputs["servers"] if result.servers_needed is None else result.servers_needed
 
@@ -94,7 +94,7 @@ def _totals(
     """Add up the staff, and average the measures over all the calls."""
     totals: dict[str, Any] = {"intervals": len(results), "calls": fsum(x.calls for x in intervals)}
     staffings: dict[str, list[Any]] = {
-        "": list(map(_need, results)),
+        "": list(map(need_of, results)),
         "steady_": [result.steady_servers for result in results],
         "scheduled_": [result.servers_scheduled for result in results],
         "average_day_": [result.average_day_servers for result in results],

@@ -30,7 +30,7 @@ class Stretch(NamedTuple):
         return self._replace(intervals=[x._replace(calls=factor * x.calls) for x in self.intervals])
 
 
-def never_closes(intervals: Sequence[Interval], days: int = 1) -> bool:
+def never_closes(intervals: Sequence[Interval], days: int) -> bool:
     """Say whether a forecast covers whole periods of some days, with calls at both ends."""
     first, last = intervals[0], intervals[-1]
     whole = not round(last.clock + last.length - first.clock) % (days * DAY)

@@ -104,9 +104,8 @@ def plan(
         put_in_unit(whole, intervals, {}, unit)
         return whole
     _check_size(intervals, rules)
-    if hints.average == "week" and not start and not never_closes(intervals, 7):
-        start = "empty"  # the weekdays that have no rows are closed
-    stretches = _opened(days, start, rules, bool(log), whole)
+    period = 7 if hints.average == "week" else 1  # a mean week is closed on days with no rows
+    stretches = _opened(days, period, start, rules, bool(log), whole)
     offered = list({each.parts: each for each in offered}.values())
     if offered:
         check_shifts(stretches, offered)
@@ -159,12 +158,17 @@ def _check_choices(
 
 
 def _opened(
-    days: list[list[Interval]], start: str | None, rules: Rules, logged: bool, whole: Result
+    days: list[list[Interval]],
+    period: int,
+    start: str | None,
+    rules: Rules,
+    logged: bool,
+    whole: Result,
 ) -> list[Stretch]:
-    """Settle how the file starts, and find its open stretches."""
+    """Settle how the file starts, and find its open stretches. The `period` is in days."""
     intervals = [each for day in days for each in day]
     roster = [each.servers for each in intervals if each.servers is not None]
-    endless = never_closes(intervals)
+    endless = never_closes(intervals, period)
     if start == "running" and logged and not endless:
         raise InputError("--start running is for a centre that never closes, and this log's does")
     running = start == "running" if start else endless

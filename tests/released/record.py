@@ -15,7 +15,7 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-EARLIER = ("f558202",)
+EARLIER = ("f558202", "b1f1106")
 PACKAGES = ("analytical", "simulation", "waitline")
 UNLISTED = (
     "simulation.events.Step",
@@ -65,7 +65,25 @@ staff --lambda 9/h --mean-service 15min --server-cost 40/h --system-cost 60/h --
 staff --lambda 3 --mu 1 --max-wait 0.2 --shrinkage 30%
 check -n 5000 --lambda 5 --mu 6 -M 4 examples/output.txt
 replay examples/log.csv -M 2 --arrival-column arrival --service-column 3 --unit minutes
-plan HERE/forecast.csv --service-level 80% --within 1min --shrinkage 30%"""
+plan HERE/forecast.csv --service-level 80% --within 1min --shrinkage 30%
+run -n 300 --arrival-rate 2 --service-rate 3 -M 1 --arrivals-sd 0.2 --service-sd 0.5
+run --time 60 --arrivals table:1..8 --service uniform:2,6 -M 1 --replications 4 --longest
+run --duration 100 --lambda 2 --mu 3 -M 1 --capacity 4 --replications 3
+run -n 300 --lambda 1 --service triangular:0,1,2 --arrivals normal:1,0.2 -M 2 --replications 2
+run -n 300 --lambda 5 --mu 2 -M 2 --join 1 1 1 60% 30% --replications 2
+run -n 300 --lambda 3 --mu 2 -M 2 --lines shortest random --replications 2
+run -n 300 --lambda 1 --each-channel 1 2 constant:3 --states 2 --replications 2
+run -n 300 --priorities 1 2 --mu 2 -M 2 --states 1 --replications 3
+run -n 300 --lambda 4 --mu 1 -M inf --replications 2
+solve --lambda 1 --each-channel 1 2 3 --longest
+solve --arrivals constant:1 --mu 2 -M 1 --percentile 90%
+staff --find lambda --mu 3 -M 2 --max-wait 0.1
+staff --lambda 5 --mu 2 --join 1 1 50% --max-wait 0.2
+replay examples/log.csv --dry-run
+replay examples/export.csv -M 2 --where Sucursal=Centro --outcome-column Estado --served Atendido \
+--arrival-column Aviso --start-column Módulo --end-column Libera --from 2025-03-17 --to 2025-03-18
+plan examples/history.csv --average day --mean-service 1min --max-wait 20s --start empty
+plan HERE/forecast.csv --service-level 80% --within 1min --forecast-error 10%"""
 # Answers to the four prompts, and the options beside them.
 PROMPTS = [
     *((f"5000 {model}", "") for model in ("2 3 2", "5 6 4", "5 6 1", "9 10 1", "7 3 2")),

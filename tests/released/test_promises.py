@@ -8,7 +8,7 @@ import pytest
 from tests.released.record import arguments, attributes, digest, flags, load, named, signatures
 from tests.support import ROOT, program
 
-RELEASES = {name: load(name) for name in ("f558202", "b1f1106")}
+RELEASES = {name: load(name) for name in ("f558202", "b1f1106", "412f970")}
 # Wrong results that have been put right since each release. No recorded command is among the
 # models whose theory became exact: G/M/c, constant times at both ends (stable at load 1 too), and
 # a population with exponential service and any absences.
@@ -20,6 +20,7 @@ CORRECTED = {
         "staff --lambda 10 --mu 1 --no-queue --max-block 1%": [".results.0.interval.Po.1"],
     },
     "b1f1106": {},
+    "412f970": {},
 }
 # A plan's computed values, for its own roster and for the steady-state one, may move by 1e-6.
 INTEGRATED = {"analytical", "steady"}

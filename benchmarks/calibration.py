@@ -17,10 +17,10 @@ from typing import NamedTuple
 from simulation import Station, Stop, simulate
 from simulation.general import prepare
 from waitline import Workers
-from waitline.inputs.measures import read_printed
-from waitline.judging.usual_ranges import ranges_for
-from waitline.judging.verdict import Claim, misfits
-from waitline.theory import inputs_of, theory_of
+from waitline.core.judging.usual_ranges import ranges_for
+from waitline.core.judging.verdict import Claim, misfits
+from waitline.core.theory import inputs_of, theory_of
+from waitline.grading.reading.measures import read_printed
 
 from .measure import goal
 

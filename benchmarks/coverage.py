@@ -12,7 +12,7 @@ from typing import Any
 from simulation import Station
 from simulation.general import prepare
 from waitline import run
-from waitline.theory import theory_of
+from waitline.core.theory import theory_of
 
 from .measure import goal
 

@@ -16,10 +16,10 @@ from pathlib import Path
 from simulation import Station, Stop, simulate
 from simulation.general import prepare
 from waitline import Result
-from waitline.inputs.programs.layout import read_output
-from waitline.judging.class_verdict import convincing
-from waitline.studies.check import check_scenario
-from waitline.studies.grade import SCENARIOS
+from waitline.grading.check.study import check_scenario
+from waitline.grading.grade.class_verdict import convincing
+from waitline.grading.grade.study import SCENARIOS
+from waitline.grading.reading.layout import read_output
 
 from .measure import ROOT, best_times, goal, release
 
@@ -55,7 +55,7 @@ def time_beside_release(size: int) -> float:
         folders = [Path(scratch, f"student{index}") for index in range(size)]
         for folder in folders:
             folder.mkdir()
-            shutil.copy(ROOT / "tests/studies/student.c", folder)
+            shutil.copy(ROOT / "tests/grading/student.c", folder)
             (folder / "Makefile").write_text("sim: student.c\n\tcc student.c -o sim -lm\n")
         python = [sys.executable, "-X", f"pycache_prefix={scratch}/cache"]
         jobs = {

@@ -11,10 +11,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from simulation import Station, Stop, simulate
-from waitline.inputs.measures import REQUIRED
-from waitline.inputs.programs.layout import read_output
-from waitline.studies.check import check_output
-from waitline.theory import theory_of
+from waitline.core.theory import theory_of
+from waitline.grading.check.study import check_output
+from waitline.grading.reading.layout import read_output
+from waitline.grading.reading.measures import REQUIRED
 
 from .measure import goal
 

@@ -21,7 +21,7 @@ from analytical import solve
 from analytical.moments import Chain
 from simulation import Station, Stop
 from simulation.randomness import shape_of
-from waitline.parallel.workers import Workers, replicate
+from waitline.core.parallel.workers import Workers, replicate
 
 from .contenders import CONTENDERS, Draw, Model, on_fast, simpy_stays
 from .measure import RELEASE, ROOT, best_times, goal, peak_megabytes, release

@@ -12,12 +12,12 @@ from typing import Any
 from simulation import Station, Stop
 from simulation.outcome import Outcome
 from simulation.randomness import shape_of
-from waitline.judging.intervals import summarise
-from waitline.judging.usual_ranges import ranges_for
-from waitline.judging.verdict import Claim, misfits
-from waitline.parallel.workers import Workers, replicate
-from waitline.result import Result
-from waitline.theory import theory_of
+from waitline.core.judging.intervals import summarise
+from waitline.core.judging.usual_ranges import ranges_for
+from waitline.core.judging.verdict import Claim, misfits
+from waitline.core.parallel.workers import Workers, replicate
+from waitline.core.result import Result
+from waitline.core.theory import theory_of
 
 from .measure import goal
 

@@ -7,7 +7,7 @@ import shutil
 import sys
 
 from tests.support import ROOT, program
-from waitline.cli.dialogue import QUESTIONS
+from waitline.course.prompts import QUESTIONS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

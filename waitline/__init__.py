@@ -11,30 +11,35 @@ __all__ = ["InputError", "Result", "Station", "Workers", "check", "plan", "run",
 
 ROOT = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
 _HOMES = {
-    "InputError": ".errors",
-    "Result": ".result",
+    "InputError": ".core.errors",
+    "Result": ".core.result",
     "Station": "simulation",
-    "Workers": ".parallel.workers",
+    "Workers": ".core.parallel.workers",
+    "run": ".course.run",
+    "solve": ".course.solve",
+    "check": ".grading.check.study",
+    "staff": ".centre.staff.study",
+    "plan": ".centre.plan.study",
 }
 
 if TYPE_CHECKING:
     from simulation import Station
 
-    from .errors import InputError
-    from .parallel.workers import Workers
-    from .result import Result
-    from .studies.check import check
-    from .studies.plan import plan
-    from .studies.run import run
-    from .studies.solve import solve
-    from .studies.staff import staff
+    from .centre.plan.study import plan
+    from .centre.staff.study import staff
+    from .core.errors import InputError
+    from .core.parallel.workers import Workers
+    from .core.result import Result
+    from .course.run import run
+    from .course.solve import solve
+    from .grading.check.study import check
 else:
 
     def __getattr__(name: str) -> object:
         """Load a name on first use, so that a command loads only what it needs."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(_HOMES.get(name, f".studies.{name}"), __name__), name)
+        return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def refuse_namesakes() -> None:

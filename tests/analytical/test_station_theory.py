@@ -15,7 +15,7 @@ from analytical.any_arrivals import AnyArrivals
 from analytical.gaps import GammaGaps, Gaps, density_points
 from simulation import Station
 from simulation.randomness import shape_of
-from waitline.theory import described, theory_of, transient_of
+from waitline.core.theory import described, theory_of, transient_of
 
 WATCHED = {"within": 0.7, "states": 4, "over": 1.5, "percentiles": (0.9,)}
 SERVICES = "table:1=0.1,2=0.2,3=0.3,4=0.25,5=0.1,6=0.05"
@@ -111,7 +111,7 @@ def test_one_channel_waits_by_the_root_of_its_equation(name, draw):
 
 @pytest.mark.parametrize("name", ["normal:1,0.2", "normal:1,0.9", "lognormal:2"])
 def test_the_points_of_a_distribution_have_its_spread(name):
-    from waitline.theory.translating import gaps_of
+    from waitline.core.theory.translating import gaps_of
 
     points = gaps_of(Station(1, 1, arrivals=name)).points
     assert fsum(w * (x - 1) ** 2 for x, w in points) == approx(shape_of(name).cv ** 2, rel=1e-4)

@@ -11,8 +11,8 @@ import pytest
 from tests.support import ROOT, program, words
 from tools import PACKAGES
 from waitline.cli.commands import NAMES, load
-from waitline.outputs import tables
-from waitline.outputs.files import replacing
+from waitline.core.outputs import tables
+from waitline.core.outputs.files import replacing
 
 RUN = "run -n 2000 --lambda 2 --mu 3 -M 2"
 REPORTS = [

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from waitline.grading import prompts
-from waitline.grading.driving import Driver
-from waitline.grading.launch import Ending
-from waitline.inputs.answers import ORDER
+from waitline.core.inputs.answers import ORDER
+from waitline.grading.running import prompts
+from waitline.grading.running.driving import Driver
+from waitline.grading.running.launch import Ending
 
 N, LAMBDA, MU, M = ORDER
 ANSWERS = dict(zip(ORDER, (5000, 2, 4, 3)))

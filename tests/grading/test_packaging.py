@@ -1,7 +1,7 @@
 import pytest
 
 from tests.grading.test_unpacking import zipped
-from waitline.grading.submissions import fetch, find_submissions
+from waitline.grading.grade.submissions import fetch, find_submissions
 
 FILES = ("main.c", "makefile", "Users Manual.docx", "FunctionalDecomposition.pdf")
 

@@ -5,10 +5,10 @@ import zipfile
 
 import pytest
 
-from waitline.grading import archives
-from waitline.grading.archives import UnpackError
-from waitline.grading.sources import files_in
-from waitline.grading.submissions import fetch, find_submissions
+from waitline.grading.grade import archives
+from waitline.grading.grade.archives import UnpackError
+from waitline.grading.grade.sources import files_in
+from waitline.grading.grade.submissions import fetch, find_submissions
 
 MAIN = "int main() {}"
 

@@ -18,7 +18,7 @@ from simulation import (
     Timer,
 )
 from tests.support import PUBLISHED, ROOT, program
-from waitline.judging.stats import sample_moments
+from waitline.core.judging.stats import sample_moments
 
 
 def line(network, length=None, servers=1):

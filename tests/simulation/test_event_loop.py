@@ -10,7 +10,7 @@ from simulation.fast import kernel
 from simulation.general import simulate_log
 from simulation.randomness import stream
 from tests.support import TRACES, as_printed
-from waitline.judging.stats import sample_moments
+from waitline.core.judging.stats import sample_moments
 
 ENGINES = ["events", "fast"]
 

@@ -14,7 +14,7 @@ from simulation.general import load_compiled
 from simulation.randomness import shape_of
 from simulation.shapes import normal_fit
 from simulation.variates import Times
-from waitline.parallel.workers import Workers, replicate
+from waitline.core.parallel.workers import Workers, replicate
 
 MOMENTS = {  # mean and variance, by hand
     "uniform:5,20": (12.5, 225 / 12),

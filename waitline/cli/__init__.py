@@ -1,1 +1,1 @@
-"""The command line: options, prompts and one small adapter per command."""
+"""The front door: main, the parser, help, and the list of commands."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from textwrap import wrap
 
-from ..outputs.tables import paragraph
-from .command import Command, Options, Spec
-from .commands import NAMES, load
+from waitline.core.command import Command, Options, Spec
+from waitline.core.outputs.tables import paragraph
+
+from .commands import NAMES, is_here, load
 
 WIDTH, INDENT = 80, 28  # of the screen, and of the options' meanings
 LONG_LIST = 14  # more options than this are hard to search without headings
@@ -27,7 +28,7 @@ def help_text(name: str, command: Command) -> str:
     parts = [usage, paragraph(command.summary[0].upper() + command.summary[1:])]
     if not name:
         usage += ["       waitline [OPTIONS] n lambda mu M", "       waitline COMMAND [OPTIONS]"]
-        listed = [f"  {each:<9} {load(each).summary}" for each in NAMES]
+        listed = [f"  {each:<9} {load(each).summary}" for each in NAMES if is_here(each)]
         parts.append(["commands (each has its own --help):", *listed])
     for heading, specs in _groups(command).items():
         parts.append([f"{heading}:", *(line for spec in specs for line in _entry(spec))])

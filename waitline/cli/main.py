@@ -9,10 +9,11 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..errors import InputError, printable
-from ..outputs.report import Report
-from ..outputs.text import as_text
-from .command import Command, Options
+from waitline.core.command import Command, Options
+from waitline.core.errors import InputError, printable
+from waitline.core.outputs.report import Report
+from waitline.core.outputs.text import as_text
+
 from .commands import load
 
 DONE, INCONSISTENT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -58,7 +59,7 @@ def execute(words: Sequence[str] | None) -> int:
     if options.plot and getattr(options, "dry_run", False):
         raise InputError("--dry-run gives nothing to draw; leave out --plot")
     if options.plot:
-        from ..outputs import files, plot
+        from waitline.core.outputs import files, plot
 
         plot.check_plot(options.plot)
         files.check_writable(options.plot, options.positionals)
@@ -76,7 +77,7 @@ def execute(words: Sequence[str] | None) -> int:
     finally:  # scenarios that were finished before a bad one are not lost
         results = [result for report in reports for result in report.results]
         if reports and options.format != "text":
-            from ..outputs.data import as_csv, as_json
+            from waitline.core.outputs.data import as_csv, as_json
 
             whole = reports[0]._replace(results=results)
             sys.stdout.write(as_json(whole) if options.format == "json" else as_csv(whole))

@@ -8,12 +8,13 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .. import __version__
-from ..errors import InputError, quoted, refusing
-from ..inputs.numbers import Kind, exact, succeeds
-from ..inputs.units import SIZES, clock_spelling, compound, split_unit
-from ..outputs.live import warn
-from .command import Command, Options, Spec
+from waitline import __version__
+from waitline.core.command import Command, Options, Spec
+from waitline.core.errors import InputError, quoted, refusing
+from waitline.core.inputs.numbers import Kind, exact, succeeds
+from waitline.core.inputs.units import SIZES, clock_spelling, compound, split_unit
+from waitline.core.outputs.live import warn
+
 from .commands import NAMES, load
 
 MOST_WORDS = 6  # of one value that the shell took apart, as in: 1 h 30 min 15 s

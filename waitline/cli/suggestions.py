@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from ..errors import quoted
-from .commands import NAMES, load
+from waitline.core.errors import quoted
+
+from .commands import HOMES, is_here, load
 
 ALIKE = 0.75  # of the letters; at difflib's usual 0.6, --duration passes for --population
 # What people call a thing, and the options that mean it. A command's first such one is suggested.
@@ -52,7 +53,8 @@ def unknown_option(flag: str, command: str) -> str:
     """Word the error for an option that a command does not have."""
     flags = {
         name: [each for spec in load(name).specs().values() for each in spec.flags]
-        for name in ("", *NAMES)
+        for name in HOMES
+        if is_here(name)
     }
     meant = _by_meaning(flag, flags[command])
     owners = ", ".join(name or "the prompts" for name in flags if flag in flags[name])
@@ -73,7 +75,7 @@ def _by_meaning(flag: str, choices: Sequence[str]) -> str:
 
 def _elsewhere(flag: str, flags: dict[str, list[str]]) -> str:
     """Suggest another command's option of that meaning."""
-    hints = ((name, _by_meaning(flag, flags[name])) for name in NAMES)
+    hints = ((name, _by_meaning(flag, flags[name])) for name in flags if name)
     return next((f"{hint[:-1]}, of waitline {name}?" for name, hint in hints if hint), "")
 
 

@@ -1,1 +1,1 @@
-"""Builds and runs other people's programs, within limits. It is no sandbox."""
+"""The graders' wing: `check` judges what a program printed, and `grade` a whole class."""

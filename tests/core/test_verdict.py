@@ -1,0 +1,146 @@
+import math
+import sys
+from statistics import fmean
+
+import pytest
+
+from analytical.moments import Moments
+from benchmarks.calibration import calibrate
+from simulation import Station, Stop, simulate
+from waitline import Workers, check, run
+from waitline.core.judging import reference_runs
+from waitline.core.judging import usual_ranges as ranges
+from waitline.core.judging.reference_runs import ReferenceRuns
+from waitline.core.judging.stats import gamma_quantile, student_95
+from waitline.core.judging.tolerance import from_moments
+from waitline.core.parallel.workers import replicate
+from waitline.core.theory import theory_of
+
+
+# One cell for each method: theory, runs of the same length, and scaled shorter runs.
+@pytest.mark.parametrize(
+    ("station", "n"),
+    [
+        (Station(2, 3, 2), 2000),
+        (Station(9, 1, 10), 500),
+        pytest.param(Station(0.5, 1, service="erlang:2"), 10_100, marks=pytest.mark.needs("numba")),
+    ],
+)
+def test_ranges_hold_about_95_percent_and_alarms_are_rare(station, n):
+    seeds = 400
+    cell = calibrate(station, Stop(n), seeds)
+    assert fmean(cell.held.values()) == pytest.approx(0.95, abs=3 * math.sqrt(0.0475 / seeds))
+    assert cell.alarms <= 0.015  # 7 or more of 400 at 0.5% happens 1 time in 230
+
+
+def test_slow_service_is_caught():
+    assert calibrate(Station(5, 6, 1), Stop(5000), 40, slower=1.1).alarms >= 0.95
+
+
+@pytest.mark.parametrize(("errors", "verdict"), [(3.3, "consistent"), (4.2, "inconsistent")])
+def test_the_alarm_is_at_3_7_standard_errors(errors, verdict):
+    n = 100_000  # the mean of n exponential services has a standard error of 1 / sqrt(n)
+    values = {"W": f"{2 + errors / math.sqrt(n):.9f}", "Wq": "1.000000000"}
+    assert check(Station(0.5, 1), values, n).verdict == verdict
+
+
+def test_a_measure_made_of_one_episode_gets_an_exponentials_range():
+    band = from_moments("Wq", Moments(1, 1, 2))
+    assert (band.floor, band.low, band.high) == (0, 0, pytest.approx(-math.log(0.025)))
+
+
+def test_skew_is_damped_where_the_run_is_short_beside_the_queues_memory():
+    station, stop, runs = Station(0.8, 1), Stop(2000), 2500
+    band = ranges.ranges_for(station, stop, theory_of(station), Workers()).bands["Wq"]
+    waits = [simulate(station, stop, seed=s, engine="fast").measures["Wq"] for s in range(runs)]
+    below = fmean(wait < band.low for wait in waits)
+    assert below == pytest.approx(0.025, abs=3 * math.sqrt(0.025 / runs))
+
+
+def test_ranges_after_a_warmup_do_not_show_the_start():
+    low, high = run(Station(45, 1, 50), 500, warmup=300).usual_range["rho"]
+    assert low < 0.9 < high  # started empty and drained, rho is about 0.67
+
+
+def test_a_range_that_a_second_sample_contradicts_is_mended_and_a_right_one_kept():
+    station = Station(1, 2)
+    reference = ReferenceRuns(station, Stop(100), 100, theory_of(station), Workers(), 100)
+    first = reference.sample(2000)
+    right = reference.bands(first, ["W", "L"])
+    narrow = {**right, "L": right["L"]._replace(high=sorted(first["L"])[1800])}
+    mended = reference.confirmed(narrow, first)
+    assert mended["W"][1:3] == right["W"][1:3]
+    assert mended["L"].high == pytest.approx(right["L"].high, rel=0.05)
+
+
+def test_a_rare_episode_is_no_false_alarm():
+    assert run(Station(425, 1, 500), 10_000, seed=15, engine="fast").verdict == "consistent"
+
+
+def test_a_faulty_engine_gets_the_verdict_inconsistent(monkeypatch, cli):
+    def slow(station, stop, **options):
+        return simulate(Station(2, 3 / 1.1, 2), stop, **options)
+
+    monkeypatch.setattr(sys.modules["waitline.course.run"], "simulate", slow)
+    ran = cli("run -n 5000 --lambda 2 --mu 3 -M 2")
+    assert ran.code == 0 and "Verdict: inconsistent" in ran.out and "W-Wq" in ran.out
+
+
+@pytest.mark.parametrize(
+    ("station", "n"),
+    [
+        (Station(1, 2), 1),
+        (Station(0.999, 1), 700),
+        (Station(5e5, 1, 10**6), 300),
+        (Station(9, 1, 2, 2), 50),
+    ],
+)
+def test_short_runs_always_get_ranges(station, n):
+    result = run(station, n)
+    assert result.usual_range.keys() == result.simulated.keys() and result.verdict == "consistent"
+
+
+def test_a_long_run_too_near_load_one_is_too_short():
+    result = run(Station(0.999, 1), 20_000)
+    assert (result.verdict, result.usual_range) == ("too_short", {})
+    assert result.arrivals_needed == pytest.approx(4 / 0.001**2 * (1.96 / 0.05) ** 2, rel=0.05)
+
+
+def test_no_verdict_without_exact_theory():
+    for station in (Station(2, 1), Station(2, 3, 2, service="constant")):
+        result = run(station, 100)
+        assert (result.verdict, result.usual_range) == (None, {})
+
+
+def test_the_arrivals_named_do_bring_wq_within_five_percent():
+    needed = run(Station(1, 2), 2000).arrivals_needed
+    low, high = run(Station(1, 2), needed, engine="fast").usual_range["Wq"]
+    assert (high - low) / 2 == pytest.approx(0.05 * 0.5, rel=0.03)
+
+
+@pytest.mark.parametrize("n", [10, 5000, 10_000, 10**6, 10**9])
+def test_judging_keeps_to_its_budget(n, monkeypatch):
+    spent = []
+
+    def counting(station, stop, seed, numbers, *rest):
+        spent.append(stop.arrivals * len(numbers))
+        return replicate(station, Stop(10), seed, numbers, *rest)
+
+    monkeypatch.setattr(reference_runs, "replicate", counting)
+    station = Station(0.5, 1, service="constant")
+    ranges.ranges_for(station, Stop(n), theory_of(station), Workers())
+    assert 0 < sum(spent) <= max(13 * 10**6, 0.7 * n)
+
+
+@pytest.mark.parametrize(("freedom", "t"), [(1, 12.7062), (2, 4.3027), (9, 2.2622), (30, 2.0423)])
+def test_student_table(freedom, t):
+    assert student_95(freedom) == pytest.approx(t, abs=1e-4)
+
+
+def test_gamma_quantile_of_an_exponential():
+    assert gamma_quantile(2, 4, 1.959964) == pytest.approx(-2 * math.log(0.025))
+
+
+def test_a_station_that_turns_nearly_everyone_away_is_calibrated_too():
+    cell = calibrate(Station(100, 1, 1, capacity=3), Stop(1000), 400)
+    assert min(cell.held.values()) >= 0.91 and cell.alarms <= 0.015

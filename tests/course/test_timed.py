@@ -1,0 +1,141 @@
+"""Timed runs, pooled estimates, the table of customers, and what the verdict declines."""
+
+import csv
+import json
+import math
+from dataclasses import dataclass
+
+import pytest
+
+from simulation import Station, Stop
+from simulation.outcome import Outcome
+from waitline import run
+from waitline.cli.main import main
+from waitline.core.errors import InputError
+from waitline.core.judging import pooling, usual_ranges, warmup
+from waitline.core.parallel.workers import Workers
+from waitline.core.theory import theory_of
+from waitline.course.run_history import history_of
+
+
+def day(arrivals, blocked, **measures):
+    return Outcome(measures, {"arrivals": arrivals, "blocked": blocked}, {}, 0)
+
+
+def printed(capsys, line):
+    assert main(line.split()) == 0
+    return capsys.readouterr().out
+
+
+def test_days_count_by_their_customers():
+    days = [day(1, 0, Wq=0, Pblock=0, L=1), day(4, 1, Wq=4, Pblock=0.25, L=2), day(0, 0, L=0)]
+    # The residuals of the waits are 0 - 3, 12 - 9 and 0.
+    assert pooling.over_days("Wq", days) == pytest.approx((3, math.sqrt(18 * 3 / 2) / 4))
+    assert pooling.over_days("Pblock", days)[0] == pytest.approx(1 / 5)
+    assert pooling.over_days("L", days) == pytest.approx((1, 1 / math.sqrt(3)))
+
+
+def test_a_percentile_is_of_all_the_customers():
+    calm, busy = {-math.inf: 100}, {-math.inf: 50, 0: 50}  # bin 0 holds the times near 1
+    middle, low, high = pooling.percentile([calm, calm, calm, busy], 0.9)
+    assert middle == pytest.approx(1, rel=0.004)  # the runs' own average to 0.25
+    assert low == 0 and high >= 1
+
+
+def test_short_runs_give_the_true_percentile():
+    result = run(Station(0.5, 1, percentiles=(0.99,)), 130, warmup=30, replications=300)
+    low, high = result.interval["Wq_p99"]
+    # Two half-widths are four standard errors. The runs' own percentiles average about 5.
+    assert abs(result.simulated["Wq_p99"] - 2 * math.log(50)) < high - low < 3
+
+
+def test_an_overloaded_day_agrees_with_its_transient():
+    result = run(Station(2, 1), time=10, replications=400)
+    low, high = result.interval["L"]
+    assert abs(result.simulated["L"] - result.transient["L"]) < high - low
+    assert result.analytical["L"] is None and result.inputs["time"] == 10
+
+
+def test_a_timed_run_is_judged_as_one_that_starts_empty():
+    result = run(Station(0.98, 1), time=20)
+    assert result.verdict == "consistent"
+    assert result.usual_range["L"][1] < result.analytical["L"] / 4
+
+
+@pytest.mark.parametrize("other", [{"n": 5}, {"warmup": 5}, {"precision": 0.1}])
+def test_what_cannot_go_with_a_time(other):
+    with pytest.raises(InputError, match="--time"):
+        run(Station(1, 2), time=10, **other)
+
+
+def test_days_with_nobody():
+    assert "W" not in run(Station(1e-9, 1), time=1, replications=3).simulated
+
+
+def test_a_run_with_no_spread_is_consistent():
+    station = Station(1 / 0.7, 1 / 0.3, arrivals="constant", service="constant")
+    assert run(station, 50).verdict == "consistent"
+
+
+def test_formulas_for_poisson_arrivals_are_not_applied_to_others():
+    for station in (Station(0.5, 1, arrivals="constant"), Station(0.5, 1, join=(1, 0.5))):
+        assert usual_ranges._chain(station, 10**6) is None
+        assert usual_ranges._heavy_traffic_scatter(station, theory_of(station)) == 0
+
+
+def test_an_unknown_feature_is_declined():
+    @dataclass(frozen=True)
+    class Retrying(Station):
+        retry: float = 0.0
+
+    station = Retrying(1, 2, retry=1.0)
+    assert not usual_ranges.ranges_for(
+        station, Stop(50), theory_of(Station(1, 2)), Workers()
+    ).limits
+    assert warmup.settling(station) == math.inf
+
+
+def test_a_population_is_not_measured_in_step():
+    station = Station(0.0003, 1, population=2000, arrivals="gamma:2")
+    result = run(station, 2000, warmup=500, replications=10)
+    low, high = result.interval["Wq"]
+    assert abs(result.simulated["Wq"] - 1.493) < high - low < 1.5
+    assert any("in step" in note for note in run(station, 50).notes)
+
+
+def test_the_table_by_hand(capsys):
+    line = "run -n 3 --arrivals table:2=1 --service table:3=1 -M 1 --customers -"
+    lines = printed(capsys, line).splitlines()
+    assert [each.split() for each in lines[3:7]] == [
+        ["1", "2", "2", "3", "2", "0", "5", "3", "2"],
+        ["2", "2", "4", "3", "5", "1", "8", "4", "0"],
+        ["3", "2", "6", "3", "8", "2", "11", "5", "0"],
+        ["total", "6", "9", "3", "12", "2"],
+    ]
+    assert max(map(len, lines)) <= 80
+
+
+def test_the_file_of_customers_is_the_run(capsys, tmp_path):
+    path = tmp_path / "customers.csv"
+    line = "run --time 40 --lambda 3 --mu 1 -M 2 --capacity 4 --patience 1 --longest --format json"
+    result = json.loads(printed(capsys, f"{line} --customers {path}"))["results"][0]
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    waits = [float(row["wait"]) for row in rows if row["fate"] != "blocked"]
+    assert len(rows) == result["counts"]["arrivals"]
+    assert sum(waits) / len(waits) == pytest.approx(result["simulated"]["Wq"])
+    assert max(waits) == pytest.approx(result["simulated"]["Wq_max"])
+
+
+def test_channels_transient_and_inf_in_csv(capsys):
+    def row(line):
+        out = printed(capsys, f"run --time 9 --replications 3 --lambda 1 {line} --format csv")
+        return next(csv.DictReader(out.splitlines()))
+
+    assert 0 < float(row("--each-channel 1 2")["channel2_rho"]) < 1
+    assert row("--mu 1 -M inf")["servers"] == "inf"
+    assert "transient_Lq" in row("--mu 2 -M 1")
+
+
+def test_a_timed_runs_picture_ends_with_its_last_customer():
+    path = history_of(Station(0.1, 0.08, 2), 48, 0, 1, time=480).path
+    assert [present for time, present in path if time > 480].count(0) <= 1

@@ -1,0 +1,1 @@
+"""`waitline plan`: the staff for each interval of a day, and their shifts."""

@@ -1,0 +1,230 @@
+"""Plans one open stretch: its staffing, what that achieves, and the steady-state one beside it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+from analytical.day import SKETCH
+from waitline.centre.tables.forecast import Interval
+from waitline.core.errors import InputError
+from waitline.core.parallel.workers import Workers
+from waitline.core.result import MEANINGS, SHARES, Result
+
+from .day_search import Trial, fewest_staff, fits, floors, settled
+from .days_tried import Rules, days_to_simulate, intervals_of, pooled
+from .logged_days import LoggedDays
+from .roster import Roster
+from .shifts import Shift
+from .stretches import Stretch, keeps_up
+from .trials import Measures, Trials, by_theory, day_of, shortfalls
+
+CONFIRMING = 60_000_000  # the most customers spent on confirming exact theory
+FEWEST_EVENTS = 20  # that a target must allow in the busiest interval, for simulation to see it
+STRESS = 1.05  # the calls of the stressed day, over those forecast
+
+
+class Planned(NamedTuple):
+    """What was found for a stretch."""
+
+    results: list[Result]
+    stressed: list[Measures]  # each interval's, with more calls
+    shifts: list[dict[str, Any]]
+    hours: dict[str, float]  # paid: for those shifts, and for covering the two staffings
+    proved: bool  # that the covers are the cheapest
+
+
+@dataclass(frozen=True)
+class Planner:
+    """What is the same for every stretch of a plan. Times are in seconds."""
+
+    bounds: Mapping[str, float]
+    rules: Rules
+    confirm: bool
+    log: LoggedDays | None = None
+    shifts: Sequence[Shift] = ()
+    shrinkage: float | None = None
+
+    def day(self, stretch: Stretch, steady: Sequence[int], workers: Workers) -> Planned:
+        """Plan a stretch, or judge its roster. `steady` is `staff`'s answer for each interval."""
+        trials = Trials(stretch, self.rules, self.log, workers)
+        results = [Result({}, steady_servers=x if self.bounds else None) for x in steady]
+        least = [int(each.calls > 0) for each in stretch.intervals]
+        if not stretch.running:
+            least[-1] = max(least)  # someone must clear the line
+        usual = list(map(max, steady, least))
+        planned = Planned(results, [], [], {}, True)
+        staff = [each.servers for each in stretch.intervals if each.servers is not None]
+        if staff:
+            trials.warm_up_for(staff)
+        else:
+            with _share(workers, 0.0, 0.3 if self.shifts else 0.5) as progress:
+                staff = self._need(trials, results, usual, least, progress)
+        if self.shifts:
+            with _share(workers, 0.3, 0.5) as progress:
+                planned, staff = self._in_shifts(trials, results, staff, usual, progress)
+        self._measure(trials, results, staff, usual)
+        trials.fine.forget()
+        return planned._replace(stressed=self._stressed(trials, staff))
+
+    def falls_behind(self, stretch: Stretch, staff: Sequence[int]) -> bool:
+        """Say whether a running line would grow over days one deviation busier than forecast.
+
+        It would then settle slowly or never, so a comparison makes do with its first lap.
+        """
+        busy = stretch.busier(1 + self.rules.forecast_error)
+        return stretch.running and not keeps_up(busy.intervals, staff, self.rules.patience)
+
+    def _judge(self, trials: Trials, only: Mapping[str, float] | None = None) -> Trial:
+        """Give the trial that decides: the formulas, unless none covers the service."""
+        if self.rules.service != "exponential":
+            return trials.by_simulation
+        return partial(by_theory, trials.fine, only=only)
+
+    def _need(
+        self,
+        trials: Trials,
+        results: list[Result],
+        usual: list[int],
+        least: list[int],
+        progress: Callable[[float], None],
+    ) -> list[int]:
+        """Find the fewest channels for each interval."""
+        guess = [round(servers * (1 + self.rules.forecast_error)) for servers in usual]
+        trials.rough.kept = 2  # the fewest channels that will do, and one fewer
+        staff = fewest_staff(trials.rough, self.bounds, guess, least, progress)
+        trials.warm_up_for(staff)
+        if trials.rough is not trials.fine:
+            trials.rough.forget()
+        if self.rules.service == "exponential":
+            least = staff  # only a near tie can have escaped the rough search
+        else:
+            self._require_evidence(trials.stretch.intervals)
+        staff = settled(self._judge(trials, self.bounds), self.bounds, staff, least)
+        if self.log:
+            for result, servers, before in zip(results, staff, trials.by_replay(staff)):
+                result.average_day_servers = servers
+                result.fell_short = [k for k, met in fits(self.bounds, before).items() if not met]
+            staff = settled(trials.by_replay, self.bounds, staff, staff)
+        for result, servers in zip(results, staff):
+            result.servers_needed = servers
+        return staff
+
+    def _in_shifts(
+        self,
+        trials: Trials,
+        results: list[Result],
+        need: list[int],
+        usual: list[int],
+        progress: Callable[[float], None],
+    ) -> tuple[Planned, list[int]]:
+        """Choose the shifts, and give the channels that they keep open."""
+        trials.rough.kept = 4  # the roster so far, and some that were tried
+        by_formula = self.rules.service == "exponential"
+        judges = [self._judge(trials, self.bounds)]
+        if by_formula and trials.rough is not trials.fine:  # the quicker one finds most misses
+            judges.insert(0, partial(by_theory, trials.rough, only=self.bounds))
+        if self.log:
+            judges.append(trials.by_replay)
+        short = partial(shortfalls, self.bounds, judges)
+        roster = Roster(trials.stretch, self.shifts, self.shrinkage, short)
+        hours = {
+            "covering_paid_hours": roster.hours(roster.cover(need)),
+            "steady_paid_hours": roster.hours(roster.cover(usual)),
+        }
+        proved = roster.proved
+        lowest = partial(floors, trials.rough, self.bounds, need=need) if by_formula else None
+        heads = roster.leanest(need, lowest, progress)
+        for result, count in zip(results, roster.on_shift(heads)):
+            result.servers_on_shift = count
+        shifts = [
+            {"place": trials.stretch.places[each.start], "shift": each.shift.name, "heads": count}
+            for each, count in zip(roster.placements, heads)
+            if count
+        ]
+        hours = {"paid_hours": roster.hours(heads), **hours}
+        return Planned(results, [], shifts, hours, proved), roster.channels(heads)
+
+    def _measure(
+        self, trials: Trials, results: list[Result], staff: list[int], usual: list[int]
+    ) -> None:
+        """Fill in what the staff achieves, and what the steady-state staff would."""
+        with _share(trials.workers, 0.5, 0.6) as progress:
+            for index, measures in enumerate(by_theory(trials.fine, staff)):
+                progress(index / len(staff))
+                results[index].inputs["servers"] = staff[index]
+                results[index].analytical = dict(_ordered(measures))
+        with _share(trials.workers, 0.6, 0.8):
+            sums = trials.sums(tuple(staff)) if self.confirm else []
+        for result, ratios in zip(results, sums):
+            result.simulated, result.interval = pooled(ratios), intervals_of(ratios)
+            result.inputs["replications"] = trials.days
+        for result, measures in zip(results, trials.by_replay(staff) if self.log else ()):
+            result.replayed = measures
+        for result in results:
+            theory = {key: x for key, x in result.analytical.items() if x is not None}
+            judged = theory if self.rules.service == "exponential" else result.simulated
+            result.fits = fits(self.bounds, judged)
+        if not self.log and self.falls_behind(trials.stretch, usual):
+            stretch, usual = _first_lap(trials.stretch, usual)
+            trials = Trials(stretch, self.rules, None, trials.workers)
+        judge = trials.by_replay if self.log else self._judge(trials)  # on the same days
+        with _share(trials.workers, 0.8, 0.9) as progress:
+            for index, found in enumerate(judge(usual) if self.bounds else ()):
+                progress(index / len(staff))
+                results[index].steady = _ordered(found)
+
+    def _stressed(self, trials: Trials, staff: list[int]) -> list[Measures]:
+        """Try the staff on more calls."""
+        stretch = trials.stretch.busier(STRESS)
+        if self.falls_behind(stretch, staff):
+            stretch, staff = _first_lap(stretch, staff)
+        if self.rules.service == "exponential":
+            return day_of(stretch, self.rules, SKETCH).overall(staff)
+        busier = Trials(stretch, self.rules, None, trials.workers)
+        busier.warm_up_for(staff)
+        with _share(trials.workers, 0.9, 1.0):
+            return busier.by_simulation(staff)
+
+    def _require_evidence(self, intervals: Sequence[Interval]) -> None:
+        """Refuse a target that is rarer than the simulated days can show."""
+        customers = days_to_simulate(intervals) * max(each.calls for each in intervals)
+        for key, bound in self.bounds.items():
+            share = 1 - bound if key == "service_level" else bound
+            if key in SHARES and 0 < share * customers < FEWEST_EVENTS:
+                raise InputError(
+                    f"simulation cannot resolve the target on {key} from {customers:,.0f} "
+                    "customers an interval; set a looser one, or use exponential times, where "
+                    "the formulas decide"
+                )
+
+
+def _first_lap(stretch: Stretch, staff: list[int]) -> tuple[Stretch, list[int]]:
+    """Open a running stretch empty, and keep someone at its end to clear the line."""
+    return stretch._replace(running=False), [*staff[:-1], max(1, staff[-1])]
+
+
+@contextmanager
+def _share(workers: Workers, begins: float, ends: float) -> Iterator[Callable[[float], None]]:
+    """Let all the progress of a step count as a share of the whole. It never goes back."""
+    whole, reached = workers.progress, 0.0
+
+    def progress(share: float) -> None:
+        nonlocal reached
+        reached = max(reached, share)
+        if whole:
+            whole(begins + reached * (ends - begins))
+
+    workers.progress = progress if whole else None
+    try:
+        yield progress
+    finally:
+        workers.progress = whole
+
+
+def _ordered(measures: Mapping[str, float]) -> dict[str, float]:
+    """Put measures in the order of every report."""
+    return {key: measures[key] for key in MEANINGS if key in measures}

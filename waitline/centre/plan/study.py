@@ -1,0 +1,287 @@
+"""How many channels does each interval of a day need, when the queue never settles?"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from simulation import Station
+from simulation.randomness import LEAST_CV
+from waitline.centre.replay.study import left_out
+from waitline.centre.staff.search import scheduled
+from waitline.centre.staff.study import TARGETS, search_for
+from waitline.centre.tables.asking import read_or_ask
+from waitline.centre.tables.forecast import USUAL_STEP, Forecast, Interval, forecast_of
+from waitline.centre.tables.hints import Hints
+from waitline.centre.tables.log import log_of, surveyed
+from waitline.centre.tables.mapping.intervals import is_forecast
+from waitline.centre.tables.source.table import Table
+from waitline.core.errors import InputError, refusing
+from waitline.core.inputs.numbers import TIME
+from waitline.core.inputs.units import UNITS, Timed
+from waitline.core.limits import AGENT_INTERVALS, AGENTS, CALLS, INTERVALS
+from waitline.core.parallel.workers import WORTH_SPREADING, Workers
+from waitline.core.result import Result
+
+from .day_plan import CONFIRMING, Planner
+from .days_tried import Rules, days_to_simulate
+from .logged_days import LoggedDays
+from .notes import notes_on
+from .shifts import check_shifts, read_shift
+from .stretches import Stretch, keeps_up, never_closes, stretches_of
+from .summary import put_in_unit, sum_up
+
+MOST_PLACES = 1000  # that a line with patience may move within the time allowed
+WORTH_COMPILING, WORTH_PROCESSES = 3, 4  # seconds of plain work that repay numba, and more cores
+
+
+def plan(
+    path: str,
+    *,
+    service_level: float | None = None,
+    within: float | str | None = None,
+    max_wait: float | str | None = None,
+    max_time: float | str | None = None,
+    max_pwait: float | None = None,
+    max_utilization: float | None = None,
+    max_abandon: float | None = None,
+    patience: float | str | None = None,
+    shrinkage: float | None = None,
+    mean_service: float | str | None = None,
+    service: str = "exponential",
+    step: float | str | None = None,
+    calls_column: str | None = None,
+    staff_column: str | None = None,
+    seed: int = 1,
+    workers: Workers | None = None,
+    dry_run: bool = False,
+    start: str | None = None,
+    forecast_error: float | None = None,
+    shifts: Sequence[str] = (),
+    **reading: Any,
+) -> Result:
+    """Staff each interval of a forecast, or of a log's average day; or judge a roster.
+
+    The result has `intervals` and `totals`. A time is text with its unit, such as "20s", or a
+    number in `unit`. That is among `reading`: the options of `replay`, such as `date_order`.
+    A `dry_run` only reads the file. With `shifts`, such as ["8h", "4h"], it has `shifts` too.
+    """
+    seconds, workers = partial(_seconds, reading.get("unit")), workers or Workers()
+    hints = Hints(
+        calls_column=calls_column,
+        staff_column=staff_column,
+        step=seconds("--step", step),
+        mean_service=seconds("--mean-service", mean_service),
+        **reading,
+    )
+    shares = {
+        "service_level": service_level,
+        "max_pwait": max_pwait,
+        "max_utilization": max_utilization,
+        "max_abandon": max_abandon,
+    }
+    times = {
+        "max_wait": seconds("--max-wait", max_wait),
+        "max_time": seconds("--max-time", max_time),
+    }
+    targets = {name: x for name, x in {**shares, **times}.items() if x is not None}
+    limits = seconds("--patience", patience), seconds("--within", within)
+    rules = Rules(service, *limits, seed, forecast_error or 0.0)
+    offered = [read_shift(x) for x in ([shifts] if isinstance(shifts, str) else shifts)]
+    _check_choices(start, forecast_error, shrinkage, bool(offered and staff_column))
+    forecast, log = read_or_ask(str(path), hints, _read)
+    days = list(filter(None, map(_while_staffed, forecast.days)))
+    intervals = [each for day in days for each in day]
+    given = TIME.read(mean_service) if isinstance(mean_service, str) else mean_service
+    unit = hints.report_unit or forecast.unit or getattr(given, "unit", "seconds")
+    whole = Result({}, notes=forecast.notes, read_as=forecast.read_as)
+    if dry_run and intervals:
+        whole.intervals = [Result({}) for _ in intervals]
+        put_in_unit(whole, intervals, {}, unit)
+        return whole
+    _check_size(intervals, rules)
+    period = 7 if hints.average == "week" else 1  # a mean week is closed on days with no rows
+    stretches = _opened(days, period, start, rules, bool(log), whole)
+    offered = list({each.parts: each for each in offered}.values())
+    if offered:
+        check_shifts(stretches, offered)
+    bounds = {TARGETS[name]: x for name, x in targets.items()}
+    customers = math.fsum(
+        days_to_simulate(each.intervals) * math.fsum(x.calls for x in each.intervals)
+        for each in stretches
+    )
+    seconds_plain = _plain_seconds(intervals, customers, rules, bool(offered))
+    if seconds_plain > WORTH_COMPILING and not os.environ.get("WAITLINE_NO_NUMBA"):
+        rules = replace(rules, compiled=True)
+    confirm = service != "exponential" or customers <= CONFIRMING
+    planner = Planner(bounds, rules, confirm, log, offered, shrinkage)
+    steady = _steady_servers(
+        intervals if targets or not staff_column else [], targets, rules, workers
+    )
+    tasks = [partial(planner.day, x, [steady.get(i, 0) for i in x.intervals]) for x in stretches]
+    found = workers.map(tasks, WORTH_SPREADING * seconds_plain / WORTH_PROCESSES, "events")
+    sum_up(whole, intervals, list(zip(stretches, found)), planner)
+    if (spread := log.day_to_day() if log else forecast.day_to_day) is not None:
+        whole.totals["day_to_day"] = spread
+    whole.notes += notes_on(whole, planner)
+    chosen = {
+        "patience": rules.patience,
+        "within": rules.within,
+        "service": service,
+        **targets,
+        "shrinkage": shrinkage,
+        "forecast_error": forecast_error,
+        "shifts": [each.name for each in offered] or None,
+        "seed": seed,
+    }
+    put_in_unit(
+        whole, intervals, {k: x for k, x in chosen.items() if x not in (None, "exponential")}, unit
+    )
+    return whole
+
+
+def _check_choices(
+    start: str | None, forecast_error: float | None, shrinkage: float | None, two_rosters: bool
+) -> None:
+    """Refuse options that make no sense, before the file is read."""
+    scheduled(1, shrinkage)
+    if start not in (None, "empty", "running"):
+        raise InputError(f"--start is {start!r}; it must be empty or running")
+    if forecast_error and not LEAST_CV <= forecast_error <= 1:
+        raise InputError(f"--forecast-error is {forecast_error:g}; it must be from 0.1% to 100%")
+    if two_rosters:
+        raise InputError("--shifts makes a roster and --staff-column judges one; give one of them")
+
+
+def _opened(
+    days: list[list[Interval]],
+    period: int,
+    start: str | None,
+    rules: Rules,
+    logged: bool,
+    whole: Result,
+) -> list[Stretch]:
+    """Settle how the file starts, and find its open stretches. The `period` is in days."""
+    intervals = [each for day in days for each in day]
+    roster = [each.servers for each in intervals if each.servers is not None]
+    endless = never_closes(intervals, period)
+    if start == "running" and logged and not endless:
+        raise InputError("--start running is for a centre that never closes, and this log's does")
+    running = start == "running" if start else endless
+    if running and roster and not days[1:] and not keeps_up(intervals, roster, rules.patience):
+        cause = "the roster has fewer hours than the calls take, so its line would grow for ever"
+        if start:
+            raise InputError(f"--start running has no answer: {cause}")
+        whole.notes.append(f"The file starts empty: were it to repeat, {cause}.")
+        running = False
+    stretches = stretches_of(days, running, bool(roster) or logged)
+    joined = any(each.running or each.places[0] > each.places[-1] for each in stretches)
+    whole.totals["start"] = "running" if joined else "empty"
+    return stretches
+
+
+def _steady_servers(
+    intervals: Sequence[Interval], targets: dict[str, float], rules: Rules, workers: Workers
+) -> dict[Interval, int]:
+    """Give `staff`'s answer for each interval alone."""
+    found, spare = {(0.0, each.mean_service): 0 for each in intervals}, 0.0
+    for rate, mean in sorted({(x.calls / x.length, x.mean_service) for x in intervals if x.calls}):
+        with refusing():
+            station = Station(
+                rate, 1 / mean, patience=rules.patience, within=rules.within, service=rules.service
+            )
+        search, load = search_for(station, targets, False, rules.seed, "fast", workers), rate * mean
+        found[rate, mean] = search.answer(near=round(load + spare))
+        spare = found[rate, mean] - load
+    return {x: found[x.calls / x.length, x.mean_service] for x in intervals}
+
+
+def _plain_seconds(
+    intervals: list[Interval], customers: float, rules: Rules, in_shifts: bool
+) -> float:
+    """Guess how long a plan takes without numba. The states of a chain go with its load's root."""
+    roots = math.fsum(math.sqrt(1 + x.calls * x.mean_service / x.length) for x in intervals)
+    theory = roots / 200 * (15 if rules.forecast_error else 1) * (2 if in_shifts else 1)
+    return theory + customers / 400_000 * (1 if rules.service == "exponential" else 20)
+
+
+def _seconds(unit: str | None, flag: str, time: float | str | None) -> float | None:
+    """Give a time in seconds."""
+    with refusing(flag):
+        value = TIME.read(time) if isinstance(time, str) else time
+    if value and not (unit or isinstance(value, Timed)):
+        raise InputError(
+            f"{flag} has no unit, beside a table's times; write it as in {value:g}s or "
+            f"{value:g}min, or give --unit"
+        )
+    size = 1 if isinstance(value, Timed) else {**UNITS, "milliseconds": 0.001}.get(unit or "", 1)
+    return None if value is None else float(value) * size
+
+
+class _Demand(NamedTuple):
+    """A forecast, and the log that it was made from, if any."""
+
+    forecast: Forecast
+    log: LoggedDays | None = None
+
+    @property
+    def notes(self) -> list[str]:
+        """List what the reader had to say."""
+        return self.forecast.notes
+
+
+def _read(table: Table, hints: Hints) -> _Demand:
+    """Read a forecast, or make one from a log."""
+    survey = surveyed(table, hints, "rows")
+    if is_forecast(survey):
+        return _Demand(forecast_of(survey))
+    if hints.average == "week":
+        raise InputError("a log is planned for its average day; --average week needs a forecast")
+    log = log_of(survey, own_clock=True)
+    days = LoggedDays(log, hints.step or USUAL_STEP)
+    day = days.average_day(hints.mean_service)
+    return _Demand(Forecast([day], log.unit, log.read_as, log.notes + left_out(log)), days)
+
+
+def _while_staffed(day: list[Interval]) -> list[Interval]:
+    """Drop the end of a roster that has no staff and no calls: the centre has closed by then."""
+    day = list(day)
+    while day and day[-1].servers == 0:
+        if day[-1].calls:
+            raise InputError(
+                f"the roster has nobody at {day[-1].start} or later, so its last calls would "
+                "never be served"
+            )
+        day.pop()
+    return day
+
+
+def _check_size(intervals: list[Interval], rules: Rules) -> None:
+    """Refuse a plan beyond the limits."""
+    if not 0 < len(intervals) <= INTERVALS:
+        raise InputError(
+            f"there are {len(intervals):,} intervals; plan takes from 1 to {INTERVALS:,}"
+        )
+    for each in intervals:
+        load = max(each.calls * each.mean_service / each.length, each.servers or 0)
+        if load > AGENTS or each.calls > CALLS:
+            raise InputError(
+                f"at {each.start} there are {each.calls:,.6g} calls and work for {load:,.0f} "
+                "channels; plan takes "
+                f"{CALLS:,} and {AGENTS:,} at most. Is the handle time in the right unit?"
+            )
+        if rules.patience and each.calls / each.length * (rules.within or 0) > MOST_PLACES:
+            raise InputError(
+                f"with --patience, --within may hold {MOST_PLACES:,} arrivals at most, and at "
+                f"{each.start} it has more"
+            )
+    work = math.fsum(each.calls * each.mean_service / each.length for each in intervals)
+    if work > AGENT_INTERVALS:
+        raise InputError(
+            f"this is {work:,.0f} agent-intervals of work; plan takes {AGENT_INTERVALS:,}, so "
+            "give fewer days"
+        )

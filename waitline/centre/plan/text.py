@@ -1,0 +1,141 @@
+"""The text report of a day's plan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from waitline.centre.replay.text import what_was_read
+from waitline.centre.staff.study import TARGETS
+from waitline.centre.staff.text import with_targets
+from waitline.core.outputs.report import Parts, Report
+from waitline.core.outputs.tables import number, paragraph, span, table
+from waitline.core.result import Result
+
+from .summary import need_of
+
+Cells = dict[tuple[str, str], str]  # by the two lines of their heading
+
+
+def plan_parts(report: Report) -> Parts:
+    """Give what was read, a table for each measure with a target, and the totals."""
+    whole = report.whole
+    assert whole
+    inputs = with_targets(report._replace(results=[whole]))
+    tables = [
+        _table(report, key, first=not index) for index, key in enumerate(shown_measures(whole))
+    ]
+    totals = _totals(whole) + _stressed(whole)
+    notes = [line for note in whole.notes for line in paragraph(note, "Note: ")]
+    return [what_was_read(whole.read_as, None), inputs, *tables, *_shifts(whole), totals, notes]
+
+
+def shown_measures(whole: Result) -> list[str]:
+    """List the measures with targets, or else the one that says most."""
+    keys = [key for name, key in TARGETS.items() if name in whole.inputs]
+    return keys or ["service_level" if "within" in whole.inputs else "Wq"]
+
+
+def _measure(section: Mapping[str, float | None], key: str) -> str:
+    """Write one measure of a section."""
+    if key not in section:
+        return "-"
+    return f"{section[key]:.4f}" if key in ("service_level", "rho") else number(section[key], 4)
+
+
+def _cells(result: Result, key: str, first: bool, totals: Mapping[str, object]) -> Cells:
+    """Give an interval's cells, by their headings."""
+    cells = {
+        ("", "calls"): f"{result.inputs['calls']:.5g}",
+        ("", "staff"): f"{need_of(result)}{'' if result.fits.get(key, True) else '!'}",
+    }
+    if first and result.servers_scheduled is not None:
+        cells["with", "shrink"] = str(result.servers_scheduled)
+    if result.servers_on_shift is not None:
+        cells["on", "shift"] = str(result.servers_on_shift)
+    cells["", "approx." if result.approximation else "theory"] = _measure(result.analytical, key)
+    if "simulated" in totals:
+        cells["", "sim."] = _measure(result.simulated, key)
+        cells["95%", "interval"] = span(result.interval.get(key))
+    if "replayed" in totals:
+        cells["real", "days"] = _measure(result.replayed, key)
+    if "steady_missed" in totals:
+        cells["steady", "staff"] = str(result.steady_servers)
+        cells["would", "give"] = _measure(result.steady, key)
+    return cells
+
+
+def _by_day(rows: Sequence[tuple[str, Cells]]) -> list[str]:
+    """Tabulate rows by their start, with each date on a line of its own."""
+    body, day = [], ""
+    for start, cells in rows:
+        date, _, time = start.rpartition(" ")
+        if date != day:
+            body.append([day := date, *("" for _ in cells)])
+        body.append([time, *cells.values()])
+    head = zip(("", "start"), *rows[0][1])
+    return table([line for line in head if any(line)], body, left=1)
+
+
+def _table(report: Report, key: str, first: bool) -> list[str]:
+    """Give a row for each interval: the staff, and one measure by theory and by simulation."""
+    totals = report.whole.totals if report.whole else {}
+    rows = [(each.inputs["start"], _cells(each, key, first, totals)) for each in report.results]
+    return [f"{key} in each interval:", *_by_day(rows)]
+
+
+def _shifts(whole: Result) -> Parts:
+    """Give the table of shifts: the heads that start each kind at each time."""
+    if not whole.shifts:
+        return []
+    rows: dict[str, Cells] = {}
+    for each in whole.shifts:
+        cells = rows.setdefault(each["start"], {("", name): "-" for name in whole.inputs["shifts"]})
+        cells["", each["shift"]] = str(each["heads"])
+    return [["Heads that start each shift:", *_by_day(list(rows.items()))]]
+
+
+def _totals(whole: Result) -> list[str]:
+    """Sum up the staffings, and the shifts."""
+    totals, lines = whole.totals, []
+
+    def verdict(key: str) -> str:
+        if key not in totals:
+            return ""
+        if not totals[key]:
+            return ", and every target is met throughout"
+        return f", and a target is missed in {totals[key]} of {totals['intervals']} intervals"
+
+    for name, prefix in (
+        ("The roster" if whole.intervals[0].servers_needed is None else "The plan", ""),
+        ("With shrinkage", "scheduled_"),
+        ("Average day", "average_day_"),
+        ("Steady state", "steady_"),
+    ):
+        if f"{prefix}agent_hours" in totals:
+            hours, count = totals[f"{prefix}agent_hours"], totals[f"{prefix}agent_intervals"]
+            met = verdict(f"{prefix}missed") if prefix or not whole.shifts else ""
+            lines += _line(name, f"{hours:,.6g} agent-hours ({count:,} agent-intervals){met}")
+    if whole.shifts:
+        lines += _line(
+            "The shifts",
+            f"{totals['paid_hours']:,.6g} paid hours ({totals['heads']:,} heads){verdict('missed')}"
+            f". Merely covering the plan would take {totals['covering_paid_hours']:,.6g}, and "
+            f"covering the steady state {totals['steady_paid_hours']:,.6g}",
+        )
+    return lines
+
+
+def _stressed(whole: Result) -> list[str]:
+    """Say what more calls would do to the measures that were shown, over all the calls."""
+    totals = whole.totals
+    usual = totals.get("simulated" if "service" in whole.inputs else "analytical", {})
+    keys = [key for key in shown_measures(whole) if key in usual] or list(usual.keys() & {"Wq"})
+    changes = [
+        f"{key} from {_measure(usual, key)} to {_measure(totals['stressed'], key)}" for key in keys
+    ]
+    return _line("5% more calls", f"would take the overall {', '.join(changes)}") if keys else []
+
+
+def _line(name: str, text: str) -> list[str]:
+    """Write a line of the totals."""
+    return paragraph(f"{text}.", f"{name + ':':<16}")

@@ -1,0 +1,1 @@
+"""`waitline replay`: a log's real customers on so many channels."""

@@ -1,0 +1,1 @@
+"""`waitline staff`: the fewest channels for steady rates."""

@@ -1,0 +1,375 @@
+"""Reads a forecast or a history: for each interval its start, its calls and its handle time."""
+
+from __future__ import annotations
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import date
+from itertools import compress, count, groupby
+from math import fsum, inf, isfinite, isnan, nan, sqrt
+from operator import add, sub
+from typing import NamedTuple
+
+from waitline.core.inputs.text import plain
+from waitline.core.inputs.units import DAY, HOUR
+
+from .doubt import Try
+from .faults import BAD, OTHER, USED, Faults, negative
+from .mapping.checks import between
+from .mapping.days import across_days
+from .mapping.points import on_twelve_hours
+from .mapping.rows import choosing
+from .mapping.volumes import ForecastMapping, decide, rate_or_count
+from .mapping.words import says_only
+from .profile import Survey
+
+USUAL_STEP = 1800.0  # seconds; what most centres plan by, for rows that show no step
+NIGHT = 2 * HOUR  # a gap this long across midnight is a closing, and no missing row
+CLOSING = 8 * HOUR  # and so is one this long at any time
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+class Interval(NamedTuple):
+    """A row of a forecast. Times are in seconds."""
+
+    start: str  # as it is to be shown
+    length: float
+    calls: float
+    mean_service: float
+    servers: int | None = None  # of an existing roster
+    clock: float = 0.0  # its start on the centre's own clock, from some midnight
+
+
+class Forecast(NamedTuple):
+    """The intervals, in a list for each stretch between two closings."""
+
+    days: list[list[Interval]]
+    unit: str | None  # of its handle times
+    read_as: dict[str, str | float]
+    notes: list[str]
+    day_to_day: float | None = None  # how much the days differ, if these are their means
+
+
+class _Row(NamedTuple):
+    """What a row says, in seconds. A length or a handle time that it does not give is NaN."""
+
+    passed: float  # the start, in time that really passed
+    clock: float  # and on the centre's own clock
+    place: int  # in the table
+    length: float
+    calls: float
+    handle: float
+    staff: float
+
+
+def forecast_of(survey: Survey) -> Forecast:
+    """Read a table as a forecast."""
+    mapping, faults, hints = decide(survey), Faults(survey), survey.hints
+    dated = bool(survey.origin) and (
+        mapping.date.form.how == "dates" if mapping.date else mapping.start.form.axis == "dated"
+    )
+    rows = _with_lengths(survey, mapping, _rows(survey, mapping, faults, dated))
+    rows = _with_handle_times(survey, mapping, rows)
+    rows = _pooled(survey, mapping, rows)
+    spread = None
+    if hints.average:
+        rows, spread = _averaged(survey, rows, dated)
+    days: list[list[Interval]] = []
+    for before, row in zip([None, *rows], rows):
+        if not before or _is_closed(survey, mapping, before, row):
+            days.append([])
+        name = _name(survey, row.clock, rows, dated)
+        servers = round(row.staff) if mapping.staff else None
+        days[-1].append(Interval(name, row.length, row.calls, row.handle, servers, row.clock))
+    counts = {"rows": len(faults.fates), "used": faults.fates.count(USED)}
+    read_as = {**_printed(survey, mapping), **counts, "bad": faults.fates.count(BAD)}
+    unit = mapping.handle.form.unit if mapping.handle else None
+    return Forecast(days, unit, read_as, survey.notes, spread)
+
+
+def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool) -> list[_Row]:
+    """Read the rows that are good, in order of time."""
+    fields = {
+        "date": mapping.date,
+        "start": mapping.start,
+        "calls": mapping.calls,
+        "staff": mapping.staff,
+        "handle time": mapping.handle,
+    }
+    read = {role: field.read()[0] for role, field in fields.items() if field}
+    none, calls = [nan] * len(survey.table), read["calls"]
+    clock = array("d", map(add, read["start"], read["date"])) if mapping.date else read["start"]
+    faults.leave_out_others(clock, calls, dated)
+    _leave_out_totals(survey, mapping, faults)
+    handles = _handle_times(mapping, faults, read["handle time"], calls) if mapping.handle else none
+    for role, field in fields.items():
+        if field:
+            faults.unreadable(field, read[role], role)
+    _check_counts(mapping, faults, read)
+    faults.settle()
+    used = list(compress(count(), faults.used()))
+    if not used:
+        raise survey.table.doubt("it has no intervals")
+    times = array("d", map(clock.__getitem__, used))
+    if not mapping.date and mapping.start.form.axis != "dated" and not _groups(survey, mapping):
+        times = across_days(survey, mapping.start, times, used, DAY)
+    shifts = list(map(sub, mapping.passed.read()[0], read["start"]))
+    lengths, staff = _lengths(mapping, read["start"]) or none, read.get("staff", none)
+    return sorted(
+        _Row(x + shifts[i], x, i, lengths[i], calls[i], handles[i], staff[i])
+        for x, i in zip(times, used)
+    )
+
+
+def _leave_out_totals(survey: Survey, mapping: ForecastMapping, faults: Faults) -> None:
+    """Leave out the rows that are called totals, wherever they stand."""
+    for profile in (x for x in survey.profiles if x.kind == "text" or x is mapping.start.profile):
+        totals = {cell for cell in set(profile.column.cells()) if says_only(plain(cell), "total")}
+        rows = compress(count(), map(totals.__contains__, profile.column.cells()))
+        if found := faults.mark(rows, OTHER):
+            survey.notes.append(f"{len(found):,} row(s) of totals, by {profile}, were left out.")
+
+
+def _handle_times(
+    mapping: ForecastMapping, faults: Faults, values: array[float], calls: Sequence[float]
+) -> list[float]:
+    """Give the seconds per call. Values that may be missing are set to 0, and so are no fault."""
+    assert mapping.handle
+    idle = [row for row, x in enumerate(calls) if x == 0 and isnan(values[row])]
+    for row in (*mapping.handle.blanks(values), *idle):
+        values[row] = 0
+    faults.bad(negative(values), mapping.handle, "handle time", "must be a length of time above 0")
+    size = mapping.handle.size or 1
+    shares = mapping.handled.read()[0] if mapping.handled else [1.0] * len(calls)
+    return [x * size / n if x > 0 and n > 0 else nan for x, n in zip(values, shares)]
+
+
+def _check_counts(mapping: ForecastMapping, faults: Faults, read: dict[str, array[float]]) -> None:
+    """Mark the rows whose calls or staff cannot be."""
+    faults.bad(negative(read["calls"]), mapping.calls, "calls", "cannot be negative")
+    if mapping.staff:
+        odd = (row for row, x in enumerate(read["staff"]) if x < 0 or x % 1)
+        faults.bad(odd, mapping.staff, "staff", "must be a whole number of channels, 0 or more")
+
+
+def _lengths(mapping: ForecastMapping, starts: Sequence[float]) -> list[float]:
+    """Give each row's length, if it has an end. 08:00-08:29 and 08:29:59 mean up to half past."""
+    end = mapping.end
+    if not end or end is mapping.start:
+        return []
+    dated = end.form.axis == mapping.start.form.axis == "dated"
+    period = 0 if dated else DAY / 2 if on_twelve_hours(end) else DAY
+    return [_rounded_up(x) if x > 0 else nan for x in between(starts, end.read()[0], period)]
+
+
+def _rounded_up(span: float) -> float:
+    """Add the last minute to a span just short of five, or the last second to one short of one."""
+    return span + 60 if span % 300 == 240 else span + 1 if span % 60 == 59 else span
+
+
+def _with_lengths(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+    """Give every row a length, a start in place of its end, and a count in place of its rate."""
+    steps = Counter(x for a, b in zip(rows, rows[1:]) if 0 < (x := b.passed - a.passed) <= DAY / 2)
+    step = survey.hints.step or min(steps, key=lambda x: (-steps[x], x), default=USUAL_STEP)
+    if not (steps or survey.hints.step or isfinite(rows[0].length)):
+        if rows[-1].passed > rows[0].passed:
+            raise survey.table.doubt(
+                "the rows are days apart, and a plan needs the intervals within a day",
+                cure="If each is one interval, give --step",
+            )
+        survey.notes.append(
+            "The length of an interval cannot be seen, and was taken as 30 minutes; --step "
+            "gives another."
+        )
+    hourly = mapping.calls.profile.says("hour")
+    if hourly and step != HOUR and not (mapping.per or survey.hints.calls_column):
+        raise rate_or_count(survey, mapping.calls.profile)
+    back, made = step if mapping.end is mapping.start else 0, []
+    for row in rows:
+        length, calls = row.length if isfinite(row.length) else step, row.calls
+        if mapping.per == inf:
+            calls = length / (calls * (mapping.calls.size or 1)) if calls else 0
+        elif mapping.per:
+            calls *= length / mapping.per
+        passed, clock = row.passed - back, row.clock - back
+        made.append(row._replace(passed=passed, clock=clock, length=length, calls=calls))
+    return made
+
+
+def _mean_handle(rows: Sequence[_Row]) -> float:
+    """Give the mean of the known handle times, weighted by calls; or with no calls the first."""
+    known = [row for row in rows if row.handle > 0]
+    calls = fsum(row.calls for row in known)
+    if len({row.handle for row in known}) == 1 or not calls:
+        return known[0].handle if known else nan
+    return fsum(row.calls * row.handle for row in known) / calls
+
+
+def _with_handle_times(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+    """Fill in the handle times: by the mean of the rest, or with no calls by the one before."""
+    mean = survey.hints.mean_service or _mean_handle(rows)
+    blanks = [row for row in rows if row.calls and not row.handle > 0] if mapping.handle else []
+    if blanks and mapping.handle:
+        cell = survey.table.where(mapping.handle.profile.column, blanks[0].place, "handle time")
+        if isnan(mean):
+            raise survey.table.doubt(
+                f"{cell}: must be a length of time above 0",
+                cure="Give one for all with --mean-service",
+            )
+        survey.notes.append(
+            f"{len(blanks):,} row(s) have calls but no handle time, first {cell}; they take "
+            f"the mean of the rest, {mean:.4g} seconds."
+        )
+    last = next((row.handle for row in rows if row.handle > 0), 1.0 if isnan(mean) else mean)
+    made = []
+    for row in rows:
+        last = row.handle if row.handle > 0 else mean if row.calls else last
+        made.append(row._replace(handle=last))
+    return made
+
+
+def _groups(survey: Survey, mapping: ForecastMapping) -> list[Try]:
+    """Give the answers for a column whose groups each have their own row for an interval."""
+    keys = list(zip(*(x.profile.cells for x in (mapping.date, mapping.start) if x)))
+    few = [x for x in survey.profiles if x.has_few_values]
+    others = [x for x in few if x.kind == "text" or x.says("site", "id")]
+    parts = {x: len(set(zip(keys, x.cells))) for x in others}
+    found = [x for x in others if parts[x] > len(set(keys))]
+    return choosing(max(found, key=lambda x: (parts[x], x.says("site")))) if found else []
+
+
+def _start_cell(survey: Survey, mapping: ForecastMapping, row: _Row) -> str:
+    """Name a row's start in a message."""
+    column = (mapping.start.shown or mapping.start.profile).column
+    return survey.table.where(column, row.place, "start")
+
+
+def _together(rows: Sequence[_Row], days: int = 1) -> _Row:
+    """Add up some rows of one interval, and divide them among some days."""
+    calls, staff = (fsum(getattr(row, name) for row in rows) / days for name in ("calls", "staff"))
+    return rows[0]._replace(calls=calls, handle=_mean_handle(rows), staff=staff)
+
+
+def _pooled(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+    """Add up the rows that share an interval, if that was asked for."""
+    groups = [list(group) for _, group in groupby(rows, key=lambda row: (row.passed, row.length))]
+    shared = next((group for group in groups if group[1:]), None)
+    if shared and not survey.hints.pool:
+        cell, first = _start_cell(survey, mapping, shared[1]), survey.table.numbers[shared[0].place]
+        cause = f"{cell}: it overlaps row {first}, so there may be several queues"
+        answers = _groups(survey, mapping) or [Try({"pool": True}, "add them up")]
+        cure = "If they are on different days, name a --date-column"
+        raise survey.table.doubt(cause, answers, cure)
+    return list(map(_together, groups))
+
+
+def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> tuple[list[_Row], float | None]:
+    """Give the mean day or week, and the days' spread. An interval with no row had no calls."""
+    days = 7 if survey.hints.average == "week" else 1
+    if days > 1 and not dated:
+        raise survey.table.doubt(
+            "--average week needs dates, and the rows have none", cure="Name a --date-column"
+        )
+    opens = _day_begins(rows)
+    offset = (survey.origin - 1) % days * DAY - opens  # to a clock from Monday's opening
+    totals: defaultdict[float, float] = defaultdict(float)
+    for row in (row for row in rows if row.calls or not opens):
+        totals[(row.clock + offset) // DAY] += row.calls
+    alike = [[x for day, x in totals.items() if day % days == place] for place in range(days)]
+    rows = sorted(row._replace(passed=(row.clock + offset) % (days * DAY) + opens) for row in rows)
+    made: list[_Row] = []
+    for time, group in groupby(rows, key=lambda row: row.passed):
+        while made:
+            ends = made[-1].passed + made[-1].length
+            if ends >= time or is_night(ends, time):
+                break
+            length = min(made[-1].length, time - ends)
+            made.append(made[-1]._replace(passed=ends, clock=ends, length=length, calls=0.0))
+        dates = len(alike[int((time - opens) // DAY)])
+        made.append(_together(list(group), dates or 1)._replace(clock=time))
+    what = f"working day(s) that begin at {clock_time(opens)}" if opens else "date(s)"
+    survey.notes.append(f"These are the means over {len(totals):,} {what}.")
+    if idle := sum(calls.count(0) for calls in alike if any(calls)):
+        survey.notes.append(
+            f"{idle:,} of those dates have no calls at all, and lower the means. If the centre was "
+            "closed then, leave out their rows."
+        )
+    return made, day_to_day(alike)
+
+
+def _day_begins(rows: Sequence[_Row]) -> float:
+    """Give the time at which a working day begins: midnight, unless it runs past midnight.
+
+    Five nights touch six dates. So a day begins after the longest closing if that makes fewer.
+    """
+    busy = [row for row in rows if row.calls]
+    spans = sorted({(row.clock % DAY, row.length) for row in busy})
+    gaps = ((b - a - length, b) for (a, length), (b, _) in zip(spans, spans[1:]))
+    closed, opens = max(gaps, default=(0.0, 0.0))
+    dates, days = (len({(row.clock - cut) // DAY for row in busy}) for cut in (0.0, opens))
+    return opens if closed >= NIGHT and days < dates else 0.0
+
+
+def day_to_day(groups: Sequence[Sequence[float]]) -> float | None:
+    """Give the CV of the factor by which like days' calls differ, beyond what Poisson ones do."""
+    excess = squares = 0.0
+    for calls in (calls for calls in groups if len(calls) > 1):
+        mean = fsum(calls) / len(calls)
+        excess += fsum((x - mean) ** 2 for x in calls) - (len(calls) - 1) * mean
+        squares += (len(calls) - 1) * mean**2
+    return sqrt(max(0.0, excess) / squares) if squares else None
+
+
+def is_night(ends: float, begins: float) -> bool:
+    """Say whether a gap between two times on the centre's clock is plainly a closing."""
+    return begins - ends >= (NIGHT if (ends - 1) // DAY < begins // DAY else CLOSING)
+
+
+def _is_closed(survey: Survey, mapping: ForecastMapping, before: _Row, row: _Row) -> bool:
+    """Say whether the centre was closed before a row. Refuse an overlap, or a gap within a day."""
+    gap = round(row.passed - before.passed - before.length, 6)
+    if not gap:
+        return False
+    if gap > 0 and (survey.hints.skip_bad_rows or is_night(row.clock - gap, row.clock)):
+        return True
+    cell = _start_cell(survey, mapping, row)
+    if gap < 0:
+        cause = f"it overlaps the interval before by {-gap / 60:g} minutes"
+        raise survey.table.doubt(f"{cell}: {cause}; if they are shorter, give --step")
+    answer = Try({"skip_bad_rows": True}, "the centre is closed then")
+    raise survey.table.doubt(f"{cell}: there is a gap of {gap / 60:g} minutes before it", [answer])
+
+
+def _name(survey: Survey, time: float, rows: list[_Row], dated: bool) -> str:
+    """Write an interval's start."""
+    day, first, last = (int(x // DAY) for x in (time, rows[0].clock, rows[-1].clock))
+    if survey.hints.average:
+        return f"{WEEKDAYS[day % 7]} " * (survey.hints.average == "week") + clock_time(time)
+    if dated:
+        return f"{date.fromordinal(survey.origin + day)} {clock_time(time)}"
+    return f"day {day - first + 1} " * (last > first) + clock_time(time)
+
+
+def clock_time(seconds: float) -> str:
+    """Write a time of day."""
+    minutes, rest = divmod(round(seconds) % DAY, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def _printed(survey: Survey, mapping: ForecastMapping) -> dict[str, str | float]:
+    """Say how each role was read."""
+    first = "end" if mapping.end is mapping.start else "start"
+    fields = {
+        first: mapping.start,
+        "date": mapping.date,
+        "calls": mapping.calls,
+        "handle_time": mapping.handle,
+        "staff": mapping.staff,
+    }
+    texts = {role: field.described for role, field in fields.items() if field}
+    if mapping.handled:
+        texts["handle_time"] += f"; totals, so divided by {mapping.handled}"
+    if mapping.per:
+        texts["calls"] += "; the mean time between calls" if mapping.per == inf else "; a rate"
+    return {**survey.table.chosen(), **texts}

@@ -1,0 +1,380 @@
+"""The ways to get each customer's arrival and service from a log's columns, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, permutations, product
+from operator import add, sub
+from statistics import fmean
+
+from waitline.core.inputs.units import DAY, HOUR
+
+from ..doubt import Doubt, Try
+from ..profile import Profile, Survey
+from . import checks
+from .days import date_column, day_field
+from .fields import UNIT_ANSWERS, Field, length_field, number_field
+from .headings import LIKELY, SURE, TIME_WORDS, length_role, point_roles
+from .services import HOLDS_POINTS, Service, find_service, find_wait
+from .timeline import ROLES, Line, Timeline, naming
+
+SHUFFLED = 0.25  # of the steps go back in plain numbers that may be gaps, and not times
+MILLISECONDS = 5000  # a mean service above this, beside Unix milliseconds, is in those too
+OFTEN_ZERO = 0.1  # of a column's lengths are zero: it is likelier a wait than a service
+NO_HEADER = "there is no header to say which column is which"
+
+
+@dataclass(frozen=True)
+class LogMapping:
+    """All that was decided about a log. With no `service`, that is `end` less `start`."""
+
+    arrival: Field
+    gaps: bool  # the arrivals are the times between them
+    start: Field | None
+    end: Field | None
+    service: Field | None
+    wait: Field | None
+    less_wait: str  # "arrival" or "service", if that has the wait in it
+    dates: Mapping[str, Field]  # of the arrival, the start and the end
+    periods: Mapping[str, float]  # in which the clock goes round before the start and the end
+    night: float  # the longest service that may run past midnight
+    proof: str  # what the arithmetic showed, for the report
+
+
+def decide(survey: Survey) -> LogMapping:
+    """Give each role the column that an option names, or else the one that the checks leave."""
+    _name_by_place(survey)
+    times = Timeline(survey)
+    line, wait = _chosen_line(times), find_wait(times)
+    gaps = _gaps(times, line)
+    line, less_wait = (
+        (line._replace(arrival=None), "") if gaps else _with_arrival(times, line, wait)
+    )
+    service = find_service(times, line, wait)
+    if not service:
+        raise _no_service(times, line)
+    line = _without_stray_start(times, line, service, wait)
+    arrival, start, end = gaps or line.arrival, line.start, None if service.own else line.end
+    assert arrival
+    less_wait = less_wait or ("service" if service.has_wait else "")
+    if wait and not less_wait and (wait.doubt or (start and start is not arrival and not gaps)):
+        wait = None  # it is only for comparison, and the starts give it better
+    for field in filter(None, (arrival, start, end, service.own, wait)):
+        field.used(survey)
+    _check_arrival(times, line)
+    _check_shuffled(times, line)
+    _check_order_alone(times, line._replace(end=end))
+    own = _with_unit(survey, arrival, service.own, end)
+    pairs = _steps(line._replace(end=end))
+    return LogMapping(
+        arrival, bool(gaps), start, end, own, wait, less_wait,
+        dates={} if gaps else _dates(survey, line._replace(end=end)),
+        periods={role: times.period(*pair) for role, pair in pairs.items()},
+        night=checks.longest_night(times.spans(*pairs["end"])) if "end" in pairs else DAY,
+        proof=_proof(times, line),
+    )  # fmt: skip
+
+
+def _steps(line: Line) -> dict[str, tuple[Field, Field]]:
+    """Pair the start and the end each with the time before it."""
+    roles = line.roles()
+    return {role: (before, field) for (_, before), (role, field) in zip(roles, roles[1:])}
+
+
+def _name_by_place(survey: Survey) -> None:
+    """With no header, two columns are the arrival and the service. More would be a guess."""
+    filled = [
+        x for x in survey.profiles if x.kind != "date" and (x.kind != "blank" or x.column.place < 2)
+    ]
+    if any(survey.table.header) or len(filled) != 2:
+        return
+    named = {"arrival": survey.named("arrival")}
+    named["service"] = survey.named("service") or survey.named("end")
+    rest = [profile for profile in filled if profile not in named.values()]
+    for profile, role in zip(rest, (x for x in named if not named[x])):
+        profile.means = frozenset({role})
+
+
+def _chosen_line(times: Timeline) -> Line:
+    """Give the best choice of times. Beside a column of services, only the arrival must be sure."""
+    first, *rivals = times.best_lines() or [Line(None, None, None)]
+    common = Line(
+        *(x if all(x is other[i] for other in rivals) else None for i, x in enumerate(first))
+    )
+    has_service = times.survey.hints.service_column or times.worded("service", "duration")
+    if rivals and not (common.arrival and has_service):
+        role = next(x for x in ROLES if any(getattr(y, x) is not getattr(first, x) for y in rivals))
+        found = dict.fromkeys(str(getattr(x, role)) for x in (first, *rivals) if getattr(x, role))
+        ranked = sorted([first, *rivals], key=_like_a_queue, reverse=True)
+        whole = [line.answer() for line in ranked if line.end or has_service]
+        cause = f"{' or '.join(found)} could be the {role}"
+        raise times.survey.table.doubt(cause, [*whole, *_answers(times, common)])
+    return common
+
+
+def _like_a_queue(line: Line) -> float:
+    """Give the share of a choice's services that begin on arrival or as another ends."""
+    arrival, start, end = line
+    return sum(checks.handovers(arrival, start, end)) if arrival and start and end else 0
+
+
+def _gaps(times: Timeline, line: Line) -> Field | None:
+    """Give the gaps between arrivals, unless a column of times is the better guide."""
+    found = times.worded("gap")
+    if times.gaps or not found:
+        return times.gaps
+    arrival = line.arrival
+    if not arrival:
+        return length_field(times.survey, times.survey.only([x.profile for x in found], "arrival"))
+    steps = [float("nan"), *map(sub, arrival.sample[1:], arrival.sample)]
+    gap = checks.equal_as(times.survey, found[0], steps, arrival)
+    if not gap and times.firmness("arrival", arrival) < LIKELY:
+        return found[0]
+    if not gap and len(steps) > 1:
+        times.survey.notes.append(
+            f"{found[0]} is not the time between the arrivals in {arrival}, and was not used."
+        )
+    return None
+
+
+def _with_arrival(times: Timeline, line: Line, wait: Field | None) -> tuple[Line, str]:
+    """Where there is only a start, take the wait off it, or else let it stand for the arrival."""
+    start, end = line.start, line.end
+    if line.arrival:
+        return line, ""
+    if not start:
+        table = times.survey.table
+        cause = "found no column of arrival times" if any(table.header) else NO_HEADER
+        raise table.doubt(cause, _answers(times, line), "Name it with --arrival-column")
+    if wait and (times.firmness("start", start) == SURE or _follows_wait(times, line, wait)):
+        return line._replace(arrival=start), "arrival"
+    times.survey.warn(
+        f"The log has no arrival times, so {start} stands in for them: any wait before it is "
+        "not seen.",
+        naming("it is the arrival", arrival=start),
+    )
+    return Line(start, None if wait else start, end), ""
+
+
+def _follows_wait(times: Timeline, line: Line, wait: Field) -> bool:
+    """Say whether the numbers show that a "start" comes after the wait, and not before it."""
+    start, services = line.start, times.worded("service", "duration")
+    if not start or bool(wait.size) != bool(start.size):
+        return False
+    if line.end:  # the wait would have to fit between the two
+        outlasts = [x > stay >= 0 for x, stay in zip(wait.sample, times.spans(start, line.end))]
+        return checks.share(outlasts) > 1 - checks.NEARLY_ALL
+
+    def handed_over(starts: Sequence[float]) -> int:
+        ends = set(map(add, starts, services[0].sample))
+        return sum(x in ends for x, waited in zip(starts, wait.sample) if waited > 0)
+
+    later = list(map(add, start.sample, wait.sample))
+    return bool(services) and handed_over(start.sample) > 2 * handed_over(later)
+
+
+def _check_order_alone(times: Timeline, line: Line) -> None:
+    """Ask about a role that only the order gives, if no length or handover bears it out."""
+    arrival, start, end = line
+    if not (arrival and start and end):
+        return
+    pairs = combinations((arrival, start, end), 2)
+    waits, stays, services = ([x for x in times.lengths if times.measured(x, *y)] for y in pairs)
+    unwaited, handed = checks.handovers(arrival, start, end)
+    borne_out = (
+        any((unwaited, waits, stays)),
+        any((unwaited, handed, services)),
+        any((handed, unwaited == 1, services, stays)),
+    )
+    left = [x for x in times.lengths if _is_timed(x) and x not in waits + stays + services]
+    for (role, field), evidence in zip(line.roles(), borne_out):
+        if not (evidence or times.firmness(role, field)):
+            claim = f"the order of the times says that {field} is the {role}"
+            if left:
+                cause = f"only {claim}, and {left[0]} is no time between them"
+                raise times.survey.table.doubt(cause, _answers(times, Line(arrival, None, None)))
+            times.survey.warn(f"Only {claim}.", line.answer("it is"))
+
+
+def _is_timed(length: Field) -> bool:
+    """Say whether a column's cells or heading show that it measures time."""
+    return length.profile.kind != "number" or length.profile.says(*TIME_WORDS)
+
+
+def _without_stray_start(times: Timeline, line: Line, service: Service, wait: Field | None) -> Line:
+    """Name a start or a wait that contradicts the arrivals, and drop a start that is not needed."""
+    arrival, start, survey = line.arrival, line.start, times.survey
+    if not (arrival and start) or arrival is start:
+        return line
+    if wait and not times.measured(wait, arrival, start):
+        survey.notes.append(
+            f"{wait} is not the time from {arrival} to {start}; check what it means."
+        )
+    after = times.in_order(arrival, start, near=False)
+    if after < checks.NEARLY_ALL:
+        cause = f"{start} is before {arrival} in {1 - after:.0%} of the rows"
+        if after < 1 - checks.NEARLY_ALL and not service.own and not times.named:
+            raise survey.table.doubt(
+                cause, [*_answers(times, Line(None, None, None)), line.answer("as they are")]
+            )
+        survey.notes.append(f"{cause}; it gives no wait for those.")
+    return line._replace(start=None) if service.own and after < checks.MOST else line
+
+
+def _check_arrival(times: Timeline, line: Line) -> None:
+    """Ask if an unused time comes just before a doubtful arrival."""
+    arrival, survey = line.arrival, times.survey
+    if not arrival:
+        return
+    firm = times.firmness("arrival", arrival)
+    earlier = [x for x in times.points if x not in line and times.follows(x, arrival)]
+    if earlier and arrival not in times.named.values():
+        answers = [line._replace(arrival=x).answer() for x in (*earlier, arrival)]
+        if firm < LIKELY:
+            raise survey.table.doubt(f"{earlier[0]} or {arrival} could be the arrival", answers)
+        survey.warn(f"{earlier[0]} comes just before {arrival}, and may be the arrival.", *answers)
+    elif not (firm or line.start or line.end):
+        text = f"{arrival} is the only column of times, and was taken for the arrival."
+        survey.warn(text, line.answer())
+
+
+def _check_shuffled(times: Timeline, line: Line) -> None:
+    """Ask about arrivals that are small numbers in no order, with no other time beside them."""
+    arrival, survey = line.arrival, times.survey
+    if not arrival or line.start or line.end or survey.hints.time_format:
+        return
+    known, axis = arrival.known, arrival.form.axis
+    small = axis in ("number", "length") or (axis == "clock" and checks.quantile(known, 0.5) < HOUR)
+    if small and checks.disorder(known) > max(1, SHUFFLED * len(known)):
+        claim = f"numbers in {arrival} are in no order, so they may be gaps or counts"
+        named = naming(arrival=arrival).settings
+        answers = [Try({**named, "time_format": x}) for x in ("gaps", "number")]
+        if times.firmness("arrival", arrival) < SURE:
+            raise survey.table.doubt(f"the {claim}", answers)
+        survey.warn(f"The {claim}.", *answers)
+
+
+def _with_unit(
+    survey: Survey, arrival: Field, own: Field | None, end: Field | None
+) -> Field | None:
+    """Ask for the unit of plain numbers beside times. Those beside Unix times share their unit."""
+    service = own or end
+    assert service
+    if (arrival.size and service.size) or arrival.form.axis == service.form.axis == "number":
+        return own
+    unix, mean = arrival.form.how.removeprefix("Unix "), fmean(service.known or [0])
+    shared = unix == "seconds" or (unix == "milliseconds" and mean >= MILLISECONDS)
+    if own and arrival.form.axis == "dated" and shared:
+        text = f"{own} states no unit, and was read in {unix} like the arrivals."
+        survey.warn(text, *UNIT_ANSWERS)
+        return number_field(survey, own.profile, unix)
+    seconds, minutes, *others = UNIT_ANSWERS
+    by_minutes = checks.grain(arrival) == 60 and mean < 60
+    likeliest = (minutes, seconds) if by_minutes else (seconds, minutes)
+    bare = (arrival if service.size else service).profile
+    raise survey.about(
+        bare, bare.column.heading or "the number", "plain numbers beside times", *likeliest, *others
+    )
+
+
+def _dates(survey: Survey, line: Line) -> dict[str, Field]:
+    """Find the days of the times that have none of their own."""
+    found: dict[str, Profile] = {}
+    for role, field in line.roles():
+        axis = field.form.axis
+        wanted = axis != "dated" if role == "arrival" else found and axis == "clock"
+        day = date_column(survey, role) if wanted else None
+        if day and day not in (field.profile, *found.values()):
+            found[role] = day
+    if survey.hints.date_order and not (found or survey.origin):
+        cause = "--date-order was given, but the arrivals have no dates"
+        raise survey.table.doubt(cause, cure="Leave it out, or name a --date-column")
+    return {role: day_field(survey, day) for role, day in found.items()}
+
+
+def _proof(times: Timeline, line: Line) -> str:
+    """Say what the numbers show of the chosen columns."""
+    proofs = []
+    steps = [(a, b) for a, b in zip(line, line[1:]) if a and b and a is not b]
+    ordered = min((times.in_order(a, b, near=False) for a, b in steps), default=0)
+    if ordered >= checks.NEARLY_ALL:
+        names = dict.fromkeys(map(str, filter(None, line)))
+        proofs.append(f"{' <= '.join(names)} in {ordered:.0%} of the rows")
+    if not steps and line.arrival and line.end:
+        steps = [(line.arrival, line.end)]
+    for a, b in steps:
+        found = (
+            times.measured(x, a, b) for x in times.lengths if not x.profile.says("label", "id")
+        )
+        proofs += [f"{length} ({length.form.how}) = {b} - {a}" for length in found if length][:1]
+    return "; ".join(proofs)
+
+
+def _no_service(times: Timeline, line: Line) -> Doubt:
+    """Word the doubt about a log that does not give its service times."""
+    arrival, later = line.arrival, line.end or line.start
+    cause, answers = "found no column of service times", list(_answers(times, line))
+    if later and later is not arrival and length_role(later.profile)[0]:
+        cause = f"{later} {HOLDS_POINTS}, so the service time is unknown"
+        insisted = {} if later.profile.kind == "number" else {"duration_format": "h:mm"}
+        answers.append(Try({**naming(service=later).settings, **insisted}, "they are lengths"))
+    elif arrival and line.end:
+        cause = (
+            f"{arrival} and {line.end} give only the time in the system, wait and service "
+            "together, so the service time is unknown"
+        )
+    elif not any(times.survey.table.header):
+        cause = NO_HEADER
+    cure = "Name it with --service-column, or give --start-column and --end-column"
+    return times.survey.table.doubt(cause, answers, cure)
+
+
+def _answers(times: Timeline, line: Line) -> Iterator[Try]:
+    """Yield whole readings that nothing in the numbers rules out, the likeliest first."""
+    named = times.named.get("arrival")
+    yield from (three.answer() for three in times.in_any_order() if named in (None, three.arrival))
+    unnamed = _possible_services(times, line)
+    if line.arrival:
+        yield from _with_lengths(times, [line.arrival], line.end, unnamed)
+    elif points := times.points:
+        earliest = sorted(points, key=lambda x: sum(times.in_order(y, x) for y in points))
+        yield from _with_lengths(times, earliest, line.end, unnamed)
+    elif not any(x.says("calls", "weight") for x in times.survey.profiles):
+        for first, second in permutations(unnamed[:3], 2):
+            gaps = {"time_format": "gaps"} if checks.steps_back(first.known) else {}
+            yield Try({**naming(arrival=first, service=second).settings, **gaps})
+
+
+def _possible_services(times: Timeline, line: Line) -> list[Field]:
+    """List the lengths that no heading gives another role, the likeliest service first."""
+
+    def unlikeliness(x: Field) -> tuple[bool, ...]:
+        zeros = x.known.count(0) / len(x.known) > OFTEN_ZERO
+        return x.profile.says("planned", "aside"), zeros, not x.size, x.profile.has_few_values
+
+    others = ("id", "label", "calls", "handled", "lost")
+    found = [x for x in times.lengths if any(x.known) and not x.profile.says(*others)]
+    found = [x for x in found if length_role(x.profile)[0] in ("", "service", "duration")]
+    if line.arrival and point_roles(line.arrival.profile).get("arrival", 0) >= LIKELY:
+        # The language is known, so a length of time would say that it is one.
+        found = list(filter(_is_timed, found)) or (found if len(found) < 3 else [])
+    return sorted(found, key=unlikeliness)
+
+
+def _with_lengths(
+    times: Timeline, arrivals: list[Field], end: Field | None, lengths: list[Field]
+) -> Iterator[Try]:
+    """Yield readings of an arrival and a service, and then of an arrival, an end and any wait."""
+    pairs = [(a, b) for a, b in product(arrivals, times.points) if a is not b]
+    pairs = [pair for pair in pairs if times.in_order(*pair) >= checks.NEARLY_ALL]
+    spent = [x for x in lengths if any(times.measured(x, *pair) for pair in pairs)]
+    services = [x for x in lengths if x not in spent]
+    for arrival, service in product(arrivals[:2], services[: 2 if pairs else 4]):
+        yield naming("if that is the service", arrival=arrival, service=service)
+    waits = [x for x in times.worded("wait") if x not in spent] + services[::-1]
+    ending = [pair for pair in pairs if "end" in point_roles(pair[1].profile)]
+    for first, last in sorted(ending, key=lambda pair: pair[1] is not end)[:2]:
+        if waits:
+            yield naming("if that is the wait", arrival=first, end=last, wait=waits[0])
+        yield Line(first, first, last).answer("nobody waited")

@@ -1,0 +1,1 @@
+"""Is a gap noise or a bug? Usual ranges, verdicts and intervals."""

@@ -1,0 +1,100 @@
+"""Turns what is known of a measure's spread over runs into the bands that judge one run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from analytical.moments import Moments
+from waitline.core.result import SHARES
+
+from .stats import Z95, gamma_quantile, sample_quantile, skewed_quantile
+
+# A run is inconsistent when any of some ten measures is this many standard errors out. In a
+# normal world that is 1 run in 500 at most, which leaves room for tails known only roughly.
+ALARM = 3.7
+TAIL = 1e-4  # the chance beyond ALARM, on one side
+SERVICE = "W-Wq"  # judged like a measure: it is the mean service time, and varies very little
+ROUNDING = 1e-9  # relative: the engines agree no closer
+
+
+class Band(NamedTuple):
+    """95% of correct runs land in low..high, and almost none outside floor..ceiling."""
+
+    floor: float
+    low: float
+    high: float
+    ceiling: float
+
+    def usual(self, value: float, slack: float = 0.0) -> bool:
+        """Say whether a value, known to within `slack`, may be in the usual range."""
+        slack += ROUNDING * abs(value)
+        return self.low - slack <= value <= self.high + slack
+
+    def allows(self, value: float, slack: float = 0.0) -> bool:
+        """Say whether chance can explain a value that is known to within `slack`."""
+        slack += ROUNDING * abs(value)
+        return self.floor - slack <= value <= self.ceiling + slack
+
+    def widened(self, floor: float, ceiling: float) -> Band:
+        """Raise the alarm no sooner than at these limits. The usual range stays."""
+        return self._replace(floor=min(self.floor, floor), ceiling=max(self.ceiling, ceiling))
+
+
+def from_sample(key: str, values: Sequence[float]) -> Band:
+    """Make a band from a hundred or more runs of the right length."""
+    ordered = sorted(values)
+    low, middle, high = (sample_quantile(ordered, share) for share in (0.025, 0.5, 0.975))
+    down, up = middle - low, high - middle
+
+    def beyond(near: float, far: float) -> float:
+        # So few runs do not reach the far tail. Go on from the three quantiles as a lognormal
+        # would: every further Z95 is `growth` times as long as the one before.
+        growth = min(4.0, max(1.001, near / far)) if far else 4.0
+        return near * math.expm1(math.log(growth) * ALARM / Z95) / (growth - 1)
+
+    floor = min(middle - beyond(down, up), ordered[0] - (middle - ordered[0]) / 5)
+    ceiling = max(middle + beyond(up, down), ordered[-1] + (ordered[-1] - middle) / 5)
+    floor = min(floor, -_far_end([-value for value in reversed(ordered)]))
+    return _possible(key, (floor, low, high, max(ceiling, _far_end(ordered))))
+
+
+def _far_end(ordered: Sequence[float]) -> float:
+    """Go on from the highest of some values to the chance TAIL, as an exponential tail would."""
+    top = [value for value in ordered[-20:] if value > ordered[-21]]
+    if len(top) < 10:  # rare episodes, seen too seldom to say how large they get
+        return math.inf if ordered[-21] == ordered[0] else ordered[-1]
+    return ordered[-21] + (math.fsum(top) / len(top) - ordered[-21]) * math.log(
+        len(top) / len(ordered) / TAIL
+    )
+
+
+def from_moments(key: str, moments: Moments) -> Band:
+    """Make a band from a measure's mean, variance and third cumulant."""
+    mean, variance, third = moments
+    if key in SHARES and mean > 0.5:  # near 1, the rare thing is the opposite one
+        opposite = from_moments(key, Moments(min(0.5, 1 - mean), variance, -third))
+        return _possible(key, [1 - edge for edge in reversed(opposite)])
+    floor, low, high, ceiling = (skewed_quantile(moments, z) for z in (-ALARM, -Z95, Z95, ALARM))
+    # A lognormal's short tail is too short to raise an alarm on.
+    mild = Moments(mean, variance, third / 2)
+    floor = min(floor, skewed_quantile(mild, -ALARM))
+    ceiling = max(ceiling, skewed_quantile(mild, ALARM))
+    if 0 < mean < 3 * math.sqrt(variance):  # made of so few episodes that there may be none
+        floor, ceiling = 0.0, max(ceiling, gamma_quantile(mean, variance, ALARM))
+        if mean < 2 * math.sqrt(variance):
+            low, high = 0.0, gamma_quantile(mean, variance, Z95)
+    return _possible(key, (floor, low, high, ceiling))
+
+
+def _possible(key: str, edges: Sequence[float]) -> Band:
+    """Cut a band down to the values that a measure can take."""
+    return Band(*(min(max(0.0, edge), 1.0 if key in SHARES else math.inf) for edge in edges))
+
+
+def with_service(measures: dict[str, float]) -> dict[str, float]:
+    """Add W - Wq to measures that have both."""
+    if "W" in measures and "Wq" in measures:
+        return {**measures, SERVICE: measures["W"] - measures["Wq"]}
+    return measures

@@ -1,0 +1,184 @@
+"""Asks the formulas about a station."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from math import ceil
+from typing import Any
+
+import analytical
+from analytical.load import ROUNDING, fewest_stable_servers, offered_load
+from simulation import Station
+from simulation.outcome import percentile_keys
+from simulation.randomness import shape_of
+from waitline.core.errors import refusing
+from waitline.core.limits import check_station
+from waitline.core.result import FURTHER, MEANINGS, Result
+
+MAXIMA = ("Wq_max", "W_max", "Lq_max")
+BLIND = ("random", "in turn")  # ways to choose a line that send a slow channel its full share
+CHAIN = frozenset(  # the features that can be followed from empty
+    {"capacity", "patience", "population", "join", "pause_at", "other_sources", "unlimited"}
+)
+
+
+def theory_of(station: Station) -> analytical.Theory:
+    """Give what the formulas say of a station. formulas.py lists them."""
+    check_station(station)
+    with refusing():
+        if station.is_classic:  # the assignment's run starts sooner without the others
+            return analytical.solve(station.arrival_rate, station.service_rate, station.servers)
+        from .classes_and_tails import extended
+        from .formulas import solved
+
+        theory = extended(station, solved(station))
+    theory.measures.update(station.cost(theory.measures))
+    return theory
+
+
+def transient_of(station: Station, time: float) -> dict[str, float]:
+    """Give the exact means over 0..time from empty; none if no chain gives them in good time."""
+    if not station.features <= CHAIN:
+        return {}
+    from .translating import chain_of
+
+    try:
+        measures = chain_of(station).from_empty(time, station.within)
+    except OverflowError:
+        return {}
+    measures.update(station.cost(measures))
+    return {key: measures[key] for key in measures_of(station) if key in measures}
+
+
+def described(station: Station, theory: analytical.Theory) -> Result:
+    """Begin a Result with a station's inputs and its theory."""
+    result = Result(inputs_of(station), approximation=theory.approximation)
+    keys = measures_of(station)
+    result.analytical = {
+        key: theory.measures.get(key) for key in keys if key in theory.measures or not theory.stable
+    }
+    result.analytical.update({key: x for key, x in theory.measures.items() if " " in key})
+    if not theory.stable:
+        result.notes += _overload_notes(station)
+    elif theory.approximation:
+        result.notes.append(
+            f"The analytical L, W, Lq and Wq are the {theory.approximation} approximation, "
+            "not exact values."
+        )
+    elif not theory.measures:
+        result.notes.append("There is no formula for this model; only simulation can measure it.")
+    if theory.measures and theory.stable:
+        lacking = _lacking(station, result.analytical)
+        result.notes += [f"There is no formula for {what} of this model." for what in lacking]
+    if not theory.stable and "class 1 W" in result.analytical:
+        result.notes.append(
+            "The classes whose load, with those above them, is below 1 still have a steady state."
+        )
+    return result
+
+
+def _lacking(station: Station, known: Collection[str]) -> list[str]:
+    """Name what a station asks for and its formula does not give."""
+    stays = {key for key in measures_of(station) if key.startswith("W_")} - {*MAXIMA}
+    lacking = {
+        "the service level": station.within is not None and "service_level" not in known,
+        "the distribution of the number present": station.states is not None
+        and "present 0" not in known,
+        "the distribution of the wait and the stay": not stays.issubset(known),
+        "the single classes": station.priorities and "class 1 rho" not in known,
+    }
+    return [what for what, lacks in lacking.items() if lacks]
+
+
+def _overload_notes(station: Station) -> list[str]:
+    """Say why there is no steady state, and how many channels would give one."""
+    coming = "lambda x the last chance of joining" if station.join else "lambda"
+    serving = "the sum of the channels' rates" if station.each_channel else "(M x mu)"
+    if station.each_channel and station.lines in BLIND:
+        serving = "(M x the slowest channel's rate)"
+    notes = [
+        f"No steady state: the load, {coming} / {serving}, is 1 or more, so the line grows "
+        "without end and the formulas do not apply."
+    ]
+    if not station.each_channel:
+        notes.append(f"The smallest stable M is {fewest_servers(station)}.")
+    return notes
+
+
+def lasting_rates(station: Station) -> tuple[float, float]:
+    """Give the rate of joining a very long line, and the rate per channel that must match it."""
+    rates = [rate for rate, _ in station.each_channel if station.lines in BLIND]
+    joining = station.arrival_rate * (min(station.join) and station.join[-1] if station.join else 1)
+    return joining, min(rates, default=station.service_rate)
+
+
+def fewest_servers(station: Station) -> int:
+    """Give the smallest M at which an unlimited line of patient customers stays bounded."""
+    joining, serving = lasting_rates(station)
+    if is_clockwork(station):  # with no chance in it, load 1 will do
+        return ceil(offered_load(joining, serving) * (1 - ROUNDING))
+    return fewest_stable_servers(joining, serving)
+
+
+def is_clockwork(station: Station) -> bool:
+    """Say whether the times are constant, and no coin decides who joins or where."""
+    names = [name for _, name in station.each_channel] or [station.service]
+    constant = not any(shape_of(name).cv for name in (station.arrivals, *names))
+    return constant and station.lines != "random" and min(station.join, default=1) == 1
+
+
+def inputs_of(station: Station) -> dict[str, Any]:
+    """Give a station's inputs under their JSON names, leaving out what it does not have."""
+    load = offered_load(station.arrival_rate, station.service_rate) / station.servers
+    inputs = {
+        "lambda": float(station.arrival_rate),
+        "mu": float(station.service_rate),
+        "servers": None if station.unlimited else station.servers,
+        "load": None if station.population or station.unlimited else float(load),
+        "capacity": station.capacity,
+        "patience": station.patience,
+        "within": station.within,
+        "arrivals": station.arrivals,
+        "service": station.service,
+        "population": station.population,
+        "priorities": list(station.priorities) or None,
+        "preempt": station.preempt or None,
+        "over": station.over,
+        "server_cost": station.server_cost,
+        "waiting_cost": station.waiting_cost,
+        "system_cost": station.system_cost,
+        "join": list(station.join) or None,
+        "lines": station.lines,
+        "each_channel": [_named(*channel) for channel in station.each_channel] or None,
+    }
+    return {
+        key: value
+        for key, value in inputs.items()
+        if value not in (None, "exponential") or key == "servers"
+    }
+
+
+def _named(rate: float, distribution: str) -> str:
+    """Name a channel's service times, with their mean unless the name carries it."""
+    if shape_of(distribution).mean is not None:
+        return distribution
+    return (
+        f"{1 / rate:.10g}" if distribution == "exponential" else f"{distribution} {1 / rate:.10g}"
+    )
+
+
+def measures_of(station: Station) -> list[str]:
+    """List the measures that mean something for a station."""
+    needs = {
+        "rho": None if station.unlimited else True,
+        "Pblock": station.capacity or station.join or None,
+        "Pabandon": station.patience,
+        "service_level": station.within,
+        "Wq_over": station.over,
+        "W_over": station.over,
+        "cost": station.server_cost,
+        **dict.fromkeys(MAXIMA, station.longest or None),
+    }
+    percentiles = [key for share in station.percentiles for key in percentile_keys(share)]
+    keys = dict.fromkeys((*MEANINGS, *FURTHER, *MAXIMA, *percentiles))
+    return [key for key in keys if needs.get(key, True) is not None]

@@ -1,0 +1,104 @@
+"""The options and the adapter of `waitline run`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from simulation import Station, Stop
+from simulation.station import expected_work
+from waitline.core.command import Command, option
+from waitline.core.errors import InputError
+from waitline.core.inputs.numbers import COUNT, DURATION
+from waitline.core.judging.usual_ranges import arrivals_in, sure_work
+from waitline.core.limits import LISTED
+from waitline.core.options import MODEL_SWEEPS, Estimate, Question
+from waitline.core.outputs.report import Report
+
+from .run import checked_stop, run
+
+
+class RunOptions(Estimate, Question):
+    """A station, and how long to run it."""
+
+    heading = "the simulation"
+
+    n: int | None = option("-n N", COUNT, "arrivals to simulate", "n")
+    time: float | None = option(
+        "--time --duration T", DURATION, "in place of -n: arrivals end at T", "time"
+    )
+    customers: str | None = option(
+        "--customers FILE", str, "write each customer's times as CSV; - prints a table"
+    )
+
+
+def adapter(options: RunOptions) -> Iterator[Report]:
+    """Simulate a station, or a sweep of them."""
+    options = options.in_one_unit()
+    points, work = options.points(), 0.0
+    stations = [point.station() for point in points]
+    engine = options.chosen_engine(any(station.needs_events for station in stations))
+    warmup, replications, precision = options.warmup or 0, options.replications, options.precision
+    for point, station in zip(points, stations):
+        stop = checked_stop(station, point.n, warmup, replications, precision, point.time)
+        work += expected_work(station, stop) * (replications or 1)
+        work += 0 if replications else sure_work(stop)
+    if options.customers is not None:
+        _check_listing(options, stations[0], stop)
+    options.warn_of_units(stations)
+    with options.tracer() as trace:
+        study = partial(
+            run,
+            seed=options.seed,
+            engine=engine,
+            warmup=warmup,
+            replications=replications,
+            precision=precision,
+            trace=trace,
+        )
+        tasks = [
+            partial(study, station, at.n, time=at.time) for at, station in zip(points, stations)
+        ]
+        results = options.spread(tasks, work, engine, options.repeats(), options.trace)
+    if options.customers:
+        _list_customers(options, options.customers, stations[0], stop)
+    draw = None
+    if options.plot and not (options.sweeps or options.repeats()):
+        from .run_plot import drawing_of
+
+        draw = drawing_of(stations[0], stop, options.seed)
+    yield Report("run", options.with_unit(results), options.swept(), draw=draw)
+
+
+def _check_listing(options: RunOptions, station: Station, stop: Stop) -> None:
+    """Refuse, before any work is done, a table of customers that cannot be given."""
+    from waitline.core.outputs.files import check_writable
+
+    if options.sweeps or options.repeats():
+        raise InputError(
+            "--customers lists one run; it cannot go with a sweep, --replications or --precision"
+        )
+    if arrivals_in(station, stop) > LISTED:
+        raise InputError(f"--customers lists {LISTED:,} customers at most; shorten the run")
+    if options.customers != "-":
+        check_writable(options.customers or "", [options.plot] if options.plot else [])
+
+
+def _list_customers(options: RunOptions, path: str, station: Station, stop: Stop) -> None:
+    """Print or write the table of customers."""
+    from waitline.core.outputs.by_hand import as_table, rows_of, write_rows
+
+    rows = rows_of(station, stop, options.seed)
+    if path == "-":
+        print(*as_table(rows, station), "", sep="\n", file=options.commentary())
+    else:
+        write_rows(path, rows)
+
+
+COMMAND = Command(
+    "simulate a queue and print theory beside it",
+    "waitline run -n 5000 --lambda 2 --mu 3 -M 2",
+    RunOptions,
+    adapter,
+    sweeps=("n", "time", *MODEL_SWEEPS),
+)

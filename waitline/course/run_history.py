@@ -1,0 +1,110 @@
+"""Runs the first customers of a run again, to gather what a picture of it needs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from simulation import Station, Stop
+from simulation.customers import Customer, Feed
+from simulation.fast.backend import PLAIN
+from simulation.ticks import in_ticks
+from simulation.variants import loop_for
+from simulation.watching import WatchingTally
+from waitline.core.judging.warmup import settling
+from waitline.core.theory import theory_of
+from waitline.core.theory.classes_and_tails import distributions_of, has_exact_waits
+
+WATCHED = 200_000  # customers at most, after the warm-up
+POINTS = 3000  # of the path of the number present, at most
+Curve = list[tuple[float, float]]
+
+
+class History(NamedTuple):
+    """A run's course and its distributions, with the exact ones where there are any."""
+
+    customers: int  # how many of the run's were watched
+    path: Curve  # time, and the number present
+    running: Curve  # customers so far, and their mean wait
+    shares: list[float]  # of the time, for each number present
+    exact_shares: list[float]
+    tail: Curve  # a time, and the share who wait longer
+    exact_tail: Curve
+
+
+class _Recorder(WatchingTally):
+    """A tally that keeps the path of the number present, and the mean wait so far."""
+
+    def __init__(self, feed: Feed, shown: int) -> None:
+        """Keep the path for the first `shown` customers."""
+        super().__init__(feed)
+        self.path: Curve = [(0.0, 0)]
+        self.running: Curve = []
+        self.shown = shown
+
+    def arrival(self, customer: Customer, now: float) -> bool:
+        """Note the number present."""
+        admitted = super().arrival(customer, now)
+        self.shown -= 1
+        if admitted:  # those who come after closing would only stretch the picture
+            self._note(now)
+        return admitted
+
+    def departure(self, customer: Customer, start: float, now: float) -> None:
+        """Note the number present, and now and then the mean wait."""
+        super().departure(customer, start, now)
+        self._note(now)
+        done = self.served + self.abandoned
+        if done > (1.01 * self.running[-1][0] if self.running else 0):
+            self.running.append((done, self.wait / done))
+
+    def abandonment(self, customer: Customer, now: float) -> None:
+        """Note the number present."""
+        super().abandonment(customer, now)
+        self._note(now)
+
+    def _note(self, now: float) -> None:
+        """Add to the path."""
+        if self.shown > 0:
+            self.path.append((now, self.present))
+
+
+def history_of(
+    station: Station, n: int, warmup: int, seed: int, time: float | None = None
+) -> History:
+    """Watch a run of n arrivals, or of a `time` that has about n. A seed brings the same ones."""
+    timed = time and n <= WATCHED
+    warmup = min(warmup, WATCHED)
+    n, theory = min(n, warmup + WATCHED), theory_of(station.bare())
+    room = 2 * n + 20 if timed else n  # a timed run may have more than its usual number
+    states = min(room, station.capacity or room, station.population or room)
+    watched = replace(station.bare(), states=states)
+    watched, stop, _ = in_ticks(watched, Stop(time=time) if timed else Stop(n, warmup=warmup))
+    feed = Feed(watched, stop, seed, 0, PLAIN)  # a stretch is too slight to see in a picture
+    tally = _Recorder(feed, int(min(room, max(1000 if timed else 150, 20 * settling(station)))))
+    loop_for(feed, feed.blocks(), tally=tally).run()
+    total = sum(tally.time_with) or 1.0
+    shares = [time / total for time in tally.time_with]
+    visible = 1e-4 * max(shares)
+    most = max((k for k, share in enumerate(shares) if share > visible), default=0)
+    tail, exact = tally.waits.tail(), distributions_of(station, theory)
+    exact_shares, exact_tail = exact.states(most + 1)[0] if exact else [], []
+    if exact and has_exact_waits(station) and theory.measures["Pwait"]:
+        longest = (
+            tail[-1][0]
+            if tail and tail[-1][0]
+            else 5 * theory.measures["Wq"] / theory.measures["Pwait"]
+        )
+        exact_tail = [
+            (time, exact.wait_over(time)) for time in (longest * i / 40 for i in range(41))
+        ]
+    path = tally.path[:: len(tally.path) // POINTS + 1]
+    return History(
+        tally.arrivals if timed else n - warmup,
+        path,
+        tally.running,
+        shares[: most + 2],
+        exact_shares,
+        tail,
+        exact_tail,
+    )

@@ -1,0 +1,1 @@
+"""`waitline check`: could these numbers come from a correct program?"""

@@ -1,0 +1,1 @@
+"""Tells a program's formulas from its simulation, and finds the mistakes in each."""

@@ -1,0 +1,179 @@
+"""Judges one set of another program's numbers, and says where to look."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+
+from analytical import Theory
+from simulation import Station, Stop
+from waitline.core.errors import InputError, refusing
+from waitline.core.judging.tolerance import SERVICE, Band
+from waitline.core.judging.usual_ranges import Ranges, ranges_for
+from waitline.core.judging.verdict import (
+    Claim,
+    Claims,
+    impossible,
+    judge,
+    too_coarse,
+    with_service_claim,
+)
+from waitline.core.limits import check_run
+from waitline.core.parallel.workers import Workers
+from waitline.core.result import Result
+from waitline.core.theory import described, theory_of
+from waitline.grading.reading.measures import read_printed
+
+from .formula_steps import first_wrong_steps, wrong_formulas
+from .mistakes import MADE_IN, Evidence, cause_notes, diagnose, exact_bands
+from .suspects import PARTS, copied, honest_limits, parts_at_fault, unbalanced
+
+
+def examine(
+    station: Station, claims: Claims, n: int | None, printed: Mapping[str, float] | None = None
+) -> Result:
+    """Judge the claims of a run of n arrivals, or with no n those of the formulas.
+
+    `printed` is given for a whole output: the analytical values that stood beside the claims.
+    """
+    theory = theory_of(station)
+    result = described(station, theory)
+    if not theory.exact and (theory.stable or (n is None and printed is None)):
+        raise InputError("there is no exact steady-state theory for this model to check against")
+    if n is not None:
+        bands, wrong = _simulation(result, station, theory, claims, n, printed)
+    elif theory.exact:
+        bands, wrong = _formulas(result, station, theory, claims)
+    else:  # whatever it printed, the formulas do not apply
+        bands, wrong = {}, set()
+        result.verdict = "too_short"
+    coarse = [key for key in too_coarse(claims, bands) if key not in wrong]
+    result.given = {key: x for key, (x, _) in claims.items() if math.isfinite(x)}
+    result.fits = {
+        k: k not in wrong for k in claims if k in wrong or (k in bands and k not in coarse)
+    }
+    if coarse:
+        result.notes.append(f"Given to too few digits to count as evidence: {', '.join(coarse)}.")
+    if wrong:
+        result.verdict = "inconsistent"
+        causes = cause_notes(result.mistakes)
+        result.notes = causes + result.notes if n and result.mistakes else result.notes + causes
+    return result
+
+
+def _formulas(
+    result: Result, station: Station, theory: Theory, claims: Claims
+) -> tuple[dict[str, Band], set[str]]:
+    """Judge analytical values. Give the bands, and the wrong values."""
+    bands = exact_bands(station)
+    if unknown := [key for key in claims if key not in bands]:
+        raise InputError(f"there is no formula for {unknown[0]} in this model")
+    wrong, carried = wrong_formulas(claims, station, theory.measures)
+    result.verdict = "consistent" if claims.keys() - too_coarse(claims, bands) else "too_short"
+    if carried:
+        result.notes.append(
+            f"A rounded value was carried into {', '.join(carried)}, which is legitimate."
+        )
+    if wrong:
+        result.suspects, notes = first_wrong_steps(claims, station, theory.measures, wrong)
+        faults = impossible(claims)
+        result.notes += [*notes, *dict.fromkeys(faults[k] for k in result.suspects if k in faults)]
+        result.mistakes = diagnose([[Evidence(claims, station, None, bands)]])
+    return bands, set(wrong)
+
+
+def _simulation(
+    result: Result,
+    station: Station,
+    theory: Theory,
+    claims: Claims,
+    n: int,
+    printed: Mapping[str, float] | None,
+) -> tuple[dict[str, Band], set[str]]:
+    """Judge simulated values. Give the usual ranges, and the wrong values."""
+    ranges, exact = _ranges(station, n), _exact(station)
+    limits, honest = honest_limits(claims, ranges.limits, station, n, exact)
+    far, faults = judge(result, claims, ranges._replace(limits=limits), theory), impossible(claims)
+    result.inputs = {"n": n, **result.inputs}
+    wrong = {*far, *faults}
+    result.notes += dict.fromkeys(faults.values()) if wrong else honest
+    if wrong:
+        run = Evidence(claims, station, n, limits)
+        result.mistakes = diagnose([[run]])
+        result.suspects, notes = where_to_look(run, result.mistakes)
+        result.notes += notes
+    elif unbalanced(claims, station, n, exact):
+        wrong, result.suspects = {"Po", "rho"}, ["idle_time", "utilization"]
+        result.notes.append("One channel is either idle or busy, so Po + rho must be 1.")
+        result.notes += _remarks(claims, limits, result.suspects, set())
+    else:
+        result.notes += _blunt(claims, ranges.bands)
+    for formulas in () if printed is None else (exact, printed):
+        if same := copied(claims, formulas, ranges.bands):
+            result.notes.append(f"{', '.join(same)} equal the formulas' values, as no run's do.")
+            result.mistakes = ["copied_theory"] if wrong <= {*same, SERVICE} else []
+            wrong |= set(same)
+            break
+    return ranges.bands, wrong
+
+
+def evidence_of(run: Result) -> Evidence:
+    """Recover what a run of `grade` was judged on. A value's digits show its rounding."""
+    station = Station(run.inputs["lambda"], run.inputs["mu"], run.inputs["servers"])
+    claims = {key: Claim(math.nan, 0.0) for key in run.fits}
+    claims |= {key: Claim(*read_printed(f"{x:.12g}", key)) for key, x in run.given.items()}
+    if (n := run.inputs.get("n")) is None:
+        return Evidence(claims, station, None, exact_bands(station))
+    limits = honest_limits(claims, _ranges(station, n).limits, station, n, _exact(station))[0]
+    return Evidence(claims, station, n, limits)
+
+
+def where_to_look(run: Evidence, mistakes: list[str]) -> tuple[list[str], list[str]]:
+    """Name the parts of a simulation in which its mistakes are made, or else the suspects."""
+    parts = [part for name in mistakes for part in MADE_IN.get(name, ())]
+    wrong = run.wrong()
+    if mistakes == ["waiters_only"] and "rho" in wrong:
+        return [*parts, "utilization"], [
+            f"That does not explain rho. Look at {PARTS['utilization']}."
+        ]
+    if mistakes:
+        return parts, []
+    parts = parts_at_fault(run.claims, wrong, run.station, _exact(run.station))
+    return parts, _remarks(run.claims, run.bands, parts, wrong)
+
+
+def _exact(station: Station) -> dict[str, float]:
+    """Give a station's exact values, if it has any."""
+    theory = theory_of(station)
+    return theory.measures if theory.exact else {}
+
+
+@lru_cache(maxsize=64)
+def _ranges(station: Station, n: int) -> Ranges:
+    """Give a scenario's ranges. A class has many runs of each."""
+    with refusing():
+        stop = Stop(n)
+    check_run(station, stop)
+    return ranges_for(station, stop, theory_of(station), Workers())
+
+
+def _remarks(
+    claims: Claims, bands: Mapping[str, Band], parts: list[str], wrong: set[str]
+) -> list[str]:
+    """Note what the table cannot show: the service time, and where to look."""
+    notes = []
+    if SERVICE in wrong and math.isfinite(value := with_service_claim(claims)[SERVICE].value):
+        notes.append(
+            f"W - Wq, the mean service time, is {value:.4g}, but correct runs give "
+            f"{bands[SERVICE].low:.4g} to {bands[SERVICE].high:.4g}."
+        )
+    return notes + [f"{verb} at {PARTS[part]}." for verb, part in zip(("Look", "Then look"), parts)]
+
+
+def _blunt(claims: Claims, bands: Mapping[str, Band]) -> list[str]:
+    """Note the values whose rounding is wider than their usual range."""
+    every, coarse = with_service_claim(claims), too_coarse(claims, bands)
+    widths = {k: bands[k].high - bands[k].low for k in every if k in bands and k not in coarse}
+    blunt = [key for key, width in widths.items() if every[key].slack > width > 0]
+    return [f"Given to too few digits for a sharp test: {', '.join(blunt)}."] if blunt else []

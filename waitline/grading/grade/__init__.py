@@ -1,0 +1,1 @@
+"""`waitline grade`: from a course site's download to a verdict for each student."""

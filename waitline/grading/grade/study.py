@@ -1,0 +1,234 @@
+"""Which programs of a class are right, and what should the others' authors be told?"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from pathlib import Path
+
+from simulation import Station
+from waitline.core.errors import InputError
+from waitline.core.inputs.answers import ORDER
+from waitline.core.inputs.text import file_chunks
+from waitline.core.parallel.signals import orderly_exit
+from waitline.core.result import Result
+from waitline.grading.check.study import check_scenario, echoed, model_of
+from waitline.grading.diagnosis.sections import contradicts
+from waitline.grading.reading.labels import SIMULATED
+from waitline.grading.reading.layout import read_output
+from waitline.grading.running.building import Builder, Program
+from waitline.grading.running.driving import Driver
+from waitline.grading.running.launch import Ending
+
+from .archives import UnpackError
+from .class_verdict import conclude
+from .settings import advice, read_settings
+from .submissions import Submission, fetch, find_submissions
+
+# Each shows bugs that the others hide: M = 4 those in Po's formula, and M = 1 those in idle time.
+SCENARIOS = ((Station(2, 3, 2), 5000), (Station(5, 6, 4), 5000), (Station(5, 6, 1), 5000))
+MOST_UNREAD = 20  # lines kept of a run: enough to show a student the kind
+
+
+@dataclass(frozen=True)
+class Round:
+    """How every submission is built and run. What is None is found out for each."""
+
+    scenarios: Sequence[tuple[Station, int]] = SCENARIOS
+    build: str | None = None
+    command: str | None = None
+    order: Sequence[str] | None = None
+    runs: int = 3
+    timeout: float = 10
+    settings: str | None = None  # a file with single submissions' build, command and order
+
+
+@dataclass
+class Trial:
+    """How one of a submission's programs fared."""
+
+    program: Program | None
+    result: Result = field(default_factory=lambda: Result({}))
+    failures: list[str] = field(default_factory=list)
+    ours: bool = False  # the failure may lie in how we built or drove it
+    stopped: bool = False  # it crashed, or passed a limit
+
+    def simulates(self) -> bool:
+        """Say whether it printed simulated measures."""
+        return any(run.section == SIMULATED for run in self.result.runs)
+
+
+def grade(
+    folders: Sequence[str], how: Round, jobs: int, progress: Callable[[float], None] | None = None
+) -> list[Result]:
+    """Build, run and judge each program in some folders and zips, with the user's rights."""
+    stop = threading.Event()
+    with orderly_exit(), tempfile.TemporaryDirectory(prefix="waitline-") as downloads:
+        found = find_submissions(folders, Path(downloads))
+        own = read_settings(how.settings, [x.name for x in found]) if how.settings else {}
+        pool = ThreadPoolExecutor(jobs)
+        try:
+            futures = [
+                pool.submit(_grade_one, each, replace(how, **own.get(each.name, {})), stop)
+                for each in found
+            ]
+            for done, _ in enumerate(as_completed(futures), 1):
+                if progress:
+                    progress(done / len(futures))
+        finally:  # on Ctrl-C too: each thread then ends its program and removes its copy
+            stop.set()
+            pool.shutdown(cancel_futures=True)
+    return [future.result() for future in futures]
+
+
+def _grade_one(submission: Submission, how: Round, stop: threading.Event) -> Result:
+    """Grade one submission. Whatever goes wrong is its result."""
+    packaging: list[str] = []
+    with tempfile.TemporaryDirectory(prefix="waitline-") as scratch:
+        root = Path(scratch).resolve() / "copy"
+        try:
+            packaging = fetch(submission, root)
+            trial = _search(root, how, stop)
+        except UnpackError as error:
+            trial = _failed(str(error))
+        except OSError as error:
+            trial = _failed(f"It could not be copied or run: {error}.")
+    result, program = trial.result, trial.program
+    result.folder, result.packaging = submission.name, packaging
+    if trial.ours:
+        build, command = (program.build, program.command) if program else ("make", "./program")
+        result.notes += advice(submission.name, build, command)
+    _in_own_paths(result, root, submission.name.rstrip("/"))
+    return result
+
+
+def _in_own_paths(result: Result, root: Path, name: str) -> None:
+    """Put the submission's name in place of our temporary folder's, wherever that is shown."""
+    shown = [result.notes, result.read_as.get("input", [])]
+    for lines in shown + [each.unread for each in (result, *result.runs)]:
+        lines[:] = [x.replace(str(root), name).replace(str(root.parent), name) for x in lines]
+
+
+def _search(root: Path, how: Round, stop: threading.Event) -> Trial:
+    """Try a submission's programs, the likeliest first, until one prints measures."""
+    driver = Driver(root, how.order, stop)
+    first, building = _answers(*how.scenarios[0]), max(20, 10 * how.timeout)
+    # Some makefiles run the program too, so a build gets answers.
+    builder = Builder(root, lambda command, folder: driver.run(command, folder, first, building))
+    tried: list[Trial] = []
+    for group in builder.programs(how.build, how.command):
+        trials = [_try(program, driver, how, stop) for program in group]
+        if simulators := [trial for trial in trials if trial.simulates()]:
+            return _with_build_note(_agreed(simulators), builder.failures)
+        tried += trials
+        if stop.is_set() or any(trial.result.runs or trial.stopped for trial in trials):
+            break  # that was the program, and no other may pass in its place
+    proper = [x for x in tried if x.result.runs or not (x.program and x.program.is_test)]
+    if builder.failures and not proper:
+        build, complaint = builder.failures[0]
+        trial = _failed(f"It did not build: {complaint}", ours=True)
+        trial.result.read_as = {"build": build}
+        return trial
+    if not tried:
+        cause = "Its build made no program" if builder.makefiles else "It has no Makefile"
+        return _failed(f"{cause}, and no main program in C, C++, Java or Python.", ours=True)
+    return max(proper or tried, key=lambda trial: (len(trial.result.runs), trial.stopped))
+
+
+def _try(program: Program, driver: Driver, how: Round, stop: threading.Event) -> Trial:
+    """Run one program through the scenarios, and judge it."""
+    trial = Trial(program)
+    inputs = []
+    for station, n in how.scenarios:
+        seen: set[bytes] = set()
+        for _ in range(0 if stop.is_set() else how.runs):
+            ending = driver.run(program.command, program.folder, _answers(station, n), how.timeout)
+            if not seen:
+                typed = " ".join(x.strip() or "<Enter>" for x in ending.typed) or "nothing"
+                inputs.append(f"{model_of(station)}, n = {n}: ran {ending.command}; typed {typed}")
+            printed = hashlib.sha256(ending.output.read_bytes()).digest()
+            if printed in seen and not (ending.fault or ending.code):
+                continue  # the same seed again, so there is nothing new to read
+            seen.add(printed)
+            if failure := _take(trial.result, ending, station, n):
+                trial.failures.append(f"With {model_of(station)} it {failure}.")
+                trial.ours |= ending.ours or not (ending.fault or trial.result.runs)
+                trial.stopped |= bool(ending.fault) and not program.is_test
+                break
+        if program.is_test and not trial.result.runs:
+            break
+    trial.result.read_as = {"build": program.build, "command": program.command, "input": inputs}
+    conclude(trial.result, trial.failures)
+    return trial
+
+
+def _agreed(trials: list[Trial]) -> Trial:
+    """Choose among programs that all print measures. If their verdicts differ, none is guessed."""
+    if len({trial.result.verdict for trial in trials}) == 1:
+        return trials[0]
+    programs = [(trial.program, trial.result.verdict) for trial in trials if trial.program]
+    top = os.path.commonpath([program.folder for program, _ in programs])
+    listed = "; ".join(
+        f"{x.command} in {os.path.relpath(x.folder, top)}/ is {verdict}" for x, verdict in programs
+    )
+    trial = _failed(f"Several programs print measures, and they differ: {listed}.", ours=True)
+    trial.program = trials[0].program
+    return trial
+
+
+def _with_build_note(trial: Trial, failures: list[tuple[str, str]]) -> Trial:
+    """Tell the author of a program that ran what was amiss with its build."""
+    if trial.program and trial.program.note:
+        trial.result.notes.append(trial.program.note)
+    elif trial.program and failures:
+        build, complaint = failures[0]
+        trial.result.notes.append(f"`{build}` failed ({complaint}), but left a program to judge.")
+    return trial
+
+
+def _failed(cause: str, ours: bool = False) -> Trial:
+    """Give the trial of a submission with no program to judge."""
+    trial = Trial(None, failures=[cause], ours=ours)
+    conclude(trial.result, trial.failures)
+    return trial
+
+
+def _answers(station: Station, n: int) -> dict[str, float]:
+    """Give a scenario's four answers."""
+    return dict(zip(ORDER, (n, station.arrival_rate, station.service_rate, station.servers)))
+
+
+def _take(result: Result, ending: Ending, station: Station, n: int) -> str:
+    """Add what a run printed to the result, unless it is there already. Say how the run failed."""
+    runs = result.runs
+    chunks = file_chunks(str(ending.output))
+    judged: list[Result] = []
+    try:
+        output = read_output(islice(chunks, 16) if ending.fault else chunks, "its output")
+        blocks = output.blocks
+        while blocks and len(judged) < 20:  # it may go through several answer files
+            own = contradicts(blocks[0], station) and {"lambda", "mu", "M"} <= blocks[0].echo.keys()
+            model, length = echoed(blocks[0]) if own and judged else (station, n)
+            sections, blocks = check_scenario(blocks, model, length or n)
+            judged += sections
+    except InputError as error:
+        return ending.fault or f"printed what could not be judged: {error}"
+    (judged[-1] if judged else result).unread = list(output.unread[:MOST_UNREAD])
+    for run in judged:
+        if not any(
+            (run.inputs, run.section, run.given, run.fits) == (x.inputs, x.section, x.given, x.fits)
+            for x in runs
+        ):
+            runs.append(run)
+    if ending.fault or any(run.section == SIMULATED for run in judged):
+        return ending.fault
+    if ending.code:
+        return f"crashed ({ending.complaint()})"
+    doubt = f" that could be read ({output.unread[0][:100]})" if output.unread else ""
+    return f"printed no simulated measures{doubt}"

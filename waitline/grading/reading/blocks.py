@@ -1,0 +1,210 @@
+"""Gathers the measures that a program printed into blocks, each with no measure twice."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from waitline.core.result import SHARES
+
+from .labels import ANALYTICAL, OTHER, SIMULATED, words_of
+from .measures import read_printed
+from .sentences import Meaning
+
+ECHOED = ("n", "lambda", "mu", "M")
+TOTAL_WAIT = 20  # times W: no mean wait is so much longer than the whole stay
+MEASURED_RATE = 0.05  # a run's own arrival or service rate is within this share of the input
+
+
+class Reading(NamedTuple):
+    """A printed measure."""
+
+    meaning: Meaning
+    text: str
+    number: int  # of its line
+    line: str
+
+
+@dataclass
+class Block:
+    """Measures printed together. `hint` is the side that their heading or labels name."""
+
+    hint: str | None
+    echo: dict[str, float]  # the parameters that the program had printed by then
+    readings: dict[str, Reading] = field(default_factory=dict)
+
+
+class Output(NamedTuple):
+    """All that was found in a program's output."""
+
+    blocks: list[Block]
+    unread: list[str]  # lines that may hold a measure, but were not understood
+
+
+class Gatherer:
+    """The blocks so far, and what says to which of them the next value belongs."""
+
+    def __init__(self) -> None:
+        """Start with none."""
+        self.blocks: list[Block] = []
+        self.doubts: set[int] = set()  # lines that may hold a measure, but were not understood
+        self.echo_lines: set[int] = set()
+        self.open: dict[object, Block] = {}  # by side, or by the place of a nameless column
+        self.echo: dict[str, float] = {}
+        self.heading: str | None = None
+        self.heading_at = self.break_at = 0  # line numbers: of a side's heading; of any gap
+        self.last: Reading | None = None
+        self.taken: list[Reading] = []  # since the model was first printed, or last changed
+        self.early: list[str] | None = None  # the measures that came before the first model
+
+    def finished(self) -> list[Block]:
+        """Give the blocks, less what the whole shows to be no measure."""
+        for block in self.blocks:
+            for key in _unfounded(block.readings):
+                self.doubts.add(block.readings.pop(key).number)
+        blocks = [block for block in self.blocks if block.readings]
+        every = [reading for block in blocks for reading in block.readings.values()]
+        if not any(each.meaning.sure or "." in each.text for each in every):
+            self.doubts.update(each.number for each in every)
+            return []  # counts and totals alone
+        for block in [block for block in blocks if _is_stray(block, blocks)]:
+            blocks.remove(block)
+            ((key, reading),) = block.readings.items()
+            if home := next((each for each in blocks if _belongs(block, each)), None):
+                home.readings[key] = reading
+            else:
+                self.doubts.add(reading.number)
+        return blocks
+
+    def take(self, meaning: Meaning, text: str, side: object, number: int, line: str) -> None:
+        """Put one value where it belongs."""
+        if meaning.key in ECHOED:
+            self._echoed(meaning.key, text, number)
+            return
+        if not (meaning.key and text) or OTHER in (side, side or self.heading):
+            return
+        if meaning.key == "?" or not _plausible(meaning, text):
+            self.doubts.add(number)
+            return
+        last, self.last = self.last, Reading(meaning, text, number, line.strip())
+        self.taken.append(self.last)
+        if not side and last and last.meaning == meaning and last.number > self.break_at:
+            if last.text == text or (self.heading and self._reworded(last, self.last)):
+                return
+            side = "second"  # the two sides take turns, line by line
+        self._place(self.last, side or self.heading)
+
+    def _place(self, reading: Reading, side: object) -> None:
+        """Add a reading to its side's block, or begin another if that has the measure already."""
+        meaning, block = reading.meaning, self.open.get(side)
+        old = block.readings.get(meaning.key) if block else None
+        if block and old and _rank(old.meaning) != _rank(meaning) and old.number > self.heading_at:
+            if _rank(meaning) > _rank(old.meaning):  # two ways of saying it; keep the plainer
+                block.readings[meaning.key] = reading
+            return
+        if not block or old:
+            fresh = not old or side != self.heading or self.heading_at > old.number
+            new = Block(side if fresh and side in (ANALYTICAL, SIMULATED) else None, self.echo)
+            if block:  # the new block began at the last gap, if that was only just before
+                late = [k for k, each in block.readings.items() if each.number > self.break_at]
+                if len(late) <= 2 <= len(block.readings) - len(late) and meaning.key not in late:
+                    new.readings = {k: block.readings.pop(k) for k in late}
+            self.blocks.append(new)
+            block = self.open[side] = new
+        block.readings[meaning.key] = reading
+
+    def _reworded(self, first: Reading, second: Reading) -> bool:
+        """Deal with a measure said again at once in other words, as "W" and "W in minutes" are.
+
+        The first stands only if the second adds to its words. Give False if the words are the same.
+        """
+        words = [{x for x in words_of(each.line) if x.isalpha()} for each in (first, second)]
+        if words[0] == words[1] or self.heading not in self.open:
+            return False
+        if not words[0] < words[1]:
+            self.open[self.heading].readings.pop(first.meaning.key, None)
+            self.doubts.add(first.number)
+        self.doubts.add(second.number)
+        return True
+
+    def _echoed(self, key: str, text: str, number: int) -> None:
+        """Note a parameter. A changed one begins another scenario."""
+        with suppress(ValueError):
+            value = read_printed(text.replace(",", "") if key == "n" else text, key)[0]
+            old = self.echo.get(key, value)
+            if old != value and abs(value - old) < old * MEASURED_RATE and len(text) > 4:
+                return  # a rate that the run measured
+            if self.early is None and key != "n":
+                self.early, self.taken = [each.meaning.key for each in self.taken], []
+            if old != value and self.taken:
+                self._next_scenario()
+            self.echo[key] = value
+            self.echo_lines.add(number)
+            if self.heading == OTHER:
+                self.heading = None
+
+    def _next_scenario(self) -> None:
+        """Begin a scenario. It takes along what this program prints ahead of its model."""
+        self.echo, self.open = dict(self.echo), {}
+        ahead = self.taken[-len(self.early) :] if self.early else []
+        if [each.meaning.key for each in ahead] == self.early:
+            for block in list(self.blocks):
+                if keys := [key for key, each in block.readings.items() if each in ahead]:
+                    moved = {key: block.readings.pop(key) for key in keys}
+                    self.blocks.append(Block(block.hint, self.echo, moved))
+        self.taken = []
+
+
+def _unfounded(readings: dict[str, Reading]) -> list[str]:
+    """List the measures with a vague label that the rest of their block does not bear out."""
+    wait, stay, chance = (readings.get(key) for key in ("Wq", "W", "Pwait"))
+    keys = []
+    if wait and stay and not wait.meaning.sure and _size(wait) > TOTAL_WAIT * _size(stay):
+        keys.append("Wq")
+    vague = chance and not (chance.meaning.sure or chance.meaning.may_count)
+    if chance and vague and (not wait or wait.text == chance.text):
+        keys.append("Pwait")  # "wait for service" may as well be Wq
+    return keys
+
+
+def _is_stray(block: Block, blocks: list[Block]) -> bool:
+    """Say whether a block is one measure alone beside full blocks, and so no section."""
+    if len(block.readings) > 1 or "Pwait" in block.readings:
+        return False
+    full = [each for each in blocks if len(each.readings) > 2 and each.echo == block.echo]
+    return len(full) > 1 or any(block.hint in (None, each.hint) for each in full)
+
+
+def _belongs(stray: Block, block: Block) -> bool:
+    """Say whether a lone measure stands among a block's lines, and is one that the block lacks."""
+    ((key, reading),) = stray.readings.items()
+    numbers = [each.number for each in block.readings.values()]
+    agreed = stray.hint == block.hint or None in (stray.hint, block.hint)
+    asked = (stray.hint == SIMULATED and key not in ("L", "Lq")) or stray.hint is None
+    within = min(numbers) < reading.number < max(numbers)
+    return agreed and asked and within and key not in block.readings
+
+
+def _size(reading: Reading) -> float:
+    """Give a reading's value."""
+    return read_printed(reading.text, reading.meaning.key)[0]
+
+
+def _rank(meaning: Meaning) -> tuple[bool, bool]:
+    """Order the ways of giving one measure, the plainest last."""
+    return meaning.sure, not meaning.opposite
+
+
+def _plausible(meaning: Meaning, text: str) -> bool:
+    """Say whether a value can be what its label seems to say: "idle time: 1250" is a total."""
+    try:
+        value = read_printed(text, meaning.key)[0]
+    except ValueError:
+        return meaning.may_count
+    if meaning.sure or not math.isfinite(value):
+        return True
+    if meaning.key in ("L", "Lq"):  # "queue size: 3" is how things stood at one moment
+        return "." in text
+    return meaning.may_count or meaning.key not in SHARES or value <= 1

@@ -1,0 +1,172 @@
+"""What a label means: a symbol, or a sentence that may be misspelt."""
+
+from __future__ import annotations
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+
+from .measures import NAMES
+from .sentences import Meaning, measure_of, parameter_of
+
+ANALYTICAL, SIMULATED, OTHER = "analytical", "simulated", "other"
+# Each idea, and the words for it.
+IDEAS = {
+    "mean": "average averages avg ave mean expected",
+    "share": "probability prob pr p chance likelihood fraction proportion share ratio odds",
+    "percent": "percent percentage pct",
+    "idle": "idle idleness empty",
+    "use": "utilization utilisation utilized utilised util usage used occupancy intensity",
+    "offered": "intensity offered",
+    "load": "load",
+    "lost": "loss lost blocked blocking dropped rejected",
+    "busy": "busy occupied",
+    "time": "time times duration spends spend spent hours minutes seconds",
+    "stay": "response sojourn turnaround",
+    "wait": "wait waits waited waiting delay delayed queued",
+    "waiting": "waiting",
+    "waited": "waited had having has have must need needs only",
+    "number": "number num count amount length size many population",
+    "people": "customer customers cust people persons person units jobs clients items one",
+    "line": "queue que q line fifo",
+    "system": "system sys bank store shop facility building population",
+    "not": "no not non never without zero 0 didn don doesn immediately",
+    "nobody": "nobody",
+    "all": "all every",
+    "count": "count cnt counter",
+    "plus": "plus including includes",
+    "and": "and",
+    "who": "who that those given among only",
+    "service": "service served serviced serves serve serving",
+    "channel": "channel channels server servers teller tellers clerk clerks cashier cashiers",
+    "arrival": "arrival arrivals arrive arriving",
+    "rate": "rate per period",
+    "total": "total sum cumulative",
+    "extreme": "max maximum min minimum longest shortest largest variance std stddev deviation "
+    "current last next between interarrival elapsed",
+    "error": "error err diff difference differences discrepancy deviation range",
+    ANALYTICAL: "analytical analytic analytics analytically analysis theory theoretical formula "
+    "formulas predicted prediction calculated calc exact math mathematical anal ana",
+    SIMULATED: "simulation simulations simulated sim actual observed measured experimental "
+    "empirical simulator",
+    "neutral": "measure measures",  # and no slip for "measured"
+    "verb": "simulate simulating",  # as in a prompt, which is no heading
+}
+MEANT = {
+    word: {i for i in IDEAS if word in IDEAS[i].split()}
+    for word in " ".join(IDEAS.values()).split()
+}
+SYMBOLS = {
+    name: key for name, key in NAMES.items() if key in ("Po", "L", "W", "Lq", "Wq", "rho", "Pwait")
+}
+# As words within a sentence these prove nothing; u is as often mu, and PQ a queue.
+SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u", "pq")}
+SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
+SYMBOLS.update(ploss="Pblock", pblock="Pblock", pb="Pblock")
+SYMBOLS.update(et="W", enq="Lq", elq="Lq", etq="Wq", ewq="Wq")  # E[T] and its like
+PARAMETERS = {
+    **dict.fromkeys(("lambda", "lamda", "\N{GREEK SMALL LETTER LAMDA}"), "lambda"),
+    **dict.fromkeys(("mu", "\N{GREEK SMALL LETTER MU}"), "mu"),
+    **dict.fromkeys(("m", "c"), "M"),
+    "n": "n",
+}
+ONE_CHANNEL = re.compile(r"(?i)\b(server|channel|teller|clerk|cashier)[ _]?[#\[]?\d")
+PROMPT = re.compile(r"(?i)\W*(please|enter)\b")
+SUBSCRIPT = re.compile(r"\b([pwle]) ?[_(\[{ ]+ ?(\w+)[)\]}]?")
+
+
+def words_of(text: str) -> list[str]:
+    """Split a label into lower-case words, with P(0), W_q and averageWait put right."""
+
+    def joined(match: re.Match[str]) -> str:
+        return f" {match[1]}{match[2]} " if match[1] + match[2] in SYMBOLS else match[0]
+
+    text = re.sub(r"(?<=[A-Za-z][a-z])(?=[A-Z])", " ", text).casefold()
+    text = re.sub(r"\b(sim|theo|calc)(?=(?:p[o0w]|[lw]q?|rho)\b)", r"\1 ", text)
+    text = re.sub(r"#|\bno(\.| (?=of\b))", " number ", text.replace("%", " percent "))
+    return re.findall(r"[^\W_]+", SUBSCRIPT.sub(joined, text))
+
+
+@lru_cache(maxsize=4096)
+def _ideas_of_word(word: str) -> set[str]:
+    """Give a word's ideas, forgiving a slip in a long one."""
+    if word in MEANT or len(word) < 4:
+        return MEANT.get(word, set())
+    swapped = [word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(1, len(word) - 1)]
+    close = [each for each in swapped if each in MEANT] or get_close_matches(
+        word, [x for x in MEANT if len(x) > 4 and x[0] == word[0]], 1, 0.82
+    )
+    return MEANT[close[0]] if close else set()
+
+
+def ideas_of(text: str) -> set[str]:
+    """Give the ideas in a text."""
+    return set().union(*map(_ideas_of_word, words_of(text)))
+
+
+def side_of(text: str, heading: bool = False) -> str | None:
+    """Say which side a text speaks of. "Expected" is one only as a heading or on its own."""
+    ideas, words = ideas_of(text), words_of(text)
+    if "error" in ideas:
+        return OTHER
+    if heading and {ANALYTICAL, SIMULATED} <= ideas:
+        return None  # "simulated analytics", "theory and simulation": the numbers must tell
+    if ANALYTICAL in ideas or (
+        words in (["expected"], ["computed"]) or (heading and "expected" in words)
+    ):
+        return ANALYTICAL
+    return SIMULATED if SIMULATED in ideas else None
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(label: str) -> Meaning:
+    """Read a label. A symbol outranks the words around it."""
+    words, ideas = words_of(label), ideas_of(label)
+    if "error" in ideas:
+        return Meaning()
+    if ONE_CHANNEL.search(label):
+        return Meaning("?")
+    bracketed = [words_of(inside) for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label)]
+    bare = [word for word in words if not _ideas_of_word(word) & {ANALYTICAL, SIMULATED, "mean"}]
+    marked = [*bare[:1], *(each[0] for each in bracketed if len(each) == 1), *bare[-1:]]
+    if bare == ["p"]:  # rho, as near as ASCII gets
+        return Meaning("rho", sure=False)
+    if bare == ["u"]:  # utilization, or mu
+        return Meaning("?")
+    if meaning := _by_symbol(label, marked) or _by_sentence(label):
+        return meaning._replace(percent="percent" in ideas)
+    named = [PARAMETERS[word] for word in marked if word in PARAMETERS]
+    return Meaning(named[0] if named else parameter_of(ideas, len(words)))
+
+
+def _by_symbol(label: str, marked: list[str]) -> Meaning | None:
+    """Read a label by its symbol. The `marked` words are its first, its last and the bracketed."""
+    ideas = ideas_of(label)
+    symbols = [SYMBOLS[word] for word in (*marked, *words_of(label)) if word in SYMBOLS]
+    if not symbols or "extreme" in ideas:
+        return None
+    if SYMBOLS.keys().isdisjoint(marked) and len(set(symbols)) > 1:
+        return Meaning("?")
+    key = symbols[0]
+    if key == "L" and "arrival" in ideas and ideas.isdisjoint(("system", "line")):
+        return None  # "arrival rate (L)" is lambda
+    total = "total" in ideas and ideas.isdisjoint(("mean", "share", "percent"))
+    doubtful = total or "offered" in ideas or (key == "Wq" and _of_waiters(ideas))
+    sure = not doubtful and label.strip(" =:") != "l"  # a small l may be lambda
+    return Meaning(key, sure, opposite=key == "Pwait" and "not" in ideas)
+
+
+def _by_sentence(label: str) -> Meaning | None:
+    """Read a label by its words, at first without a long remark in brackets."""
+    if PROMPT.match(label):
+        return None  # what is typed in is never a measure
+    ideas = ideas_of(label)
+    meaning = measure_of(ideas_of(re.sub(r"\([^()]{12,}\)", " ", label)))
+    if not meaning or meaning.key == "?" or (meaning.key == "Wq" and _of_waiters(ideas)):
+        return measure_of(ideas)
+    return meaning
+
+
+def _of_waiters(ideas: set[str]) -> bool:
+    """Say whether a label speaks only of the customers who had to wait."""
+    return {"who", "waited"} <= ideas and ideas.isdisjoint(("not", "plus"))

@@ -1,0 +1,123 @@
+"""Sifts a program's output for the lines that may matter, and finds the values in a line."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from waitline.core.errors import InputError
+from waitline.core.inputs.text import at_most, lines, plain
+from waitline.core.limits import OUTPUT_BYTES
+
+from .phrasing import rephrased
+
+REPEATS = 60  # a line that comes more often, but for its numbers, is debugging
+MOST_KEPT = 20_000
+NO_DIGITS = str.maketrans("", "", "0123456789.-+e ")
+PROGRESS = re.compile(
+    r"\W*(after|at|step|event|iteration|time|t)\b( (time|t|step|event|customer))?[ =:#]*\d",
+    re.IGNORECASE,
+)
+COLOUR = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07]*\x07|[()].|.)")
+# Every label that can be read has one of these, so a flood of other lines is passed over.
+STEMS = re.compile(
+    r"av|mean|exp|pro|perc|chan|idl|empt|uti|bus|wai|que|lin|sys|sim|an[al]|theo|form|calc|act|"
+    r"obs|arri|serv|la|mu|rho|\b[pwlmn]|[^ -~]"
+)
+NUMBER = (
+    r"(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?(?!\d)|0,\d+(?![.\d])|\d+,\d{4,}(?![.\d])"
+    r"|\d+/\d+(?![.\d])|\d+\.\d+|\.\d+|\d+)(?:e[+-]?\d+)?"
+)
+NOT_FINITE = r"\d\.\#\w+|nan(?:\(\w*\))?|inf(?:inity)?|\N{INFINITY}"
+VALUE = re.compile(
+    rf"(?:(?<![\w.])[+-])?(?<![\w.^*/])(?:{NOT_FINITE}|{NUMBER})(?: ?%)?"
+    r"(?=(?:s|secs?|mins?|h|hrs?)?\b(?![./]\d)|(?<=[^\w]))",
+    re.IGNORECASE,
+)
+BLANK_CELL = re.compile(r"(?<![^\s|])(?:-{2,}|n/?a|(?<=[\s|]{2})-)(?![^\s|])", re.IGNORECASE)
+# What a compiler says and quotes, when `make` and the program share a pipe.
+COMPILER = re.compile(
+    r"^\S+:\d+:(\d+:)? (warning|error|note)|^ *\d+ \|  .*[;{]\s*(//.*)?$"
+    r"|\b(double|float|int|auto) \w+ ?[=,(].*;"
+)
+RULES = {
+    **dict.fromkeys(range(0x2500, 0x25A0), " "),  # box drawing
+    **dict.fromkeys(map(ord, "\u2502\u2503\u2551"), "|"),
+    **dict.fromkeys(map(ord, "\N{EN DASH}\N{EM DASH}"), "-"),
+}
+
+
+class Value(NamedTuple):
+    """A value in a line, and the text between it and the value before."""
+
+    label: str
+    text: str  # empty for a table's blank cell
+    column: int  # of its middle
+    after: str  # the rest of the line
+
+
+def sift(chunks: Iterable[bytes], name: str) -> tuple[list[tuple[int, str]], list[str]]:
+    """Give the numbered lines worth reading, and one line of each kind left out as debugging."""
+    kept: list[tuple[int, str, str]] = []
+    seen: Counter[str] = Counter()
+    flooding: dict[str, str] = {}
+    since_words = 0
+    for number, line in enumerate(lines(at_most(chunks, OUTPUT_BYTES, name), name, clip=True), 1):
+        shape = line.translate(NO_DIGITS)
+        if shape in flooding:
+            since_words = 9
+            continue
+        since_words = 0 if shape.strip() else since_words + 1
+        # Bare numbers matter only just below a label or the head of a table.
+        if since_words > 3 or (len(kept) > 500 and shape and not STEMS.search(line.lower())):
+            continue
+        seen[shape] += bool(shape.strip())
+        if seen[shape] > REPEATS or (seen[shape] == 3 and PROGRESS.match(line)):
+            flooding[shape] = line
+        kept.append((number, shape, line))
+        if len(kept) > MOST_KEPT:
+            raise InputError(
+                f"{name} has over {MOST_KEPT:,} different lines that may hold measures"
+            )
+    wanted = [(number, _clean(line)) for number, shape, line in kept if shape not in flooding]
+    return wanted, list(map(_clean, flooding.values()))
+
+
+def _clean(line: str) -> str:
+    """Take out colour codes and look-alike characters, keeping the columns where they are."""
+    line = COLOUR.sub("", line[-1000:]).expandtabs().translate(RULES)
+    if COMPILER.search(line):
+        return ""
+    return " " * (len(line) - len(line.lstrip())) + plain(line)
+
+
+def values_in(line: str, table: bool = False) -> list[Value]:
+    """Find the values of a line. A number within a sentence, as in "0 customers:", is none."""
+    masked = rephrased(line)
+    found = list(VALUE.finditer(masked))
+    values = [match for match in found if _is_value(masked, match)]
+    if not values and len(found) == 1 and not re.search(r"[:?=]", masked[found[0].end() :]):
+        # A sentence round one number: "812 customers had to wait".
+        label = masked[: found[0].start()] + masked[found[0].end() :]
+        return [Value(label, found[0][0], found[0].start(), "")]
+    blanks = list(BLANK_CELL.finditer(masked)) if table and values else []
+    result, begins = [], 0
+    for match in sorted(values + blanks, key=re.Match.start):
+        text = "" if match in blanks else match[0]
+        middle = (match.start() + match.end()) // 2
+        result.append(Value(masked[begins : match.start()], text, middle, masked[match.end() :]))
+        begins = match.end()
+    return result
+
+
+def _is_value(line: str, match: re.Match[str]) -> bool:
+    """Say whether a number stands as a value, by what comes before and after it."""
+    before, after = line[: match.start()], line[match.end() :]
+    if re.match(r" ?[:?*^)]| ?/ ?[^\d\s-]|\s*=|-\d", after) or before.endswith("("):
+        return False
+    if re.match(r" ?[^\W\d]", after) and not VALUE.match(after.lstrip()):  # a word follows
+        whole = match[0].isdigit()
+        return not whole or bool(re.search(r"(?:[=:>|]| -|\bis|\bwas)\s*$", before))
+    return True

@@ -1,1 +1,0 @@
-"""Is a gap noise or a bug? Usual ranges, verdicts, intervals and known mistakes."""

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import errno
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from waitline.core.command import Command, Options
 from waitline.core.errors import InputError, printable
@@ -24,6 +26,7 @@ def main(words: Sequence[str] | None = None) -> int:
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:  # started with it closed
             setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    _set_stdout(errors="backslashreplace")  # a Windows pipe has few letters beyond ASCII
     try:
         try:
             return execute(words)
@@ -80,10 +83,17 @@ def execute(words: Sequence[str] | None) -> int:
             from waitline.core.outputs.data import as_csv, as_json
 
             whole = reports[0]._replace(results=results)
+            _set_stdout(encoding="utf-8")
             sys.stdout.write(as_json(whole) if options.format == "json" else as_csv(whole))
     if options.plot:
         plot.write_plot(options.plot, reports[0]._replace(results=results))
     return INCONSISTENT if any(report.failed for report in reports) else DONE
+
+
+def _set_stdout(**settings: Any) -> None:
+    """Change how standard output is encoded, unless a caller has put text in its place."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(**settings)
 
 
 def _understand(words: Sequence[str]) -> tuple[Command, Options]:
@@ -105,4 +115,4 @@ def _tell(label: str, message: str, tries: Sequence[str]) -> None:
     """Print a message on one line, and below it the options that would settle it."""
     lines = [f"{label} {' '.join(message.splitlines())}", *(f"  Try: {each}" for each in tries)]
     with suppress(OSError):
-        print(*(printable(line, keep_letters=True) for line in lines), sep="\n", file=sys.stderr)
+        print(*map(printable, lines), sep="\n", file=sys.stderr)

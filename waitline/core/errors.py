@@ -30,12 +30,10 @@ def missing_extra(what: str, extra: str) -> InputError:
 
 
 def quoted(text: str) -> str:
-    """Show a user's text in a message: on one line, in ASCII, and not at any length."""
-    return ascii(text if len(text) <= 40 else text[:37] + "...")
+    """Show a user's text in a message: on one line, and not at any length."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def printable(text: str, keep_letters: bool = False) -> str:
-    """Escape what a terminal would obey, and all beyond ASCII unless told to keep that."""
-    return "".join(
-        x if x.isprintable() and (keep_letters or x.isascii()) else ascii(x)[1:-1] for x in text
-    )
+def printable(text: str) -> str:
+    """Escape what a terminal would obey. Letters stay; a stream escapes those that it lacks."""
+    return "".join(x if x.isprintable() else ascii(x)[1:-1] for x in text)

@@ -37,7 +37,7 @@ def as_csv(report: Report) -> str:
 def _cell(value: object) -> str:
     """Write a value. Text may come from a user's files, so it is made harmless."""
     if isinstance(value, str):
-        return inert(printable(value, keep_letters=True))
+        return inert(printable(value))
     return "" if value is None else str(value)
 
 

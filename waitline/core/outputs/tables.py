@@ -1,4 +1,4 @@
-"""Numbers, tables and paragraphs as ASCII text within 80 columns."""
+"""Numbers, tables and paragraphs as text within 80 columns."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ def table(
 
     A table that is too wide even when squeezed goes on below, with its `keys` columns repeated.
     """
-    widths = [max(map(len, column)) for column in zip(*head, *body)]
+    widths = [max(map(_columns, column)) for column in zip(*head, *body)]
     gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= WIDTH else 1
     blocks = [list(range(keys))]
     for column in range(keys, len(widths)):
@@ -73,12 +73,20 @@ def table(
     lines = []
     for block in blocks:
         for row in (*head, ["-" * width for width in widths], *body):
-            cells = (
-                row[c].ljust(widths[c]) if c < left else row[c].rjust(widths[c]) for c in block
-            )
+            spaces = {c: " " * (widths[c] - _columns(row[c])) for c in block}
+            cells = (row[c] + spaces[c] if c < left else spaces[c] + row[c] for c in block)
             lines.append((" " * gap).join(cells).rstrip())
         lines.append("")
     return lines[:-1]
+
+
+def _columns(text: str) -> int:
+    """Count the columns that a text fills: a Chinese character takes two, and an accent none."""
+    if text.isascii():
+        return len(text)
+    from unicodedata import combining, east_asian_width
+
+    return sum(0 if combining(x) else 2 if east_asian_width(x) in "WF" else 1 for x in text)
 
 
 def paragraph(text: str, lead: str = "") -> list[str]:

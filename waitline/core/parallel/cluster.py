@@ -33,7 +33,7 @@ def cluster(address: str) -> Iterator[Pool]:
                 client = Client(address, timeout=PATIENCE, set_as_default=False)
         except Exception:
             raise InputError(
-                f"cannot reach a Dask scheduler at {address!a}; start one, and give its address "
+                f"cannot reach a Dask scheduler at {address!r}; start one, and give its address "
                 "as tcp://HOST:PORT"
             ) from None
         cleanup.callback(_leave, client)
@@ -51,7 +51,7 @@ def _threads(client: Any, address: str, among: list[str] | None) -> int:
         threads = client.nthreads(callback_timeout=PATIENCE)
         if count := sum(x for worker, x in threads.items() if among is None or worker in among):
             return int(count)
-    raise InputError(f"the cluster at {address!a} has no workers, or is gone")
+    raise InputError(f"the cluster at {address!r} has no workers, or is gone")
 
 
 def _same_code(client: Any) -> list[str]:

@@ -277,6 +277,15 @@ def test_help_fits_the_screen_and_has_an_example(name, cli):
     assert cli(name, "--version").out.startswith("waitline 1.")
 
 
+@pytest.mark.parametrize("name", ["", *NAMES])
+def test_the_short_help_is_one_screen(name, cli):
+    ran = cli(name, "-h")
+    lines = ran.out.splitlines()
+    assert ran.code == 0 and len(lines) <= 32 and max(map(len, lines)) <= 80
+    assert load(name).example in words(ran.out.replace("\\", ""))
+    assert all(f"\n  {flag} " in ran.out for flag in load(name).example.split() if "--" in flag)
+
+
 @pytest.mark.parametrize(
     ("value", "text"),
     [(0, "0"), (0.00002, "2.000e-05"), (0.0005802155, "0.0005802"), (1 / 12, "0.083333"),
@@ -289,10 +298,11 @@ def test_a_value_keeps_its_digits(value, text):
 def test_a_command_is_one_file_and_a_name_in_the_list(tmp_path):
     for package in PACKAGES:
         shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
-    folder = tmp_path / "waitline/cli/commands"
+    folder = tmp_path / "waitline/course"
     shutil.copy(folder / "solve.py", folder / "again.py")
-    listing = folder / "__init__.py"
-    listing.write_text(listing.read_text().replace('"solve",', '"solve", "again",'))
+    listing = tmp_path / "waitline/cli/commands.py"
+    entry = '"again": ("course", "again"), "solve":'
+    listing.write_text(listing.read_text().replace('"solve":', entry))
     module, model = [sys.executable, "-m", "waitline"], ["--lambda=2", "--mu=3", "-M2"]
     assert program("again", *model, command=module, cwd=tmp_path) == program("solve", *model)
 

@@ -1,7 +1,8 @@
-"""A command's --help: its options in groups, within 80 columns."""
+"""A command's help, within 80 columns: -h is one screen, and --help has every option."""
 
 from __future__ import annotations
 
+import sys
 from textwrap import wrap
 
 from waitline.core.command import Command, Options, Spec
@@ -17,25 +18,34 @@ SWEEPS = """A model option takes several values (-M 2 3 4) or a range (-M 1:10,
 --load 0.25:0.95:0.1). Numbers may be written 1e6, 100/30 or 80%, and rates and
 times with units: 20/h, 2.5min, 3min30s, every 6 min."""
 ALWAYS = (
-    Spec(["-h", "--help"], "", None, "show this help message and exit"),
+    Spec(["-h"], "", None, "show the main options and exit"),
+    Spec(["--help"], "", None, "show all the options and exit"),
     Spec(["--version"], "", None, "show the version and exit"),
 )
 
 
-def help_text(name: str, command: Command) -> str:
+def help_text(name: str, command: Command, short: bool) -> str:
     """Write the help of a command, or with no name that of the whole program."""
     usage = [" ".join(filter(None, ["usage: waitline", name, "[OPTIONS]", command.positionals]))]
     parts = [usage, paragraph(command.summary[0].upper() + command.summary[1:])]
     if not name:
-        usage += ["       waitline [OPTIONS] n lambda mu M", "       waitline COMMAND [OPTIONS]"]
-        listed = [f"  {each:<9} {load(each).summary}" for each in NAMES if is_here(each)]
-        parts.append(["commands (each has its own --help):", *listed])
-    for heading, specs in _groups(command).items():
+        usage += ["       waitline [OPTIONS] n lambda mu M"]
+        if listed := [f"  {each:<9} {load(each).summary}" for each in NAMES if is_here(each)]:
+            usage += ["       waitline COMMAND [OPTIONS]"]
+            parts.append(["commands (each has its own -h and --help):", *listed])
+    for heading, specs in (_main_options(command) if short else _groups(command)).items():
         parts.append([f"{heading}:", *(line for spec in specs for line in _entry(spec))])
     parts.append(["example:", *_example(command.example)])
     parts += [paragraph(command.remarks)] if command.remarks else []
-    parts += [[SWEEPS]] if command.sweeps else []
+    parts += [[SWEEPS]] if command.sweeps and not short else []
     return "\n\n".join("\n".join(part) for part in parts)
+
+
+def _main_options(command: Command) -> dict[str, list[Spec]]:
+    """Give the options that -h shows, each under one flag."""
+    specs = {spec.flags[0]: spec for spec in command.specs().values()}
+    shown = [specs[flag]._replace(flags=[flag]) for flag in command.main.split() or specs]
+    return {"main options (--help lists all)": shown}
 
 
 def _groups(command: Command) -> dict[str, list[Spec]]:
@@ -76,7 +86,7 @@ def _entry(spec: Spec) -> list[str]:
     text = spec.help
     if spec.default:
         text += f" (default {spec.default})".replace(".0)", ")")
-    flags = f"  {', '.join(spec.flags)} {spec.value}".rstrip()
+    flags = f"  {', '.join(spec.flags)} {spec.value}{'...' * spec.takes_many}".rstrip()
     lines = [" " * INDENT + line for line in wrap(text, WIDTH - INDENT, break_on_hyphens=False)]
     if len(flags) + 2 > INDENT:
         return [flags, *lines]
@@ -86,4 +96,7 @@ def _entry(spec: Spec) -> list[str]:
 def _example(example: str) -> list[str]:
     """Indent an example, and break a long one before its last option."""
     head, _, tail = example.rpartition(" --")
-    return [f"  {example}"] if len(example) <= WIDTH - 2 else [f"  {head} \\", f"    --{tail}"]
+    goes_on = "^" if sys.platform == "win32" else "\\"
+    if len(example) <= WIDTH - 2:
+        return [f"  {example}"]
+    return [f"  {head} {goes_on}", f"    --{tail}"]

@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any, NoReturn
 
 from waitline import __version__
@@ -21,18 +22,7 @@ MOST_WORDS = 6  # of one value that the shell took apart, as in: 1 h 30 min 15 s
 
 
 class _Parser(argparse.ArgumentParser):
-    """A parser whose errors are one line, and whose help is written in help.py."""
-
-    def __init__(self, name: str, command: Command) -> None:
-        """Make one for a command."""
-        super().__init__(prog=f"waitline {name}".strip(), usage="", allow_abbrev=False)
-        self.name, self.command = name, command
-
-    def format_help(self) -> str:
-        """Write the help."""
-        from .help import help_text
-
-        return help_text(self.name, self.command) + "\n"
+    """A parser whose errors are one line."""
 
     def error(self, message: str) -> NoReturn:
         """Raise, rather than print the usage and exit."""
@@ -43,6 +33,12 @@ def parse(words: Sequence[str]) -> tuple[Command, Options]:
     """Read a command line."""
     name, words = _command(list(words))
     command = load(name)
+    for word in takewhile(lambda word: word != "--", words):
+        if word in ("-h", "--help"):
+            from .help import help_text
+
+            print(help_text(name, command, short=word == "-h"))
+            raise SystemExit(0)
     texts, loose = _build(name, command).parse_known_args(_whole_values(command, words))
     loose = [word for word in loose if word != "--"]
     for word in loose:
@@ -109,7 +105,7 @@ def _command(words: list[str]) -> tuple[str, list[str]]:
 
 def _build(name: str, command: Command) -> _Parser:
     """Make the parser that sorts a command's words by option."""
-    parser = _Parser(name, command)
+    parser = _Parser(f"waitline {name}".strip(), usage="", add_help=False, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"waitline {__version__}")
     for field, spec in command.specs().items():
         how: dict[str, Any] = {"action": "store_true"}
@@ -145,7 +141,7 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
     flag, several = spec.flags[0], spec.sets in command.sweeps
     values: list[Any] = []
     timed = getattr(spec.read, "timed", "")
-    texts = _rejoined(texts) if timed or spec.value in ("D", "D...") else texts
+    texts = _rejoined(texts) if timed or spec.value == "D" else texts
     for index, text in enumerate(texts):
         if index and command.positionals == "FILE" and _is_a_file(spec, text, loose):
             loose.append(text)

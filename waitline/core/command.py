@@ -18,7 +18,10 @@ from .result import Result
 
 Value = TypeVar("Value")
 Self = TypeVar("Self", bound="Options")
-SERVICE_FLAGS = ("--mu", "--mean-service", "--service", "--each-channel")
+# The report is in the service's unit: that of the first of these options to be given.
+SERVICE_FLAGS = (
+    "--service", "--mean-service", "--mu", "--each-channel", "--service-sd", "--service-time",
+)  # fmt: skip
 MEANS = {"lambda": "mean gap", "mu": "mean service"}  # a sweep's heading, if times were given
 
 
@@ -34,11 +37,7 @@ class Spec(NamedTuple):
     )
     required: bool = False  # it, or another that sets the same input, must be given
     default: Any = None
-
-    @property
-    def takes_many(self) -> bool:
-        """Say whether its value is a list of all the words that follow it."""
-        return self.value.endswith("...")
+    takes_many: bool = False  # its value is a list of all the words that follow it
 
 
 @overload
@@ -63,7 +62,7 @@ def preset(default: Value, declared: Value | None) -> Value:
 def listed(declared: Value | None) -> tuple[Value, ...]:
     """Make an `option` take one value or more."""
     spec = cast(Spec, declared)
-    return cast("tuple[Value, ...]", spec._replace(value=f"{spec.value}...", default=()))
+    return cast("tuple[Value, ...]", spec._replace(takes_many=True, default=()))
 
 
 def switch(flag: str, help: str) -> bool:
@@ -146,10 +145,8 @@ class Options:
                 (costs if timed == "cost" else values)[spec.flags[0]] = options.values_of(name)
             elif inside := times_in(options.values_of(name)):
                 values[spec.flags[0]] = inside
-        # The service goes first, since the report is in its unit. Plain costs are per period.
-        first = sorted(values, key=lambda flag: (flag not in SERVICE_FLAGS, "serv" not in flag))
-        values = {flag: values[flag] for flag in first}
-        with refusing():
+        values = {flag: values[flag] for flag in (*SERVICE_FLAGS, *values) if flag in values}
+        with refusing():  # plain costs are per period
             timed_costs = common_unit(costs, self.unit)
             options.unit = common_unit({**values, **costs} if timed_costs else values, self.unit)
         for name, value in fields.items():
@@ -186,7 +183,7 @@ class Options:
 
 
 class Command(NamedTuple):
-    """A command. Its file in commands/ calls it COMMAND."""
+    """A command. Its module calls it COMMAND, and is listed in cli/commands.py."""
 
     summary: str
     example: str
@@ -196,6 +193,7 @@ class Command(NamedTuple):
     positionals: str = ""  # as the usage line shows them
     remarks: str = ""  # for the end of the help
     lenient: bool = False  # the required options may be left out, if they all are
+    main: str = ""  # the flags that -h shows, if that is not all of them
 
     def specs(self) -> Mapping[str, Spec]:
         """Give the options in the order of the help: those that all commands have come last."""

@@ -85,4 +85,5 @@ COMMAND = Command(
     PromptOptions,
     prompts,
     positionals="[FILE ...]",
+    main="--seed --trace --order --format",
 )

@@ -101,4 +101,6 @@ COMMAND = Command(
     RunOptions,
     adapter,
     sweeps=("n", "time", *MODEL_SWEEPS),
+    main="-n --time --lambda --mean-interarrival --mu --mean-service -M --capacity --patience "
+    "--service --replications --warmup --seed --trace --format --plot",
 )

@@ -101,4 +101,6 @@ COMMAND = Command(
     PlanOptions,
     adapter,
     positionals="FILE",
+    main="--service-level --within --max-wait --patience --mean-service --shrinkage --average "
+    "--shifts --forecast-error --dry-run --format --plot",
 )

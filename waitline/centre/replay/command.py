@@ -165,4 +165,6 @@ COMMAND = Command(
     adapter,
     sweeps=("within", "capacity", "servers"),
     positionals="FILE",
+    main="-M --within --customers --dry-run --arrival-column --service-column --start-column "
+    "--end-column --where --unit --format --plot",
 )

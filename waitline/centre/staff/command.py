@@ -149,4 +149,6 @@ COMMAND = Command(
     StaffOptions,
     adapter,
     sweeps=(*VARIANT_SWEEPS, "servers", "mu", "lambda"),
+    main="--lambda --mu --mean-service --service-level --within --max-wait --max-pwait "
+    "--max-abandon --patience --shrinkage --server-cost --waiting-cost --find --format",
 )

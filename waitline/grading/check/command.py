@@ -108,4 +108,5 @@ COMMAND = Command(
     remarks="It reads the program's output from FILE or standard input, or takes values such as "
     "W=0.371 Pwait=16.2%. The model may be left out if the output repeats it.",
     lenient=True,
+    main="-n --lambda --mu -M --formulas --answers --order --format",
 )

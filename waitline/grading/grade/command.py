@@ -81,4 +81,5 @@ COMMAND = Command(
     positionals="ZIP|FOLDER ...",
     remarks="It runs the students' code with your rights, and is no sandbox: use a spare account "
     "or a container for code that you do not trust. The originals are not changed.",
+    main="--feedback --answers --settings --build --command --order --timeout --format",
 )

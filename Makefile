@@ -1,24 +1,26 @@
 PYTHON ?= python3
 VENV ?= .venv
-PACKAGES := analytical simulation waitline
+PACKAGES := $(wildcard analytical simulation waitline)
 # A submission has the program alone, so it offers only the targets that work there.
 CHECKOUT := $(wildcard tests)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all run clean test lint docs bench submission
+.PHONY: all run clean test test-windows lint docs bench submission
 
 all:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 9) and "Waitline needs Python 3.9 or newer.")' </dev/null
-	@$(PYTHON) -m compileall -q main.py $(PACKAGES) </dev/null
+	@$(PYTHON) -m compileall -q *.py $(PACKAGES) </dev/null
 	@echo 'make run         ask for n, lambda, mu and M, and print the report'
 	@echo '                 (with options: make run SEED=7, make run ARGS="--trace")'
 	@echo 'make clean       remove caches and build products'
 ifneq ($(CHECKOUT),)
 	@echo 'make test        run the tests, in an environment of their own'
+	@echo 'make test-windows  run the prompts and the examples under wine'
 	@echo 'make lint        run ruff and mypy'
 	@echo 'make docs        rebuild the two PDFs'
 	@echo 'make bench       measure speed and memory beside other simulators'
 	@echo 'make submission  write NAME.zip to hand in: make submission NAME=lastname-f-p2'
+	@echo '                 (with WHOLE=1 it has every command, in folders)'
 endif
 
 run:
@@ -38,6 +40,9 @@ $(VENV)/ready: pyproject.toml
 test: $(VENV)/ready
 	$(VENV)/bin/python -m pytest -q -n auto --maxprocesses 4
 
+test-windows:
+	@PYTHON=$(PYTHON) bash tools/windows.sh
+
 lint: $(VENV)/ready
 	$(VENV)/bin/python -m ruff check .
 	$(VENV)/bin/python -m ruff format --check .
@@ -52,5 +57,6 @@ bench: $(VENV)/ready
 	$(VENV)/bin/python -m benchmarks.$$part || missed=1; done; exit $$missed
 
 submission:
-	@$(PYTHON) -m tools.submission "$(if $(findstring command,$(origin NAME)),$(NAME))"
+	@$(PYTHON) -m tools.submission "$(if $(findstring command,$(origin NAME)),$(NAME))" \
+	$(if $(filter-out 0,$(WHOLE)),--whole)
 endif

@@ -1,4 +1,11 @@
-"""Waitline asks for n, lambda, mu and M, simulates the queue and prints theory beside it."""
+"""Waitline asks for n, lambda, mu and M, simulates the queue and prints theory beside it.
+
+The assignment is in three files:
+
+    the prompts       waitline/course/prompts.py
+    the event loop    simulation/classic.py
+    the formulas      analytical/erlang_c.py
+"""
 
 import gc
 import sys

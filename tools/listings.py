@@ -97,13 +97,3 @@ def listed(functions: Iterable[Function]) -> str:
     """Write functions as a call of the template's `listing`."""
     rows = (f"({', '.join(map(json.dumps, each[1:5]))})" for each in functions)
     return f"#listing({', '.join(rows)})"
-
-
-def one_line_each(folder: str) -> str:
-    """Write the purposes of the modules below a folder as a call of the template's `modules`."""
-    rows = [
-        f"({json.dumps(file.removeprefix(folder))}, {json.dumps(purpose)})"
-        for file, (purpose, _) in modules().items()
-        if file.startswith(folder)
-    ]
-    return f"#modules({', '.join(rows)})"

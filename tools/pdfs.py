@@ -10,7 +10,13 @@ from typing import Any, NamedTuple
 from . import ROOT, listings
 
 DOCS = ROOT / "docs"
-MANUAL = "start tutorial questions exercises staffing python reference theory verdict speed"
+MANUAL = """
+    start
+    course-guide course-questions course-exercises course-reference
+    grading-guide grading-reference
+    centre-guide centre-reference
+    reference python theory verdict speed
+"""
 
 
 class Document(NamedTuple):
@@ -46,7 +52,7 @@ def _page(name: str) -> str:
         title = (DOCS / link[1]).read_text("utf-8").partition("\n")[0]
         return f"]({link[2] or '#' + anchor(title)})"
 
-    return re.sub(r"\]\((\w+\.md)(#[\w-]+)?\)", inward, (DOCS / f"{name}.md").read_text("utf-8"))
+    return re.sub(r"\]\(([\w-]+\.md)(#[\w-]+)?\)", inward, (DOCS / f"{name}.md").read_text("utf-8"))
 
 
 def anchor(heading: str) -> str:
@@ -78,13 +84,12 @@ def _filled(markdown: str) -> str:
     def listing(match: re.Match[str]) -> str:
         if match[1] == "source":
             return f"```python\n{(ROOT / match[2]).read_text('utf-8')}```"
-        if match[1] == "modules":
-            return typst(listings.one_line_each(match[2]))
         keys = dict.fromkeys(listings.keys_of(trees(markdown)[0]))
         return typst(listings.listed(map(listings.function, keys)))
 
     drawn = re.sub(r"(?s)```(tree|flow)\n(.*?)```", block, markdown)
-    return re.sub(r"<!-- (source|functions|modules) (\S+) -->", listing, drawn)
+    drawn = drawn.replace("<!-- new page -->", typst("#pagebreak()"))
+    return re.sub(r"<!-- (source|functions) (\S+) -->", listing, drawn)
 
 
 def build(document: Document) -> bytes:

@@ -39,7 +39,7 @@
     show outline.entry.where(level: 1): strong
     set text(size: 9.5pt)
     set par(leading: 0.45em)
-    outline(depth: 2)
+    context columns(if query(heading).len() > 40 { 2 } else { 1 }, outline(depth: 2))  // on one page
   })
   body
 }
@@ -93,11 +93,3 @@
     )).flatten(),
   )
 }
-
-// Modules: rows of (file, purpose).
-#let modules(..rows) = table(
-  columns: (27fr, 73fr),
-  inset: (x: 4pt, y: 2.4pt),
-  table.header[Module][Job],
-  ..rows.pos().map(((file, what)) => (text(size: 8.5pt, raw(file)), text(size: 8.5pt, what))).flatten(),
-)

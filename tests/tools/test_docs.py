@@ -59,11 +59,37 @@ def test_no_example_escapes_these_tests():
 
 def test_no_link_is_dead():
     for page in PAGES:
-        for file, place in re.findall(r"\]\(([^)#]+)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        for file, place in re.findall(r"\]\(([^)#]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+            file = file or page.name
             assert (page.parent / file).exists(), (page, file)
             if place:
                 headings = re.findall(r"(?m)^#+ (.*)", (page.parent / file).read_text("utf-8"))
                 assert place in map(pdfs.anchor, headings), (page, place)
+
+
+def test_the_manual_has_every_page_and_its_links_one_place_to_go():
+    apart = {"README", "contributing", "decomposition"}
+    assert sorted(pdfs.MANUAL.split()) == sorted({page.stem for page in PAGES} - apart)
+    headings = re.findall(r"(?m)^#+ (.*)", pdfs.documents()[0].markdown)
+    assert len(set(map(pdfs.anchor, headings))) == len(headings)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_path_that_is_named_exists(page):
+    """A path is written from the root, and "`name` in `file.py`" names something in that file."""
+    text = page.read_text("utf-8")
+    for path in re.findall(r"`(\.?[a-z]\w+/[a-z0-9_./]*)`", text):
+        assert (ROOT / path).exists(), path
+    for name, path in re.findall(r"`([\w.]+)`\s+in\s+`(\w+/[\w/]+\.py)`", text):
+        for part in name.split("."):
+            assert re.search(rf"\b{part}\b", (ROOT / path).read_text("utf-8")), (name, path)
+
+
+@pytest.mark.parametrize("file", ["README.md", "main.py", "docs/start.md", "docs/decomposition.md"])
+def test_the_assignments_files_are_named_on_the_first_screen(file):
+    screen = "\n".join((ROOT / file).read_text("utf-8").splitlines()[:24])
+    for path in ("waitline/course/prompts.py", "simulation/classic.py", "analytical/erlang_c.py"):
+        assert path in screen and (ROOT / path).exists()
 
 
 @pytest.mark.parametrize("index", [0, 1])
@@ -77,7 +103,7 @@ def test_the_manual_builds_repeatably_and_stays_short():
     manual = pdfs.documents()[0]
     built = pdfs.build(manual)
     assert built == pdfs.build(manual)
-    assert 10 <= pages(built) <= 21
+    assert 10 <= pages(built) <= 28
 
 
 def pages(pdf):
@@ -85,8 +111,8 @@ def pages(pdf):
 
 
 def test_the_decomposition_stays_short_and_its_rules_name_real_functions():
-    assert 5 <= pages((ROOT / "FunctionalDecomposition.pdf").read_bytes()) <= 12
-    page = (ROOT / "docs/decomposition.md").read_text("utf-8")
+    assert 5 <= pages((ROOT / "FunctionalDecomposition.pdf").read_bytes()) <= 10
+    page = (ROOT / "docs/decomposition.md").read_text("utf-8").partition("## All the rest")[0]
     rules = re.findall(r"(?m)^\|.*\| `([\w.]+)`(?: in `(.*?)`)?", page)
     assert len(rules) == 10
     for name, file in rules:

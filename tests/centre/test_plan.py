@@ -286,3 +286,8 @@ def test_text_and_csv(cli):
 def test_the_plot(cli, tmp_path):
     assert cli("plan", SUPPORT, TARGET, "--plot", tmp_path / "a.svg").code == 0
     assert "steady-state staffing" in (tmp_path / "a.svg").read_text()
+
+
+def test_a_misspelt_keyword_is_refused_and_not_ignored():
+    with pytest.raises(TypeError, match="max_weight"):
+        plan("forecast.csv", max_weight=3)

@@ -220,3 +220,12 @@ def test_scrambled_logs_give_a_result_or_a_clear_error(path, cli):
         codes.append(ran.code)
         assert ran.code == 0 or (ran.code == 2 and "log.csv" in ran.err)
     assert 50 < codes.count(0) < 350
+
+
+@pytest.mark.parametrize(("pause", "stretches"), [(130, 1), (160, 2)])
+def test_only_twenty_usual_gaps_are_a_closing(pause, stretches, path, entries):
+    # The median gap is 5 minutes, so the usual one is 5 / ln 2, and twenty of those are 144.
+    times = [5 * step + (pause - 5) * (step >= 15) for step in range(30)]
+    file = path("arrival (min),service (min)\n" + "".join(f"{time},3\n" for time in times))
+    (entry,) = entries("replay", file, "-M 1")
+    assert entry["read_as"]["open_stretches"] == stretches

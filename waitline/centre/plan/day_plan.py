@@ -14,11 +14,10 @@ from waitline.core.errors import InputError
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import MEANINGS, SHARES, Result
 
-from .day_search import Trial, fewest_staff, fits, floors, settled
+from .day_search import Trial, adjusted, fewest_staff, fits, floors
 from .days_tried import Rules, days_to_simulate, intervals_of, pooled
 from .logged_days import LoggedDays
-from .roster import Roster
-from .shifts import Shift
+from .shifts import Roster, Shift
 from .stretches import Stretch, keeps_up
 from .trials import Measures, Trials, by_theory, day_of, shortfalls
 
@@ -27,7 +26,7 @@ FEWEST_EVENTS = 20  # that a target must allow in the busiest interval, for simu
 STRESS = 1.05  # the calls of the stressed day, over those forecast
 
 
-class Planned(NamedTuple):
+class StretchPlan(NamedTuple):
     """What was found for a stretch."""
 
     results: list[Result]
@@ -48,7 +47,7 @@ class Planner:
     shifts: Sequence[Shift] = ()
     shrinkage: float | None = None
 
-    def day(self, stretch: Stretch, steady: Sequence[int], workers: Workers) -> Planned:
+    def day(self, stretch: Stretch, steady: Sequence[int], workers: Workers) -> StretchPlan:
         """Plan a stretch, or judge its roster. `steady` is `staff`'s answer for each interval."""
         trials = Trials(stretch, self.rules, self.log, workers)
         results = [Result({}, steady_servers=x if self.bounds else None) for x in steady]
@@ -56,15 +55,15 @@ class Planner:
         if not stretch.running:
             least[-1] = max(least)  # someone must clear the line
         usual = list(map(max, steady, least))
-        planned = Planned(results, [], [], {}, True)
+        planned = StretchPlan(results, [], [], {}, True)
         staff = [each.servers for each in stretch.intervals if each.servers is not None]
         if staff:
             trials.warm_up_for(staff)
         else:
-            with _share(workers, 0.0, 0.3 if self.shifts else 0.5) as progress:
+            with _progress_between(workers, 0.0, 0.3 if self.shifts else 0.5) as progress:
                 staff = self._need(trials, results, usual, least, progress)
         if self.shifts:
-            with _share(workers, 0.3, 0.5) as progress:
+            with _progress_between(workers, 0.3, 0.5) as progress:
                 planned, staff = self._in_shifts(trials, results, staff, usual, progress)
         self._measure(trials, results, staff, usual)
         trials.fine.forget()
@@ -80,7 +79,7 @@ class Planner:
 
     def _judge(self, trials: Trials, only: Mapping[str, float] | None = None) -> Trial:
         """Give the trial that decides: the formulas, unless none covers the service."""
-        if self.rules.service != "exponential":
+        if not self.rules.by_formula:
             return trials.by_simulation
         return partial(by_theory, trials.fine, only=only)
 
@@ -99,16 +98,16 @@ class Planner:
         trials.warm_up_for(staff)
         if trials.rough is not trials.fine:
             trials.rough.forget()
-        if self.rules.service == "exponential":
+        if self.rules.by_formula:
             least = staff  # only a near tie can have escaped the rough search
         else:
             self._require_evidence(trials.stretch.intervals)
-        staff = settled(self._judge(trials, self.bounds), self.bounds, staff, least)
+        staff = adjusted(self._judge(trials, self.bounds), self.bounds, staff, least)
         if self.log:
             for result, servers, before in zip(results, staff, trials.by_replay(staff)):
                 result.average_day_servers = servers
                 result.fell_short = [k for k, met in fits(self.bounds, before).items() if not met]
-            staff = settled(trials.by_replay, self.bounds, staff, staff)
+            staff = adjusted(trials.by_replay, self.bounds, staff, staff)
         for result, servers in zip(results, staff):
             result.servers_needed = servers
         return staff
@@ -120,12 +119,13 @@ class Planner:
         need: list[int],
         usual: list[int],
         progress: Callable[[float], None],
-    ) -> tuple[Planned, list[int]]:
+    ) -> tuple[StretchPlan, list[int]]:
         """Choose the shifts, and give the channels that they keep open."""
         trials.rough.kept = 4  # the roster so far, and some that were tried
-        by_formula = self.rules.service == "exponential"
         judges = [self._judge(trials, self.bounds)]
-        if by_formula and trials.rough is not trials.fine:  # the quicker one finds most misses
+        if (
+            self.rules.by_formula and trials.rough is not trials.fine
+        ):  # the quicker one finds most misses
             judges.insert(0, partial(by_theory, trials.rough, only=self.bounds))
         if self.log:
             judges.append(trials.by_replay)
@@ -136,7 +136,9 @@ class Planner:
             "steady_paid_hours": roster.hours(roster.cover(usual)),
         }
         proved = roster.proved
-        lowest = partial(floors, trials.rough, self.bounds, need=need) if by_formula else None
+        lowest = (
+            partial(floors, trials.rough, self.bounds, need=need) if self.rules.by_formula else None
+        )
         heads = roster.leanest(need, lowest, progress)
         for result, count in zip(results, roster.on_shift(heads)):
             result.servers_on_shift = count
@@ -146,18 +148,18 @@ class Planner:
             if count
         ]
         hours = {"paid_hours": roster.hours(heads), **hours}
-        return Planned(results, [], shifts, hours, proved), roster.channels(heads)
+        return StretchPlan(results, [], shifts, hours, proved), roster.channels(heads)
 
     def _measure(
         self, trials: Trials, results: list[Result], staff: list[int], usual: list[int]
     ) -> None:
         """Fill in what the staff achieves, and what the steady-state staff would."""
-        with _share(trials.workers, 0.5, 0.6) as progress:
+        with _progress_between(trials.workers, 0.5, 0.6) as progress:
             for index, measures in enumerate(by_theory(trials.fine, staff)):
                 progress(index / len(staff))
                 results[index].inputs["servers"] = staff[index]
                 results[index].analytical = dict(_ordered(measures))
-        with _share(trials.workers, 0.6, 0.8):
+        with _progress_between(trials.workers, 0.6, 0.8):
             sums = trials.sums(tuple(staff)) if self.confirm else []
         for result, ratios in zip(results, sums):
             result.simulated, result.interval = pooled(ratios), intervals_of(ratios)
@@ -166,13 +168,13 @@ class Planner:
             result.replayed = measures
         for result in results:
             theory = {key: x for key, x in result.analytical.items() if x is not None}
-            judged = theory if self.rules.service == "exponential" else result.simulated
+            judged = theory if self.rules.by_formula else result.simulated
             result.fits = fits(self.bounds, judged)
         if not self.log and self.falls_behind(trials.stretch, usual):
             stretch, usual = _first_lap(trials.stretch, usual)
             trials = Trials(stretch, self.rules, None, trials.workers)
         judge = trials.by_replay if self.log else self._judge(trials)  # on the same days
-        with _share(trials.workers, 0.8, 0.9) as progress:
+        with _progress_between(trials.workers, 0.8, 0.9) as progress:
             for index, found in enumerate(judge(usual) if self.bounds else ()):
                 progress(index / len(staff))
                 results[index].steady = _ordered(found)
@@ -182,11 +184,11 @@ class Planner:
         stretch = trials.stretch.busier(STRESS)
         if self.falls_behind(stretch, staff):
             stretch, staff = _first_lap(stretch, staff)
-        if self.rules.service == "exponential":
+        if self.rules.by_formula:
             return day_of(stretch, self.rules, SKETCH).overall(staff)
         busier = Trials(stretch, self.rules, None, trials.workers)
         busier.warm_up_for(staff)
-        with _share(trials.workers, 0.9, 1.0):
+        with _progress_between(trials.workers, 0.9, 1.0):
             return busier.by_simulation(staff)
 
     def _require_evidence(self, intervals: Sequence[Interval]) -> None:
@@ -208,7 +210,9 @@ def _first_lap(stretch: Stretch, staff: list[int]) -> tuple[Stretch, list[int]]:
 
 
 @contextmanager
-def _share(workers: Workers, begins: float, ends: float) -> Iterator[Callable[[float], None]]:
+def _progress_between(
+    workers: Workers, begins: float, ends: float
+) -> Iterator[Callable[[float], None]]:
     """Let all the progress of a step count as a share of the whole. It never goes back."""
     whole, reached = workers.progress, 0.0
 

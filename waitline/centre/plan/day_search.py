@@ -63,7 +63,7 @@ def fewest_staff(
             staff[index], stage = found, day.stage(stage, found)
         if done and staff == earlier and not missed(bounds, trial(tuple(staff))):
             return staff
-    return settled(trial, bounds, staff, least, stride=len(staff))  # the passes went in circles
+    return adjusted(trial, bounds, staff, least, stride=len(staff))  # the passes went in circles
 
 
 def floors(day: Day, bounds: Bounds, staff: Sequence[int], need: Sequence[int]) -> list[int]:
@@ -110,7 +110,7 @@ def _too_many() -> InputError:
     )
 
 
-def settled(
+def adjusted(
     trial: Trial, bounds: Bounds, staff: Sequence[int], least: Sequence[int], stride: int = STRIDE
 ) -> list[int]:
     """Add channels where a target is missed, and then take away each that is not needed."""

@@ -19,6 +19,7 @@ from simulation.fast.days import compiled_for, drawn_day
 from simulation.randomness import stream
 from simulation.variates import draws
 from waitline.centre.tables.forecast import Interval
+from waitline.core.judging.pooling import ratio
 from waitline.core.judging.stats import sample_moments, student_95
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import SHARES
@@ -42,6 +43,11 @@ class Rules:
     seed: int
     forecast_error: float = 0.0
     compiled: bool = False  # whether the job repays loading numba
+
+    @property
+    def by_formula(self) -> bool:
+        """Say whether the formulas cover the service, and so decide. Otherwise simulation does."""
+        return self.service == "exponential"
 
     def ratios(
         self, rows: array[float], size: int, index: int, time: float, servers: int
@@ -68,8 +74,11 @@ class Rules:
 
 def pooled(ratios: Ratios) -> dict[str, float]:
     """Give an interval's measures over many days."""
-    totals = {key: (math.fsum(above), math.fsum(below)) for key, (above, below) in ratios.items()}
-    return {key: max(0.0, above) / below for key, (above, below) in totals.items() if below}
+    return {
+        key: max(0.0, ratio(above, below)[0])
+        for key, (above, below) in ratios.items()
+        if any(below)
+    }
 
 
 def intervals_of(ratios: Ratios) -> dict[str, tuple[float, float]]:
@@ -161,6 +170,5 @@ def _one_day(
     intervals = scaled + intervals[len(scaled) :]
     backend = compiled_for(rules.service) if rules.compiled and not rules.patience else PLAIN
     within = rules.within or 0.0
-    return drawn_day(intervals, rules.service, rules.patience, within, rules.seed, day, backend)[
-        kept
-    ]
+    sums = drawn_day(intervals, rules.service, rules.patience, within, rules.seed, day, backend)
+    return sums[kept]

@@ -85,7 +85,7 @@ class LoggedDays:
         day, rows = [simulation.Interval(self.step, 0.0, 1.0, x) for x in staff], array("d")
         on_time = (rules.within or 0.0) + 1e-7  # a wait of exactly that, however it rounds
         for own in runs:
-            run, name = own[-1:] * running + own, f"log {own[0]}"
+            run, name = [own[-1], *own] if running else own, f"log {own[0]}"
             arrivals = (
                 (place * DAY + time, service, place * self.size + i)
                 for place, number in enumerate(run)
@@ -96,13 +96,9 @@ class LoggedDays:
                 Customer(number, time, service, next(patiences), math.inf, i)
                 for number, (time, service, i) in enumerate(arrivals, 1)
             )
+            intervals, impatient = day * (len(run) + running), bool(rules.patience)
             sums = simulation.simulate_day(
-                day * (len(run) + running),
-                customers,
-                bool(rules.patience),
-                on_time,
-                rules.seed,
-                name,
+                intervals, customers, impatient, on_time, rules.seed, name
             )
             rows += in_rows(sums[self.size * running : self.size * len(run)])
         return [

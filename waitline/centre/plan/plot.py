@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from waitline.centre.staff.study import TARGETS
+from waitline.centre.options import TARGETS
 from waitline.core.outputs.report import Report
 from waitline.core.result import MEANINGS
 
 from .text import shown_measures
+
+STEADY = "steady-state staffing"
 
 
 def draw_plan(figure: Any, report: Report) -> None:
@@ -31,7 +33,7 @@ def draw_plan(figure: Any, report: Report) -> None:
 
     if not (whole.shifts and "shrinkage" in whole.inputs):
         steady = [r.steady_servers for r in results]
-        stairs(staff, steady, color="C1", label="steady-state staffing")
+        stairs(staff, steady, color="C1", label=STEADY)
     if whole.shifts:  # heads, so the need has its shrinkage too
         need = [r.servers_scheduled or r.servers_needed for r in results]
         staff.stairs(need, edges, fill=True, color="C0", alpha=0.25, label="need")
@@ -39,9 +41,7 @@ def draw_plan(figure: Any, report: Report) -> None:
     stairs(staff, working, color="C0", label=own)
     staff.set_ylabel("heads" if whole.shifts else "channels")
     staff.set_ylim(bottom=0)
-    stairs(
-        achieved, [r.steady.get(key) for r in results], color="C1", label="steady-state staffing"
-    )
+    stairs(achieved, [r.steady.get(key) for r in results], color="C1", label=STEADY)
     stairs(achieved, [r.analytical.get(key) for r in results], color="C0", label=own)
     middles = [index + 0.5 for index in range(len(results))]
     for section, mark in (("simulated", "."), ("replayed", "x")):

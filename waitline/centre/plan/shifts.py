@@ -1,22 +1,27 @@
-"""Shifts on offer, where each may lie, and the cheapest heads that cover a need."""
+"""Shifts on offer, where each may lie, and the fewest paid hours that meet the targets."""
 
 from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
-from math import fsum, gcd
+from math import fsum, gcd, inf
 from typing import Any, NamedTuple
 
+from waitline.centre.staff.search import at_channels, scheduled
 from waitline.core.errors import InputError, quoted, refusing
 from waitline.core.inputs.numbers import DURATION
 from waitline.core.inputs.units import Timed
 
 from .stretches import Stretch
 
-MOST_NODES = 200  # of HiGHS's search. A limit on its time would make the roster depend on luck
+# The search is limited in nodes, since a limit on its time would make the roster depend on luck.
+SOLVER_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": 200}
 SAME_TIME = 1e-3  # seconds
+ROUNDS = 4  # of covering afresh; later ones have not been seen to gain
+MOST_REPAIRS = 30
+Staff = Sequence[int]
 
 
 class Shift(NamedTuple):
@@ -74,9 +79,8 @@ def placements_of(stretch: Stretch, shift: Shift) -> list[Placement]:
     for start in range(opens, size):
         times = list(accumulate(shift.parts, initial=edges[start]))
         cuts = [bisect_left(edges, time - SAME_TIME) for time in times]
-        if cuts[-1] < min(len(edges), start + size + 1) and all(
-            edges[cut] < time + SAME_TIME for cut, time in zip(cuts, times)
-        ):
+        ends_in_time = cuts[-1] < min(len(edges), start + size + 1)
+        if ends_in_time and all(edges[cut] < time + SAME_TIME for cut, time in zip(cuts, times)):
             spells = zip(cuts[::2], cuts[1::2])
             works = tuple(index % size for first, last in spells for index in range(first, last))
             found.append(Placement(start, shift, works))
@@ -121,12 +125,7 @@ def cheapest_cover(placements: Sequence[Placement], need: Sequence[int]) -> tupl
     model, size = highspy.Highs(), len(need)
     paid = [max(1, round(each.shift.paid)) for each in placements]
     unit = gcd(*paid)  # with whole costs, a gap below 1 is none
-    for name, value in (
-        ("output_flag", False),
-        ("threads", 1),
-        ("mip_rel_gap", 0.0),
-        ("mip_max_nodes", MOST_NODES),
-    ):
+    for name, value in SOLVER_OPTIONS.items():
         model.setOptionValue(name, value)
     model.addRows(size, need, [highspy.kHighsInf] * size, 0, [], [], [])
     for column, (each, cost) in enumerate(zip(placements, paid)):
@@ -136,3 +135,93 @@ def cheapest_cover(placements: Sequence[Placement], need: Sequence[int]) -> tupl
     model.run()
     heads = [round(value) for value in model.getSolution().col_value]
     return heads, model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+class Roster:
+    """The search for one stretch's shifts. A list of heads has a number for each placement."""
+
+    def __init__(
+        self,
+        stretch: Stretch,
+        shifts: Sequence[Shift],
+        shrinkage: float | None,
+        short: Callable[[Staff], Iterator[int]],
+    ) -> None:
+        """`short` yields the intervals in which some staff misses a target."""
+        self.placements: list[Placement] = [
+            each for shift in shifts for each in placements_of(stretch, shift)
+        ]
+        self.covered = {index for each in self.placements for index in each.works}
+        self.intervals, self.shrinkage, self.short = stretch.intervals, shrinkage, short
+        self.proved = True  # that each cover is the cheapest
+
+    def hours(self, heads: Sequence[int]) -> float:
+        """Give the paid hours."""
+        return fsum(count * each.shift.paid for count, each in zip(heads, self.placements)) / 3600
+
+    def on_shift(self, heads: Sequence[int]) -> list[int]:
+        """Count the heads at work in each interval."""
+        working = [0] * len(self.intervals)
+        for count, each in zip(heads, self.placements):
+            for index in each.works if count else ():
+                working[index] += count
+        return working
+
+    def channels(self, heads: Sequence[int]) -> list[int]:
+        """Count the channels that those heads keep open."""
+        return [at_channels(count, self.shrinkage) for count in self.on_shift(heads)]
+
+    def cover(self, need: Staff) -> list[int]:
+        """Give the cheapest heads that keep so many channels open, where any shift can."""
+        wanted = [scheduled(x, self.shrinkage) * (i in self.covered) for i, x in enumerate(need)]
+        heads, proved = cheapest_cover(self.placements, wanted)
+        self.proved &= proved
+        return heads
+
+    def meeting(self, need: Staff, most_hours: float = inf) -> list[int] | None:
+        """Cover a need, and raise it wherever a target is then missed, up to some paid hours."""
+        need = list(need)
+        for _ in range(MOST_REPAIRS):
+            heads = self.cover(need)
+            if self.hours(heads) >= most_hours:
+                break
+            channels = self.channels(heads)
+            if not (missed := list(self.short(channels))):
+                return heads
+            for index in missed:
+                need[index] = channels[index] + 1
+        return None
+
+    def leanest(
+        self,
+        need: Staff,
+        floors: Callable[[Staff], Staff] | None,
+        progress: Callable[[float], None],
+    ) -> list[int]:
+        """Find heads that meet every target, and of which none can be dropped.
+
+        A surplus shortens the line for the intervals after it. `floors` gives what each then
+        needs, and covering that afresh can move shifts, where dropping can only remove them.
+        """
+        heads = self.meeting(need)
+        if not heads:
+            raise InputError("these shifts cannot meet the targets; offer a shorter one as well")
+        least: Staff = [min(1, servers) for servers in need]
+        for done in range(ROUNDS + 1 if floors else 0):
+            progress(done / ROUNDS / 2)
+            least = floors(self.channels(heads)) if floors else least
+            better = self.meeting(least, self.hours(heads)) if done < ROUNDS else None
+            if not better:
+                break
+            heads = better
+        longest_first = sorted(range(len(heads)), key=lambda i: -self.placements[i].shift.paid)
+        for done, column in enumerate(longest_first):
+            progress((1 + done / len(heads)) / 2)
+            while heads[column]:
+                fewer = [count - (i == column) for i, count in enumerate(heads)]
+                channels = self.channels(fewer)
+                too_few = any(have < floor for have, floor in zip(channels, least))
+                if too_few or next(self.short(channels), None) is not None:
+                    break
+                heads = fewer
+        return heads

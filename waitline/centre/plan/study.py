@@ -10,10 +10,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from simulation import Station
-from simulation.randomness import LEAST_CV
+from waitline.centre.options import TARGETS
 from waitline.centre.replay.study import left_out
-from waitline.centre.staff.search import scheduled
-from waitline.centre.staff.study import TARGETS, search_for
+from waitline.centre.staff.study import search_for
 from waitline.centre.tables.asking import read_or_ask
 from waitline.centre.tables.forecast import USUAL_STEP, Forecast, Interval, forecast_of
 from waitline.centre.tables.hints import Hints
@@ -22,7 +21,6 @@ from waitline.centre.tables.mapping.intervals import is_forecast
 from waitline.centre.tables.source.table import Table
 from waitline.core.errors import InputError, refusing
 from waitline.core.inputs.numbers import TIME
-from waitline.core.inputs.units import UNITS, Timed
 from waitline.core.limits import AGENT_INTERVALS, AGENTS, CALLS, INTERVALS
 from waitline.core.parallel.workers import WORTH_SPREADING, Workers
 from waitline.core.result import Result
@@ -30,10 +28,10 @@ from waitline.core.result import Result
 from .day_plan import CONFIRMING, Planner
 from .days_tried import Rules, days_to_simulate
 from .logged_days import LoggedDays
-from .notes import notes_on
+from .options import PlanOptions
 from .shifts import check_shifts, read_shift
 from .stretches import Stretch, keeps_up, never_closes, stretches_of
-from .summary import put_in_unit, sum_up
+from .summary import notes_on, put_in_unit, sum_up
 
 MOST_PLACES = 1000  # that a line with patience may move within the time allowed
 WORTH_COMPILING, WORTH_PROCESSES = 3, 4  # seconds of plain work that repay numba, and more cores
@@ -70,42 +68,39 @@ def plan(
     number in `unit`. That is among `reading`: the options of `replay`, such as `date_order`.
     A `dry_run` only reads the file. With `shifts`, such as ["8h", "4h"], it has `shifts` too.
     """
-    seconds, workers = partial(_seconds, reading.get("unit")), workers or Workers()
-    hints = Hints(
-        calls_column=calls_column,
-        staff_column=staff_column,
-        step=seconds("--step", step),
-        mean_service=seconds("--mean-service", mean_service),
-        **reading,
-    )
-    shares = {
-        "service_level": service_level,
-        "max_pwait": max_pwait,
-        "max_utilization": max_utilization,
-        "max_abandon": max_abandon,
-    }
-    times = {
-        "max_wait": seconds("--max-wait", max_wait),
-        "max_time": seconds("--max-time", max_time),
-    }
-    targets = {name: x for name, x in {**shares, **times}.items() if x is not None}
-    limits = seconds("--patience", patience), seconds("--within", within)
-    rules = Rules(service, *limits, seed, forecast_error or 0.0)
-    offered = [read_shift(x) for x in ([shifts] if isinstance(shifts, str) else shifts)]
-    _check_choices(start, forecast_error, shrinkage, bool(offered and staff_column))
-    forecast, log = read_or_ask(str(path), hints, _read)
+    named = {name: x for name, x in locals().items() if name in PlanOptions.specs()}
+    Hints(**reading)  # raises TypeError for a keyword that is no option
+    options = PlanOptions(**named, **reading)
+    options.shifts = (shifts,) if isinstance(shifts, str) else tuple(shifts)
+    return make_plan(str(path), options, workers or Workers())
+
+
+def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
+    """Read the file, cut it into open stretches, plan each, and sum them up."""
+    times = {name: options.seconds(name) for name in ("step", "mean_service")}
+    hints, targets = Hints(**{**options.reading(), **times}), options.targets()
+    patience, within = options.seconds("patience"), options.seconds("within")
+    service = options.service or "exponential"
+    rules = Rules(service, patience, within, options.seed, options.forecast_error or 0.0)
+    offered = list(map(read_shift, options.shifts))
+    options.check()
+    forecast, log = read_or_ask(path, hints, _read)
     days = list(filter(None, map(_while_staffed, forecast.days)))
     intervals = [each for day in days for each in day]
-    given = TIME.read(mean_service) if isinstance(mean_service, str) else mean_service
+    given = (
+        TIME.read(options.mean_service)
+        if isinstance(options.mean_service, str)
+        else options.mean_service
+    )
     unit = hints.report_unit or forecast.unit or getattr(given, "unit", "seconds")
     whole = Result({}, notes=forecast.notes, read_as=forecast.read_as)
-    if dry_run and intervals:
+    if options.dry_run and intervals:
         whole.intervals = [Result({}) for _ in intervals]
         put_in_unit(whole, intervals, {}, unit)
         return whole
     _check_size(intervals, rules)
     period = 7 if hints.average == "week" else 1  # a mean week is closed on days with no rows
-    stretches = _opened(days, period, start, rules, bool(log), whole)
+    stretches = _open_stretches(days, period, options.start, rules, bool(log), whole)
     offered = list({each.parts: each for each in offered}.values())
     if offered:
         check_shifts(stretches, offered)
@@ -117,11 +112,10 @@ def plan(
     seconds_plain = _plain_seconds(intervals, customers, rules, bool(offered))
     if seconds_plain > WORTH_COMPILING and not os.environ.get("WAITLINE_NO_NUMBA"):
         rules = replace(rules, compiled=True)
-    confirm = service != "exponential" or customers <= CONFIRMING
-    planner = Planner(bounds, rules, confirm, log, offered, shrinkage)
-    steady = _steady_servers(
-        intervals if targets or not staff_column else [], targets, rules, workers
-    )
+    confirm = not rules.by_formula or customers <= CONFIRMING
+    planner = Planner(bounds, rules, confirm, log, offered, options.shrinkage)
+    only_judged = options.staff_column and not targets
+    steady = {} if only_judged else _steady_servers(intervals, targets, rules, workers)
     tasks = [partial(planner.day, x, [steady.get(i, 0) for i in x.intervals]) for x in stretches]
     found = workers.map(tasks, WORTH_SPREADING * seconds_plain / WORTH_PROCESSES, "events")
     sum_up(whole, intervals, list(zip(stretches, found)), planner)
@@ -133,31 +127,17 @@ def plan(
         "within": rules.within,
         "service": service,
         **targets,
-        "shrinkage": shrinkage,
-        "forecast_error": forecast_error,
+        "shrinkage": options.shrinkage,
+        "forecast_error": options.forecast_error,
         "shifts": [each.name for each in offered] or None,
-        "seed": seed,
+        "seed": options.seed,
     }
-    put_in_unit(
-        whole, intervals, {k: x for k, x in chosen.items() if x not in (None, "exponential")}, unit
-    )
+    shown = {name: x for name, x in chosen.items() if x not in (None, "exponential")}
+    put_in_unit(whole, intervals, shown, unit)
     return whole
 
 
-def _check_choices(
-    start: str | None, forecast_error: float | None, shrinkage: float | None, two_rosters: bool
-) -> None:
-    """Refuse options that make no sense, before the file is read."""
-    scheduled(1, shrinkage)
-    if start not in (None, "empty", "running"):
-        raise InputError(f"--start is {start!r}; it must be empty or running")
-    if forecast_error and not LEAST_CV <= forecast_error <= 1:
-        raise InputError(f"--forecast-error is {forecast_error:g}; it must be from 0.1% to 100%")
-    if two_rosters:
-        raise InputError("--shifts makes a roster and --staff-column judges one; give one of them")
-
-
-def _opened(
+def _open_stretches(
     days: list[list[Interval]],
     period: int,
     start: str | None,
@@ -206,20 +186,7 @@ def _plain_seconds(
     """Guess how long a plan takes without numba. The states of a chain go with its load's root."""
     roots = math.fsum(math.sqrt(1 + x.calls * x.mean_service / x.length) for x in intervals)
     theory = roots / 200 * (15 if rules.forecast_error else 1) * (2 if in_shifts else 1)
-    return theory + customers / 400_000 * (1 if rules.service == "exponential" else 20)
-
-
-def _seconds(unit: str | None, flag: str, time: float | str | None) -> float | None:
-    """Give a time in seconds."""
-    with refusing(flag):
-        value = TIME.read(time) if isinstance(time, str) else time
-    if value and not (unit or isinstance(value, Timed)):
-        raise InputError(
-            f"{flag} has no unit, beside a table's times; write it as in {value:g}s or "
-            f"{value:g}min, or give --unit"
-        )
-    size = 1 if isinstance(value, Timed) else {**UNITS, "milliseconds": 0.001}.get(unit or "", 1)
-    return None if value is None else float(value) * size
+    return theory + customers / 400_000 * (1 if rules.by_formula else 20)
 
 
 class _Demand(NamedTuple):

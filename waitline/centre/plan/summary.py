@@ -1,4 +1,4 @@
-"""Sums up a plan: its intervals in the file's order, its totals, and its unit of time."""
+"""Sums up a plan: its intervals in the file's order, its totals, and how far to trust it."""
 
 from __future__ import annotations
 
@@ -6,24 +6,25 @@ from collections.abc import Mapping, Sequence
 from math import fsum
 from typing import Any
 
-from waitline.centre.staff.search import scheduled
+from waitline.centre.staff.search import meets, scheduled
 from waitline.centre.tables.forecast import Interval
 from waitline.core.inputs.units import HOUR, UNITS
 from waitline.core.result import Result
 
-from .day_plan import STRESS, Planned, Planner
+from .day_plan import CONFIRMING, STRESS, Planner, StretchPlan
 from .day_search import fits
 from .stretches import Stretch
 
 TIMES = ("W", "Wq")
 SECTIONS = ("analytical", "simulated", "steady", "replayed")
 BEHIND = "the line could grow from day to day; the figures for that are of an empty start."
+CROWDED = 0.9  # an occupancy that people do not keep up, and that leaves no room for error
 
 
 def sum_up(
     whole: Result,
     intervals: Sequence[Interval],
-    found: Sequence[tuple[Stretch, Planned]],
+    found: Sequence[tuple[Stretch, StretchPlan]],
     planner: Planner,
 ) -> None:
     """Put the stretches' results into the whole, with the closed time between them."""
@@ -36,7 +37,7 @@ def sum_up(
             if stretch.running or interval.calls or result.inputs["servers"]:
                 break
             result.closed = True  # not yet open
-    if planner.rules.service != "exponential":
+    if not planner.rules.by_formula:
         whole.approximation = "exponential service"
     elif any(len({x.mean_service for x in stretch.intervals}) > 1 for stretch, _ in found):
         whole.approximation = "one service rate at a time"
@@ -49,9 +50,8 @@ def sum_up(
     staff = [result.inputs["servers"] for result in results]
     if hours := fsum(x * each.length for x, each in zip(staff, intervals)):
         rows = zip(stressed, staff, intervals)
-        whole.totals["stressed"]["rho"] = (
-            fsum(m.get("rho", 0) * x * i.length for m, x, i in rows) / hours
-        )
+        busy = fsum(own.get("rho", 0) * servers * each.length for own, servers, each in rows)
+        whole.totals["stressed"]["rho"] = busy / hours
     steady = [result.steady_servers or 0 for result in results]
     for stretch, _ in found:
         if planner.falls_behind(stretch.busier(STRESS), staff):
@@ -76,7 +76,7 @@ def need_of(result: Result) -> int:
     return result.inputs["servers"] if result.servers_needed is None else result.servers_needed
 
 
-def _add_shifts(whole: Result, intervals: Sequence[Interval], found: Sequence[Planned]) -> None:
+def _add_shifts(whole: Result, intervals: Sequence[Interval], found: Sequence[StretchPlan]) -> None:
     """List the shifts in order of their start, and add up their hours."""
     rows = sorted((row for planned in found for row in planned.shifts), key=lambda x: x["place"])
     whole.shifts = [{"start": intervals[row.pop("place")].start, **row} for row in rows]
@@ -149,3 +149,108 @@ def put_in_unit(
         )
     for section in sections:
         section.update({key: section[key] / size for key in TIMES if key in section})
+
+
+def notes_on(whole: Result, planner: Planner) -> list[str]:
+    """Give the notes on a plan."""
+    notes, totals = _on_method(whole, planner), whole.totals
+    if totals["start"] == "running":
+        notes.append(
+            "The file is taken to repeat, so the line and the calls in progress at its end are "
+            "carried round to its start. If the centre closes then, give --start empty."
+        )
+    if closed := sum(bool(result.closed) for result in whole.intervals):
+        notes.append(
+            f"{closed} interval(s) with no calls are closed time. At closing, the last staff stays "
+            "to clear the line."
+        )
+    if planner.shifts:
+        notes.append(
+            "The plan's measures are those of the heads on shift, less any shrinkage. After a "
+            "surplus, an interval may meet its targets with fewer than it would otherwise need."
+        )
+    if planner.log:
+        notes.append(_on_log(totals))
+    if "day_to_day" in totals:
+        notes.append(_on_day_to_day(totals["day_to_day"], planner.rules.forecast_error))
+    return notes + on_occupancy(whole)
+
+
+def on_occupancy(whole: Result) -> list[str]:
+    """Warn of the intervals in which the channels are hardly ever free."""
+    shares = [result.analytical.get("rho") or 0.0 for result in whole.intervals]
+    crowded = [share for share in shares if not meets("rho", share, CROWDED)]
+    if not crowded:
+        return []
+    return [
+        f"Occupancy is above {CROWDED:.0%} in {len(crowded)} of {len(shares)} intervals, and up to "
+        f"{max(crowded):.1%}. That leaves little room for more calls, and people tire; "
+        f"--max-utilization {CROWDED:.0%} caps it."
+    ]
+
+
+def _on_method(whole: Result, planner: Planner) -> list[str]:
+    """Say what decided, and where simulation has doubts."""
+    notes = []
+    if not planner.rules.by_formula:
+        notes.append(
+            "No formula covers this service, so simulation decides; the analytical values are an "
+            "approximation, for exponential service. Where a target lies within a 95% interval it "
+            "is a close call."
+        )
+    elif whole.approximation:
+        notes.append(
+            "The handle time varies, so the analytical values are an approximation. It follows "
+            "the mixture of calls in progress, and leans to the safe side."
+        )
+    if not planner.confirm:
+        notes.append(
+            f"Not confirmed by simulation, which would take over {CONFIRMING:,} customers."
+        )
+    denied = [result for result in whole.intervals if _missed_in_simulation(result, planner)]
+    if denied and whole.approximation:
+        notes.append(
+            f"In {len(denied)} interval(s) the simulation's whole 95% interval misses a target; "
+            "consider a channel more there."
+        )
+    return notes
+
+
+def _on_log(totals: dict[str, Any]) -> str:
+    """Say how the plan was fitted to a log's days."""
+    varied = ""
+    if totals["dispersion"] is not None:
+        varied = (
+            f" Their counts vary {totals['dispersion']:.1f} times as much as Poisson ones "
+            "(variance over mean)."
+        )
+    short = "meet the targets on it too"
+    if totals["fell_short"]:
+        short = (
+            f"fell short at {', '.join(totals['fell_short'])}, so staff was added until they meet "
+            "the targets"
+        )
+    return (
+        f"The plan is for the average of the log's {totals['days']} day(s).{varied} Replayed, "
+        f"the real days {short}. It is fitted to those days; others may need more. The "
+        "steady-state staffing is judged on the same days."
+    )
+
+
+def _on_day_to_day(cv: float, allowed: float) -> str:
+    """Say how much the days differ, as the value for --forecast-error."""
+    if cv < 0.001:
+        return "The days' calls differ by no more than chance."
+    differ = f"Beyond chance, the days' calls differ from their mean by {cv:.1%} (their CV)"
+    if allowed or cv > 1:
+        return f"{differ}."
+    return f"{differ}. To staff for that, give --forecast-error {cv:.1%}."
+
+
+def _missed_in_simulation(result: Result, planner: Planner) -> bool:
+    """Say whether simulation plainly misses a target that an interval was taken to meet."""
+    return any(
+        not any(meets(key, end, planner.bounds[key]) for end in result.interval[key])
+        for key, met in result.fits.items()
+        if met and key in result.interval
+    )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from waitline.centre.options import TARGETS
 from waitline.centre.replay.text import what_was_read
-from waitline.centre.staff.study import TARGETS
 from waitline.centre.staff.text import with_targets
 from waitline.core.outputs.report import Parts, Report
 from waitline.core.outputs.tables import number, paragraph, span, table
@@ -21,9 +21,12 @@ def plan_parts(report: Report) -> Parts:
     whole = report.whole
     assert whole
     inputs = with_targets(report._replace(results=[whole]))
-    tables = [
-        _table(report, key, first=not index) for index, key in enumerate(shown_measures(whole))
-    ]
+    tables = []
+    for index, key in enumerate(shown_measures(whole)):
+        rows = [
+            (x.inputs["start"], _cells(x, key, not index, whole.totals)) for x in report.results
+        ]
+        tables.append([f"{key} in each interval:", *_by_day(rows)])
     totals = _totals(whole) + _stressed(whole)
     notes = [line for note in whole.notes for line in paragraph(note, "Note: ")]
     return [what_was_read(whole.read_as, None), inputs, *tables, *_shifts(whole), totals, notes]
@@ -74,13 +77,6 @@ def _by_day(rows: Sequence[tuple[str, Cells]]) -> list[str]:
         body.append([time, *cells.values()])
     head = zip(("", "start"), *rows[0][1])
     return table([line for line in head if any(line)], body, left=1)
-
-
-def _table(report: Report, key: str, first: bool) -> list[str]:
-    """Give a row for each interval: the staff, and one measure by theory and by simulation."""
-    totals = report.whole.totals if report.whole else {}
-    rows = [(each.inputs["start"], _cells(each, key, first, totals)) for each in report.results]
-    return [f"{key} in each interval:", *_by_day(rows)]
 
 
 def _shifts(whole: Result) -> Parts:

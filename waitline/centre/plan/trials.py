@@ -36,7 +36,7 @@ class Trials:
 
     def warm_up_for(self, staff: Sequence[int]) -> None:
         """Choose how much of a running day is simulated before it. Other shapes may need more."""
-        self.lead = self.rough.memory(staff) * (1 if self.rules.service == "exponential" else 2)
+        self.lead = self.rough.memory(staff) * (1 if self.rules.by_formula else 2)
 
     def _sums(self, staff: tuple[int, ...]) -> list[Ratios]:
         """Simulate the days, and give each one's sums."""

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from heapq import heappop, heappush
 
 from waitline.centre.tables.log import Log
 from waitline.core.outputs.cells import csv_line, inert
 from waitline.core.outputs.files import replacing
 
-from .study import channels
-
 COLUMNS = ["servers", "arrival", "service", "start", "departure", "wait", "channel"]
+LEGACY_BYTE = re.compile("[\udc80-\udcff]")  # as surrogateescape keeps one that is no UTF-8
 
 
 def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) -> None:
@@ -23,28 +25,35 @@ def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) 
     header = [prefix + name if name.lower() in COLUMNS else name for name in names]
     # Bytes of a legacy code page go out as they came in. Other text beyond ASCII needs a
     # byte-order mark, or Excel would misread it.
-    wide = {
-        letter
-        for row in (header, *log.rows)
-        for cell in row
-        if not cell.isascii()
-        for letter in cell
-    }
-    marked = wide and not any("\udc80" <= letter <= "\udcff" for letter in wide)
-    encoding = "utf-8-sig" if marked else "utf-8"
+    wide = [cell for row in (header, *log.rows) for cell in row if not cell.isascii()]
+    legacy = any(map(LEGACY_BYTE.search, wide))
+    encoding = "utf-8-sig" if wide and not legacy else "utf-8"
     with (
         replacing(path) as scratch,
         open(scratch, "w", -1, encoding, "surrogateescape", "") as file,
     ):
         file.write(csv_line([*map(inert, header), *COLUMNS], "\r\n"))
         for servers, begun in starts.items():
-            customers = zip(
-                log.rows, log.arrivals, log.services, begun, channels(begun, log.services)
-            )
+            channels = _channels(begun, log.services)
+            customers = zip(log.rows, log.arrivals, log.services, begun, channels)
             for row, arrival, service, start, channel in customers:
                 times = [arrival, service, start, start + service, start - arrival]
-                cells = [
-                    f"{time / log.ticks_per_unit:.15g}" for time in times[: 5 if channel else 2]
-                ]
-                cells += [str(channel)] if channel else [""] * 4
+                cells = [f"{time / log.ticks_per_unit:.15g}" for time in times] + [str(channel)]
+                if not channel:  # turned away, so it has only an arrival and a service
+                    cells[2:] = [""] * 4
                 file.write(csv_line([*map(inert, row), str(servers), *cells], "\r\n"))
+
+
+def _channels(starts: Sequence[float], services: Sequence[float]) -> Iterator[int | None]:
+    """Yield the channel that each customer takes: the lowest-numbered that is free."""
+    free: list[int] = []
+    busy: list[tuple[float, int]] = []
+    for start, service in zip(starts, services):
+        if math.isnan(start):  # turned away
+            yield None
+            continue
+        while busy and busy[0][0] <= start:
+            heappush(free, heappop(busy)[1])
+        channel = heappop(free) if free else len(busy) + 1
+        heappush(busy, (start + service, channel))
+        yield channel

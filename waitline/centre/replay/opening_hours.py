@@ -12,6 +12,8 @@ from statistics import median
 from waitline.centre.tables.log import Log
 from waitline.core.inputs.units import DAY, HOUR, UNITS
 
+CLOSED_GAPS = 20  # times the usual gap: chance gives one so long once in 500 million
+
 
 def ticks_per_second(log: Log) -> float | None:
     """Give the log's ticks in a second, if it has a unit."""
@@ -36,7 +38,7 @@ def open_stretches(log: Log) -> list[range]:
         return [range(len(times))]
     usual = median(sample) / math.log(2)
     if second:
-        least = max(HOUR * second, 20 * usual)
+        least = max(HOUR * second, CLOSED_GAPS * usual)
         night = _night(log, second)
         if night >= 6 * HOUR and len(times) >= 4:
             nights = sum(map(gt, gaps_of(times), repeat(night * second)))

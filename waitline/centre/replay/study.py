@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
-from heapq import heappop, heappush
+from collections.abc import Iterable, Sequence
 from itertools import chain, repeat
 from operator import add, le, mul, sub
 
@@ -53,10 +52,9 @@ class Replay:
         """Replay the log on so many channels. Also give each customer's start, in its ticks."""
         log, scale = self.log, self.log.ticks_per_unit
         usable = all(LEAST_RATE <= rate <= MOST_RATE for rate in self.rates)
+        rates = self.rates if usable else (1.0, 1.0)
         with refusing():
-            station = Station(
-                *(self.rates if usable else (1.0, 1.0)), servers, capacity, within=within
-            )
+            station = Station(*rates, servers, capacity, within=within)
         check_station(station)
         if usable:
             result = described(station, theory_of(station))
@@ -65,13 +63,12 @@ class Replay:
                 k: v for k, v in inputs_of(station).items() if k not in ("lambda", "mu", "load")
             }
             result = Result(known, notes=["The log gives no usable rates, so there is no theory."])
-        result.inputs = {
-            "n": len(log.arrivals),
-            **result.inputs,
-            **({"unit": log.unit} if log.unit else {}),
-        }
+        result.inputs = {"n": len(log.arrivals), **result.inputs}
+        if log.unit:
+            result.inputs["unit"] = log.unit
 
-        ticks = None if within is None else on_time_ticks(log, within)
+        # A wait of exactly `within` is on time, however that rounds.
+        ticks = None if within is None else within * scale * (1 + 1e-14)
         in_ticks = Station(1, 1, servers, capacity, within=ticks)
         outcome, starts = simulate_log(in_ticks, (log.arrivals, log.services), engine)
         to_units = {"W": 1 / scale, "Wq": 1 / scale, "throughput": scale}
@@ -112,17 +109,15 @@ class Replay:
         for slot, rows, seconds in by_time_of_day(self.log, self.stretches, HOUR):
             pieces.setdefault(slot % 24, []).append((rows, seconds))
         size, hours, uneven = UNITS[self.log.unit or ""], {}, False
-        exposure = {
+        open_for = {
             hour: math.fsum(seconds for _, seconds in each) for hour, each in pieces.items()
         }
         for hour, each in sorted(pieces.items()):
-            if exposure[hour] >= max(exposure.values()) / 4:
-                came, even = (
-                    sum(len(rows) for rows, _ in each),
-                    self.rates[0] * exposure[hour] / size,
-                )
+            if open_for[hour] >= max(open_for.values()) / 4:
+                came = sum(len(rows) for rows, _ in each)
+                even = self.rates[0] * open_for[hour] / size
                 uneven |= abs(came - even) > max(even / 5, 3.5 * math.sqrt(even) + len(each))
-                hours[hour] = came * size / exposure[hour], [rows for rows, _ in each]
+                hours[hour] = came * size / open_for[hour], [rows for rows, _ in each]
         return hours if uneven and len(hours) > 1 else {}
 
     def _add_worst_hour(self, result: Result, starts: array[float], ticks: float | None) -> None:
@@ -178,11 +173,6 @@ class Replay:
         return notes
 
 
-def on_time_ticks(log: Log, within: float) -> float:
-    """Give the longest wait that is on time. One of exactly `within` is, however that rounds."""
-    return within * log.ticks_per_unit * (1 + 1e-14)
-
-
 def left_out(log: Log) -> list[str]:
     """Say what share of the customers were never served, or served in no time."""
     rows, lost, zero = (int(log.read_as[key]) for key in ("rows", "never_served", "zero_length"))
@@ -218,18 +208,3 @@ def _variability(values: Sequence[float]) -> float:
     count, total = len(values), math.fsum(values)
     squares = math.fsum(map(mul, values, values)) - total * total / count
     return math.sqrt(max(0.0, squares) / max(1, count - 1)) * count / total
-
-
-def channels(starts: Sequence[float], services: Sequence[float]) -> Iterator[int | None]:
-    """Yield the channel that each customer takes: the lowest-numbered that is free."""
-    free: list[int] = []
-    busy: list[tuple[float, int]] = []
-    for start, service in zip(starts, services):
-        if math.isnan(start):  # turned away
-            yield None
-            continue
-        while busy and busy[0][0] <= start:
-            heappush(free, heappop(busy)[1])
-        channel = heappop(free) if free else len(busy) + 1
-        heappush(busy, (start + service, channel))
-        yield channel

@@ -11,6 +11,8 @@ from waitline.core.outputs.report import Parts, Report
 from waitline.core.outputs.tables import number, paragraph, table
 from waitline.core.outputs.text import usual_parts
 
+LONGER_UNITS = {"days": 72 * HOUR, "hours": 2 * HOUR, "minutes": 300}  # each from so many seconds
+
 
 def replay_parts(report: Report) -> Parts:
     """Give a replay's report."""
@@ -60,15 +62,7 @@ def _length(time: float, unit: str | None) -> str:
     if not unit:
         return f"{time:.6g} periods"
     seconds = time * UNITS[unit]
-    name = (
-        "days"
-        if seconds > 72 * HOUR
-        else "hours"
-        if seconds > 2 * HOUR
-        else "minutes"
-        if seconds > 300
-        else unit
-    )
+    name = next((name for name, least in LONGER_UNITS.items() if seconds > least), unit)
     return f"{seconds / UNITS[name]:,.4g} {name}".replace("e+0", "e")
 
 
@@ -81,13 +75,8 @@ def _waits(report: Report) -> list[str]:
     for result in results:
         point = report.point(result, report.swept)
         if result.logged and not any(result.logged == measures for _, measures in rows):
-            rows.append(
-                (
-                    "as logged"
-                    + (f", {report.point(result, ['within'])}" if "within" in report.swept else ""),
-                    result.logged,
-                )
-            )
+            within = f", {report.point(result, ['within'])}" if "within" in report.swept else ""
+            rows.append((f"as logged{within}", result.logged))
         rows.append((f"replayed, {point}" if point else "replayed", result.simulated))
         if result.worst_hour:
             rows.append((f"  its worst hour, {result.worst_hour['start']}", result.worst_hour))

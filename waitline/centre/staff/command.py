@@ -7,41 +7,18 @@ from functools import partial
 from typing import Any
 
 from simulation import Station
-from waitline.core.command import Command, Options, choice, listed, option, switch
+from waitline.centre.options import Targets
+from waitline.core.command import Command, choice, listed, option, switch
 from waitline.core.errors import InputError
-from waitline.core.inputs.numbers import CHANNELS_OR_INF, SHARE, TIME, UNLIMITED
+from waitline.core.inputs.numbers import CHANNELS_OR_INF, SHARE, UNLIMITED
 from waitline.core.options import VARIANT_SWEEPS, Engine, Spread, Textbook
 from waitline.core.outputs import live
 from waitline.core.outputs.report import Report
 from waitline.core.parallel.workers import Workers
 
 from .rate_search import RateSearch
-from .study import TARGETS, UNEQUAL, search_for, staff
+from .study import UNEQUAL, search_for, staff
 from .text import rate_parts, staff_parts
-
-
-class Targets(Options):
-    """What the channels must achieve."""
-
-    heading = "the targets"
-
-    max_wait: float | None = option("--max-wait T", TIME, "target: the longest mean wait, Wq")
-    max_time: float | None = option("--max-time T", TIME, "target: the longest mean stay, W")
-    max_pwait: float | None = option(
-        "--max-pwait P", SHARE, "target: the highest chance of waiting"
-    )
-    service_level: float | None = option(
-        "--service-level P", SHARE, "target: the least share on time"
-    )
-    max_utilization: float | None = option("--max-utilization P", SHARE, "target: the highest rho")
-    max_abandon: float | None = option(
-        "--max-abandon P", SHARE, "target: the highest share who give up"
-    )
-    shrinkage: float | None = option("--shrinkage P", SHARE, "share of paid time not at a channel")
-
-    def targets(self) -> dict[str, Any]:
-        """Give the targets that were set, by name."""
-        return {name: x for name, x in vars(self).items() if name in TARGETS and x is not None}
 
 
 def _refuse_unequal(_: str) -> str:
@@ -119,14 +96,9 @@ def adapter(options: StaffOptions) -> Iterator[Report]:
     work = sum(RateSearch(each, find).work() if find else each.work() for each in searches)
     options.warn_of_units(stations, staffing=True)
     live.warn_if_long(work)
-    how: dict[str, Any] = {
-        "no_queue": options.no_queue,
-        "seed": options.seed,
-        "engine": engine,
-        "shrinkage": options.shrinkage,
-        "find": find,
-    }
-    tasks = [partial(staff, station, **options.targets(), **how) for station in stations]
+    how: dict[str, Any] = {x: getattr(options, x) for x in ("no_queue", "seed", "shrinkage")}
+    study = partial(staff, engine=engine, find=find, **options.targets(), **how)
+    tasks = [partial(study, station) for station in stations]
     results = options.with_unit(options.spread(tasks, work, engine, nested=True))
     if find:
         heading = "the highest lambda" if find == "lambda" else "the lowest mu"

@@ -11,7 +11,7 @@ from simulation.randomness import shape_of
 from waitline.core.errors import InputError
 from waitline.core.result import Result
 
-from .search import CROWD_HELPS, USUAL_WORK, Search, crowd_attracts, lasting_share
+from .search import CROWD_HELPS, USUAL_WORK, Search, crowd_attracts, share_that_stays
 
 # The features with which a heavier load is known to make every target harder to meet.
 HANDLED = frozenset(
@@ -35,7 +35,7 @@ class RateSearch:
         """Take the station, the targets and the way to simulate from a search over M."""
         _check(search, find)
         self.search, self.find, self.servers = search, find, search.station.servers
-        self.lasting = 0.0 if search.no_queue else lasting_share(search.station)
+        self.staying = 0.0 if search.no_queue else share_that_stays(search.station)
         self.trial = cache(self._trial)
 
     def work(self) -> float:
@@ -45,7 +45,7 @@ class RateSearch:
     def rate(self, level: float) -> float:
         """Give the rate that loads the station to a level."""
         station, odds = self.search.station, 2.0**level
-        load = odds / (1 + odds) / self.lasting if self.lasting else odds
+        load = odds / (1 + odds) / self.staying if self.staying else odds
         ratio = load * self.servers / (station.population or 1)  # lambda / mu
         rate = (
             station.service_rate * ratio if self.find == "lambda" else station.arrival_rate / ratio
@@ -64,12 +64,12 @@ class RateSearch:
             for level in (good, bad):
                 self.trial(self.rate(level)).require_evidence(self.servers)
             # The rates at which the runs can tell neither a pass nor a miss form the interval.
-            sure = self._crossing(lambda level: self._meets_at(level, hopeful=False), good)[0]
-            hopeless = self._crossing(lambda level: self._meets_at(level, hopeful=True), good)[1]
+            sure = self._crossing(lambda level: self._meets_at(level, best_case=False), good)[0]
+            hopeless = self._crossing(lambda level: self._meets_at(level, best_case=True), good)[1]
             low, high = sorted([self.rate(sure), self.rate(hopeless)])
             result.simulated[self.find], result.interval[self.find] = self.rate(good), (low, high)
         else:
-            self.trial(self.rate(good)).confirm(result, thin=False)
+            self.trial(self.rate(good)).confirm(result, note_margin=False)
         return result, [key for key, fits in self.result(bad).fits.items() if not fits]
 
     def _trial(self, rate: float) -> Search:
@@ -81,9 +81,9 @@ class RateSearch:
             station = replace(station, service_rate=rate)
         return Search(station, old.bounds, old.no_queue, old.seed, old.engine, old.workers, BUDGET)
 
-    def _meets_at(self, level: float, hopeful: bool) -> bool:
+    def _meets_at(self, level: float, best_case: bool) -> bool:
         """Say whether a level meets the targets at one end of its intervals."""
-        return self.trial(self.rate(level)).meets_at(self.servers, hopeful)
+        return self.trial(self.rate(level)).meets_at(self.servers, best_case)
 
     def _crossing(self, meets: Callable[[float], bool], near: float = 0) -> tuple[float, float]:
         """Find a level that meets the targets, and one just above it that does not."""
@@ -97,8 +97,8 @@ class RateSearch:
                 )
         while meets(good + 1):
             good += 1
-            if good >= (NEAREST if self.lasting else HEAVIEST):
-                where = "up to the stable limit" if self.lasting else f"at a load of {2**good:,.0f}"
+            if good >= (NEAREST if self.staying else HEAVIEST):
+                where = "up to the stable limit" if self.staying else f"at a load of {2**good:,.0f}"
                 raise InputError(
                     f"the targets set no limit to {self.find}: they may be met even {where}; "
                     "tighten them, or add one such as --max-utilization"

@@ -52,8 +52,8 @@ class Search:
         rate = station.without_population().total_rate
         self.stable = fewest_stable_servers(rate, station.service_rate)  # if everyone stayed
         self.guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
-        lasting = 0.0 if no_queue else lasting_share(station)
-        self.least = fewest_stable_servers(rate * lasting, station.service_rate)
+        staying = 0.0 if no_queue else share_that_stays(station)
+        self.least = fewest_stable_servers(rate * staying, station.service_rate)
         self.most = station.capacity or SERVERS
         if self.least > self.most:
             raise InputError(f"the load needs {self.least:,} channels; the most is {SERVERS:,}")
@@ -64,9 +64,8 @@ class Search:
         elif station.join:  # some balk at any M, and a search beyond this would be in vain
             self.most = min(self.most, self.ample)
         self.result = cache(self._evaluate)
-        self.deciding = (
-            {*bounds, "cost"} if station.waiting_cost or station.system_cost else {*bounds}
-        )
+        priced = station.waiting_cost or station.system_cost
+        self.deciding = {*bounds, "cost"} if priced else {*bounds}
 
     @cached_property
     def exact(self) -> bool:
@@ -97,9 +96,9 @@ class Search:
 
     def answer(self, near: int = 0) -> int:
         """Give the fewest channels that meet the targets. A number `near` it saves time."""
-        fickle = self.bounds.keys() & (MAY_RISE if self.station.patience else set())
-        fickle |= self.bounds.keys() & (CROWD_HELPS if crowd_attracts(self.station) else set())
-        improving = partial(self._meets, self.bounds.keys() - fickle)
+        may_worsen = self.bounds.keys() & (MAY_RISE if self.station.patience else set())
+        may_worsen |= self.bounds.keys() & (CROWD_HELPS if crowd_attracts(self.station) else set())
+        improving = partial(self._meets, self.bounds.keys() - may_worsen)
         guess, step = (near, 1) if near and self.exact else (self.guess, math.isqrt(self.stable))
         needed = first_good(improving, guess, step, self.least, self.most)
         if needed is None:
@@ -108,13 +107,13 @@ class Search:
             limit = "the capacity" if self.station.capacity == self.most else limits[self.most]
             raise InputError(f"the targets cannot be met even with {self.most:,} channels, {limit}")
         if not self._meets(self.bounds, needed):
-            needed = self._first_for_all(needed, " and ".join(sorted(fickle)))
+            needed = self._first_for_all(needed, " and ".join(sorted(may_worsen)))
         self.require_evidence(needed)
         if needed > self.least:
             self.require_evidence(needed - 1)
         return needed
 
-    def _first_for_all(self, fewest: int, fickle: str) -> int:
+    def _first_for_all(self, fewest: int, may_worsen: str) -> int:
         """Go on from `fewest` to an M that also meets the targets that more channels may miss."""
         everything = partial(self._meets, self.bounds.keys())
         step = math.isqrt(self.stable)
@@ -128,12 +127,12 @@ class Search:
         if needed is not None:
             return needed
         if self.station.lines == "random" and ample < self.most:
-            raise InputError(f"no M up to {ample:,} meets the targets on {fickle}; loosen them")
+            raise InputError(f"no M up to {ample:,} meets the targets on {may_worsen}; loosen them")
         raise InputError(
-            f"the targets cannot be met together: those on {fickle} "
+            f"the targets cannot be met together: those on {may_worsen} "
             f"fail at every M from {fewest:,} up, and the others below that"
             if fewest > 1
-            else f"the targets on {fickle} cannot be met at any M"
+            else f"the targets on {may_worsen} cannot be met at any M"
         )
 
     def cheapest(self, fewest: int) -> int:
@@ -165,7 +164,7 @@ class Search:
     def require_evidence(self, servers: int) -> None:
         """Refuse to go by a simulation that saw too few events to tell a pass from a miss."""
         result = self.result(servers)
-        for key in self._open(result) if self.in_doubt(result) else ():
+        for key in self._undecided(result) if self.in_doubt(result) else ():
             if key in result.few_events:
                 low, high = result.interval[key]
                 raise InputError(
@@ -175,10 +174,10 @@ class Search:
                     "formulas decide"
                 )
 
-    def confirm(self, result: Result, thin: bool = True) -> None:
+    def confirm(self, result: Result, note_margin: bool = True) -> None:
         """Add a simulation of the answer, unless that would take far longer than the search.
 
-        With `thin`, note a margin that the simulation alone could not have seen.
+        With `note_margin`, note one that the simulation alone could not have seen.
         """
         station = self.sized(result.inputs["servers"])
         if not self._simulate(result, station, LEAST_LENGTH, CONFIRMING):
@@ -186,7 +185,9 @@ class Search:
                 "Not confirmed by simulation: a station this large or this near load 1 needs "
                 "very long runs. The formulas are exact; `run --precision 5%` simulates it."
             )
-        elif thin and not all(self._within(k, x) for k in self.bounds for x in result.interval[k]):
+        elif note_margin and not all(
+            self._within(k, x) for k in self.bounds for x in result.interval[k]
+        ):
             result.notes.append(
                 "The margin is thin: the simulation's 95% interval reaches past a target. "
                 "The exact formulas decided."
@@ -194,18 +195,18 @@ class Search:
 
     def in_doubt(self, result: Result) -> bool:
         """Say whether the intervals leave it open that an M meets every target."""
-        exact, undecided = self._exact_values(result), self._open(result)
+        exact, undecided = self._exact_values(result), self._undecided(result)
         values = {**result.simulated, **exact}
         decided = (key for key in self.bounds if key in values and key not in undecided)
         return bool(undecided) and all(self._within(key, values[key]) for key in decided)
 
-    def meets_at(self, servers: int, hopeful: bool) -> bool:
+    def meets_at(self, servers: int, best_case: bool) -> bool:
         """Say whether an M meets the targets at the better, or the worse, end of each interval."""
         result = self.result(servers)
-        undecided = self._open(result)
-        return all(hopeful if key in undecided else fits for key, fits in result.fits.items())
+        undecided = self._undecided(result)
+        return all(best_case if key in undecided else fits for key, fits in result.fits.items())
 
-    def _open(self, result: Result) -> list[str]:
+    def _undecided(self, result: Result) -> list[str]:
         """List the simulated measures whose interval has the target inside it."""
         return [
             key
@@ -261,7 +262,7 @@ class Search:
         return meets(key, value, self.bounds[key])
 
 
-def lasting_share(station: Station) -> float:
+def share_that_stays(station: Station) -> float:
     """Give the share of the arrivals that would still add to a very long line."""
     if station.capacity or station.patience or station.population or 0 in station.join:
         return 0.0

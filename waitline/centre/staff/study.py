@@ -7,6 +7,7 @@ from copy import deepcopy
 from dataclasses import replace
 
 from simulation import Station
+from waitline.centre.options import TARGETS
 from waitline.core.errors import InputError
 from waitline.core.judging.intervals import few_events_note
 from waitline.core.parallel.workers import Workers
@@ -15,16 +16,6 @@ from waitline.core.result import Result
 from .rate_search import RateSearch
 from .search import Search, scheduled
 
-# Each target's name, and the measure it bounds. Only the service level is a lower bound.
-TARGETS = {
-    "max_wait": "Wq",
-    "max_pwait": "Pwait",
-    "service_level": "service_level",
-    "max_utilization": "rho",
-    "max_abandon": "Pabandon",
-    "max_block": "Pblock",
-    "max_time": "W",
-}
 FLAGS = {name: "--" + name.replace("_", "-") for name in TARGETS}
 UNEQUAL = (
     "staff cannot size unequal channels, since nothing says what one more would be like; "
@@ -75,12 +66,9 @@ def staff(
 
     result = replace(deepcopy(search.result(needed)), neighbours=neighbours, servers_needed=needed)
     result.inputs = {**result.inputs, **targets, "seed": seed}
-    result.notes = list(result.notes)
     if shrinkage is not None:
-        result.inputs["shrinkage"], result.servers_scheduled = (
-            shrinkage,
-            scheduled(needed, shrinkage),
-        )
+        result.inputs["shrinkage"] = shrinkage
+        result.servers_scheduled = scheduled(needed, shrinkage)
     if needed > fewest:
         result.decided_by = ["cost"]
     elif needed > 1:
@@ -167,7 +155,8 @@ def _check_targets(station: Station, targets: dict[str, float]) -> None:
     for name, bound in targets.items():
         if not 0 <= bound <= (math.inf if name in ("max_wait", "max_time") else 1):
             raise InputError(f"{FLAGS[name]} is {bound:g}, which is out of range")
-        if bound == (name == "service_level"):
+        perfect = 1 if name == "service_level" else 0
+        if bound == perfect:
             raise InputError(
                 f"{FLAGS[name]} {bound:g} cannot be met: with random arrivals no number of "
                 "channels is perfect; allow a small margin"
@@ -181,8 +170,11 @@ def _check_fit(
     station: Station, targets: dict[str, float], no_queue: bool, find: str | None
 ) -> None:
     """Refuse targets that do not fit the model."""
-    if targets.get("max_time", math.inf) <= 1 / station.service_rate and not (
-        station.patience or station.population or no_queue or station.capacity or find == "mu"
+    all_served = not (station.patience or station.population or no_queue or station.capacity)
+    if (
+        all_served
+        and find != "mu"
+        and targets.get("max_time", math.inf) <= 1 / station.service_rate
     ):
         raise InputError(
             f"--max-time cannot be met: the service alone takes {1 / station.service_rate:g} on "

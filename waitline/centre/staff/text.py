@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+from waitline.centre.options import TARGETS
 from waitline.core.outputs.report import Parts, Report, setting
 from waitline.core.outputs.tables import number, paragraph, table
 from waitline.core.outputs.text import comparison, further, header, notes
 from waitline.core.outputs.text_sweep import sweep_tables
 from waitline.core.result import Result
-
-from .study import TARGETS
 
 REASONS = {"stability": "stability (a load below 1)", "cost": "cost: it is the cheapest"}
 
@@ -19,14 +18,8 @@ def staff_parts(report: Report) -> Parts:
     inputs = with_targets(report)
     if report.swept:
         return [inputs, *sweep_tables(report), *further(report), notes(report)]
-    return [
-        inputs,
-        neighbours(first),
-        decision(first),
-        comparison(report),
-        *further(report),
-        notes(report),
-    ]
+    answer = [neighbours(first), decision(first), comparison(report)]
+    return [inputs, *answer, *further(report), notes(report)]
 
 
 def rate_parts(report: Report) -> Parts:

@@ -22,7 +22,7 @@ def ratio(sums: Sequence[float], counts: Sequence[float]) -> tuple[float, float]
     runs, total = len(sums), math.fsum(counts)
     mean = math.fsum(sums) / total
     squares = math.fsum((each - mean * count) ** 2 for each, count in zip(sums, counts))
-    return mean, math.sqrt(squares * runs / (runs - 1)) / total
+    return mean, math.sqrt(squares * runs / max(1, runs - 1)) / total
 
 
 def over_days(key: str, days: Sequence[Outcome]) -> tuple[float, float]:

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tests.support import ROOT, words
-from waitline.grading.grade.sources import files_in, stale
+from waitline.grading.running.sources import files_in, stale
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 OUTPUT = (ROOT / "tests/canned/assignment.out").read_text()

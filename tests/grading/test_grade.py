@@ -137,3 +137,14 @@ def test_own_commands_order_and_a_gradebook(cli, tmp_path, monkeypatch):
 
 def test_a_correct_program_is_seldom_failed():
     assert false_failures(40, 3, "plain") <= 1 / 40
+
+
+def test_a_name_and_a_compilers_quotes_keep_their_letters(cli, tmp_path):
+    complaint = "error: \u2018x\u2019 is unknown"
+    folder = scripted(tmp_path / "Jos\xe9", "")
+    (folder / "go.sh").write_text(f"echo {complaint}; exit 1", encoding="utf-8")
+    ran = cli("grade", folder, "--feedback", tmp_path / "notes")
+    feedback = (tmp_path / "notes/Jos\xe9.txt").read_text(encoding="utf-8")
+    for text in (ran.out, feedback):
+        assert "Jos\xe9: failed" in " ".join(text.split())
+        assert "\u2018x\u2019" in text

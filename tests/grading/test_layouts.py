@@ -157,3 +157,11 @@ def test_values_within_sentences():
     )
     assert formulas.given == {"Po": 0.5, "Lq": 0.0833, "Wq": 0.0417}
     assert run.given == pytest.approx({"Po": 0.4912, "Wq": 0.0391})
+
+
+@pytest.mark.parametrize(("count", "is_debugging"), [(60, False), (61, True)])
+def test_a_line_that_comes_over_sixty_times_is_debugging(count, is_debugging):
+    trace = "".join(f"Wq = 0.{number:04}\n" for number in range(1, count + 1))
+    output = read_output([trace.encode()], "output")
+    assert (output.unread == ["many lines like: Wq = 0.0061"]) == is_debugging
+    assert (not output.blocks) == is_debugging

@@ -7,15 +7,15 @@ import pytest
 
 from waitline.grading.grade import archives
 from waitline.grading.grade.archives import UnpackError
-from waitline.grading.grade.sources import files_in
 from waitline.grading.grade.submissions import fetch, find_submissions
+from waitline.grading.running.sources import files_in
 
 MAIN = "int main() {}"
 
 
-def zipped(files):
+def zipped(files, compression=zipfile.ZIP_STORED):
     data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
+    with zipfile.ZipFile(data, "w", compression) as archive:
         for name, content in files.items():
             archive.writestr(name, content)
     return data.getvalue()
@@ -139,3 +139,13 @@ def test_a_linked_source_folder_is_copied_and_a_loop_is_not(tmp_path):
         f"{tmp_path}/a/",
         [tmp_path / "copy/src/main.c"],
     )
+
+
+def test_files_that_each_fit_are_capped_together(tmp_path, monkeypatch):
+    monkeypatch.setattr(archives, "MOST_BYTES", 10**6)
+    parts = {f"part{number}": bytes(400_000) for number in range(3)}
+    download = {
+        "big.zip": zipped({"main.c": MAIN, **parts}, zipfile.ZIP_DEFLATED),
+        "small.zip": ONE,
+    }
+    assert opened(tmp_path, zipped(download)) == {"big": "It holds over 1 MB.", "small": ["main.c"]}

@@ -21,15 +21,20 @@ KINDS: dict[str, Kind[int] | Kind[float]] = {
 ORDER = tuple(KINDS)
 RATES_FIRST = ("lambda", "mu", "M", "n")
 AGAIN, DONE = ("y", "yes"), ("n", "no", "q", "quit", "exit")
+# The names of the four answers, in lower case. These symbols mean the same to every reader.
+SYMBOLS = {"n": "n", "lambda": "lambda", "mu": "mu", "m": "M", "c": "M"}
+SYMBOLS |= {"\N{GREEK SMALL LETTER LAMDA}": "lambda", "\N{GREEK SMALL LETTER MU}": "mu"}
+# Other programs misspell them: beside their results, and more freely where they ask.
+PRINTED_SYMBOLS = SYMBOLS | {"lamda": "lambda"}
+ASKED_SYMBOLS = PRINTED_SYMBOLS | {"lambd": "lambda", "lam": "lambda", "mew": "mu", "\xb5": "mu"}
+# An answer that is given to us may have words for a label.
 LABELS = {
-    label: name
-    for name, labels in {
-        "n": "n|arrivals|customers|number of arrivals",
-        "lambda": "lambda|l|\N{GREEK SMALL LETTER LAMDA}|arrival rate",
-        "mu": "mu|\N{GREEK SMALL LETTER MU}|service rate",
-        "M": "m|c|channels|servers|service channels|number of channels|number of servers",
-    }.items()
-    for label in labels.split("|")
+    **SYMBOLS,
+    **dict.fromkeys(("arrivals", "customers", "number of arrivals"), "n"),
+    **dict.fromkeys(("l", "arrival rate"), "lambda"),
+    "service rate": "mu",
+    **dict.fromkeys(("channels", "service channels", "number of channels"), "M"),
+    **dict.fromkeys(("servers", "number of servers"), "M"),
 }
 # Words, perhaps a remark in brackets as in `mu (m)`, then = or : or a space before a number.
 LABEL = re.compile(

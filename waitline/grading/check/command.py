@@ -18,10 +18,10 @@ from waitline.core.options import Model, Variant
 from waitline.core.outputs import live
 from waitline.core.outputs.report import Report
 from waitline.core.result import Result
-from waitline.grading.reading.blocks import Output
+from waitline.grading.reading.blocks import ProgramOutput
 from waitline.grading.reading.layout import read_output
 
-from .study import Scenario, check, check_output
+from .study import Case, check, check_output
 from .text import output_parts
 
 HEADING = "another program's numbers"
@@ -40,7 +40,7 @@ class CheckOptions(Model):
 
 def scenarios_in(
     paths: tuple[str, ...], order: tuple[str, ...] | None, variant: Variant
-) -> list[Scenario]:
+) -> list[Case]:
     """Read the scenarios of some answer files."""
     answers = [each.values for path in paths for each in read_answers(path, order)]
     return [(variant.answered(x)[0], int(x["n"])) for x in answers]
@@ -72,7 +72,7 @@ def _echoed_station(variant: Variant, rate: float, service_rate: float, servers:
     return variant.answered({"lambda": rate, "mu": service_rate, "M": servers})[0]
 
 
-def _output(words: list[str]) -> Output:
+def _output(words: list[str]) -> ProgramOutput:
     """Read a program's output from a file, a pipe or the terminal."""
     if words and words != ["-"]:
         return read_output(file_chunks(words[0]), words[0])
@@ -82,7 +82,7 @@ def _output(words: list[str]) -> Output:
     return read_output(iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b""), "standard input")
 
 
-def _pairs(words: list[str], scenarios: list[Scenario], formulas: bool) -> Result:
+def _pairs(words: list[str], scenarios: list[Case], formulas: bool) -> Result:
     """Judge KEY=VALUE pairs."""
     if len(scenarios) != 1:
         raise InputError(f"check needs one model: --lambda, --mu and -M, as in: {COMMAND.example}")

@@ -10,14 +10,13 @@ from waitline.core.errors import InputError, quoted, refusing
 from waitline.core.judging.verdict import Claim, Claims
 from waitline.core.result import Result
 from waitline.core.theory import measures_of
-from waitline.grading.diagnosis.agreement import agree
-from waitline.grading.diagnosis.examining import examine
+from waitline.grading.diagnosis.examining import agree, examine
 from waitline.grading.diagnosis.sections import claims_of, contradicts, find_sections
-from waitline.grading.reading.blocks import Block, Output
+from waitline.grading.reading.blocks import MeasureBlock, ProgramOutput
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import REQUIRED, measure_named, read_printed
 
-Scenario = tuple[Station, "int | None"]  # and its n, if that is known
+Case = tuple[Station, "int | None"]  # a scenario's model, and its n if that is known
 MOST_LISTED = 10  # lines that were not understood
 
 
@@ -30,8 +29,8 @@ def check(station: Station, values: Mapping[str, str | float], n: int | None = N
 
 
 def check_output(
-    output: Output,
-    scenarios: Sequence[Scenario],
+    output: ProgramOutput,
+    scenarios: Sequence[Case],
     formulas_only: bool = False,
     arrivals: int | None = None,
     build: Callable[[float, float, int], Station] = Station,
@@ -72,13 +71,13 @@ def check_output(
     if more := output.unread[MOST_LISTED:]:
         results[-1].unread.append(f"and {len(more)} more, from {more[0]}")
     if classic and all(result.verdict == "consistent" for result in results):
-        results[-1].notes += _sharper({result.inputs["servers"] for result in results})
+        results[-1].notes += _further_tests({result.inputs["servers"] for result in results})
     return results
 
 
 def check_scenario(
-    blocks: list[Block], station: Station, n: int | None, formulas_only: bool = False
-) -> tuple[list[Result], list[Block]]:
+    blocks: list[MeasureBlock], station: Station, n: int | None, formulas_only: bool = False
+) -> tuple[list[Result], list[MeasureBlock]]:
     """Judge the sections of one scenario, and give the blocks that are left."""
     sections, rest, notes = find_sections(blocks, station, n)
     if formulas_only:
@@ -108,7 +107,7 @@ def model_of(station: Station) -> str:
     )
 
 
-def echoed(block: Block, build: Callable[[float, float, int], Station] = Station) -> Scenario:
+def echoed(block: MeasureBlock, build: Callable[[float, float, int], Station] = Station) -> Case:
     """Give the scenario that a block says it is for."""
     echo = block.echo
     if not {"lambda", "mu", "M"} <= echo.keys():
@@ -120,7 +119,7 @@ def echoed(block: Block, build: Callable[[float, float, int], Station] = Station
         return build(echo["lambda"], echo["mu"], int(echo["M"])), int(echo.get("n", 0)) or None
 
 
-def _sharper(channels: set[int]) -> list[str]:
+def _further_tests(channels: set[int]) -> list[str]:
     """Suggest the scenarios that show the bugs that these numbers of channels hide."""
     tips = []
     if max(channels) < 4:

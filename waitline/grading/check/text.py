@@ -18,11 +18,14 @@ def output_parts(report: Report) -> Parts:
         if not index or _model(result) != _model(report.results[index - 1]):
             same = [each for each in report.results if _model(each) == _model(result)]
             parts.append(header(report._replace(results=same[-1:])))
-        lines = [f"  {key:<5} {_clipped(where, 8)}" for key, where in result.read_from.items()]
+        lines = [
+            f"  {key:<5} {clipped(where, WIDTH - 8)}" for key, where in result.read_from.items()
+        ]
         parts += [[f"The {result.section} values, as read:", *lines], comparison(alone)]
         parts += [notes(alone), closing(alone, _basis(result))]
     if unread := [line for result in report.results for line in result.unread]:
-        parts.append(["Not understood, so not judged:", *(f"  {_clipped(x, 2)}" for x in unread)])
+        lines = [f"  {clipped(line, WIDTH - 2)}" for line in unread]
+        parts.append(["Not understood, so not judged:", *lines])
     return parts
 
 
@@ -40,8 +43,7 @@ def _model(result: Result) -> list[float]:
     return [result.inputs[key] for key in ("lambda", "mu", "servers")]
 
 
-def _clipped(text: str, used: int, end: bool = False) -> str:
-    """Fit someone else's text on what is left of a line, keeping its end or both its ends."""
-    text, room = printable(" ".join(text.split())), WIDTH - used
-    head = 0 if end else room // 3
+def clipped(text: str, room: int, head: int | None = None) -> str:
+    """Fit someone else's text in some room. Keep its end, and `head` characters or a third."""
+    text, head = printable(" ".join(text.split())), room // 3 if head is None else head
     return text if len(text) <= room else f"{text[:head]}...{text[head + 3 - room :]}"

@@ -1,9 +1,9 @@
-"""Judges one set of another program's numbers, and says where to look."""
+"""Judges another program's numbers and says where to look: in one run, and over all of them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from analytical import Theory
@@ -23,10 +23,12 @@ from waitline.core.limits import check_run
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import Result
 from waitline.core.theory import described, theory_of
+from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import read_printed
 
-from .formula_steps import first_wrong_steps, wrong_formulas
+from .formulas import first_wrong_steps, wrong_formulas
 from .mistakes import MADE_IN, Evidence, cause_notes, diagnose, exact_bands
+from .notes import AdviceNote, CauseNote, RunNote
 from .suspects import PARTS, copied, honest_limits, parts_at_fault, unbalanced
 
 
@@ -94,7 +96,9 @@ def _simulation(
     """Judge simulated values. Give the usual ranges, and the wrong values."""
     ranges, exact = _ranges(station, n), _exact(station)
     limits, honest = honest_limits(claims, ranges.limits, station, n, exact)
+    earlier = len(result.notes)
     far, faults = judge(result, claims, ranges._replace(limits=limits), theory), impossible(claims)
+    result.notes[earlier:] = map(RunNote, result.notes[earlier:])
     result.inputs = {"n": n, **result.inputs}
     wrong = {*far, *faults}
     result.notes += dict.fromkeys(faults.values()) if wrong else honest
@@ -106,9 +110,9 @@ def _simulation(
     elif unbalanced(claims, station, n, exact):
         wrong, result.suspects = {"Po", "rho"}, ["idle_time", "utilization"]
         result.notes.append("One channel is either idle or busy, so Po + rho must be 1.")
-        result.notes += _remarks(claims, limits, result.suspects, set())
+        result.notes += _advice(claims, limits, result.suspects, set())
     else:
-        result.notes += _blunt(claims, ranges.bands)
+        result.notes += _rounding_notes(claims, ranges.bands)
     for formulas in () if printed is None else (exact, printed):
         if same := copied(claims, formulas, ranges.bands):
             result.notes.append(f"{', '.join(same)} equal the formulas' values, as no run's do.")
@@ -134,13 +138,12 @@ def where_to_look(run: Evidence, mistakes: list[str]) -> tuple[list[str], list[s
     parts = [part for name in mistakes for part in MADE_IN.get(name, ())]
     wrong = run.wrong()
     if mistakes == ["waiters_only"] and "rho" in wrong:
-        return [*parts, "utilization"], [
-            f"That does not explain rho. Look at {PARTS['utilization']}."
-        ]
+        note = AdviceNote(f"That does not explain rho. Look at {PARTS['utilization']}.")
+        return [*parts, "utilization"], [note]
     if mistakes:
         return parts, []
     parts = parts_at_fault(run.claims, wrong, run.station, _exact(run.station))
-    return parts, _remarks(run.claims, run.bands, parts, wrong)
+    return parts, _advice(run.claims, run.bands, parts, wrong)
 
 
 def _exact(station: Station) -> dict[str, float]:
@@ -158,7 +161,7 @@ def _ranges(station: Station, n: int) -> Ranges:
     return ranges_for(station, stop, theory_of(station), Workers())
 
 
-def _remarks(
+def _advice(
     claims: Claims, bands: Mapping[str, Band], parts: list[str], wrong: set[str]
 ) -> list[str]:
     """Note what the table cannot show: the service time, and where to look."""
@@ -168,12 +171,71 @@ def _remarks(
             f"W - Wq, the mean service time, is {value:.4g}, but correct runs give "
             f"{bands[SERVICE].low:.4g} to {bands[SERVICE].high:.4g}."
         )
-    return notes + [f"{verb} at {PARTS[part]}." for verb, part in zip(("Look", "Then look"), parts)]
+    notes += [f"{verb} at {PARTS[part]}." for verb, part in zip(("Look", "Then look"), parts)]
+    return list(map(AdviceNote, notes))
 
 
-def _blunt(claims: Claims, bands: Mapping[str, Band]) -> list[str]:
+def _rounding_notes(claims: Claims, bands: Mapping[str, Band]) -> list[str]:
     """Note the values whose rounding is wider than their usual range."""
     every, coarse = with_service_claim(claims), too_coarse(claims, bands)
     widths = {k: bands[k].high - bands[k].low for k in every if k in bands and k not in coarse}
-    blunt = [key for key, width in widths.items() if every[key].slack > width > 0]
-    return [f"Given to too few digits for a sharp test: {', '.join(blunt)}."] if blunt else []
+    rough = [key for key, width in widths.items() if every[key].slack > width > 0]
+    return [f"Given to too few digits for a sharp test: {', '.join(rough)}."] if rough else []
+
+
+def agree(runs: Sequence[Result]) -> None:
+    """Leave on each wrong run the mistakes that predict its section in every scenario.
+
+    The runs are of the assignment's model, which has only lambda, mu and M.
+    """
+    for section in (ANALYTICAL, SIMULATED):
+        judged = [run for run in runs if run.section == section and run.fits]
+        wrong = [run for run in judged if run.verdict == "inconsistent"]
+        if not wrong or len(_scenarios(runs)) < 2:
+            continue
+        if all(_same_everywhere(run, runs) for run in wrong):
+            mistakes = ["fixed_output"]
+        elif any("copied_theory" in run.mistakes for run in wrong):
+            mistakes = ["copied_theory"] if all(map(_may_be_copied, judged)) else []
+        else:  # a wrong run comes first, since it rules most causes out
+            groups = _scenarios(sorted(judged, key=lambda run: run.verdict != "inconsistent"))
+            mistakes = diagnose([[evidence_of(run) for run in group] for group in groups])
+        for run in wrong:
+            _set_mistakes(run, mistakes)
+
+
+def _scenarios(runs: Sequence[Result]) -> list[list[Result]]:
+    """Group runs by their model."""
+    groups: dict[tuple[float, ...], list[Result]] = {}
+    for run in runs:
+        model = tuple(run.inputs[key] for key in ("lambda", "mu", "servers"))
+        groups.setdefault(model, []).append(run)
+    return list(groups.values())
+
+
+def _same_everywhere(run: Result, runs: Sequence[Result]) -> bool:
+    """Say whether a run's values came out in every scenario. One value alone may be a stuck 0."""
+    everywhere = (any(each.given == run.given for each in group) for group in _scenarios(runs))
+    return len(run.given) > 1 and all(everywhere)
+
+
+def _may_be_copied(run: Result) -> bool:
+    """Say whether a run shows the formulas' values, if only to too few digits to prove it."""
+    if run.verdict == "inconsistent":
+        return "copied_theory" in run.mistakes
+    claims = evidence_of(run).claims.items()
+    return sum(abs(x - (run.analytical.get(k) or 0)) <= slack for k, (x, slack) in claims) > 1
+
+
+def _set_mistakes(run: Result, mistakes: list[str]) -> None:
+    """Give a run other mistakes, with the suspects and the notes that go with them."""
+    if mistakes == run.mistakes:
+        return
+    run.mistakes = list(mistakes)
+    notes = [note for note in run.notes if not isinstance(note, CauseNote)]
+    if mistakes == ["fixed_output"]:  # no formula and no part of a simulation made these values
+        run.suspects, notes = [], []
+    elif run.section == SIMULATED and (evidence := evidence_of(run)).wrong():
+        run.suspects, advice = where_to_look(evidence, mistakes)
+        notes = [note for note in notes if not isinstance(note, AdviceNote)] + advice
+    run.notes = notes + cause_notes(mistakes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from analytical.moments import Moments
 from simulation import Station, Stop, simulate
-from simulation.outcome import Outcome
 from simulation.station import CHOICES
 from waitline.core.errors import InputError
 from waitline.core.judging.stats import sample_moments
@@ -21,7 +20,9 @@ from waitline.core.judging.verdict import Claim, Claims, impossible, misfits, wi
 from waitline.core.result import SHARES
 from waitline.core.theory import theory_of
 
-from .formula_slips import MOST_SERVERS, SHARP, Slip, slips
+from .formulas import MOST_SERVERS, SHARP, Slip, slips
+from .notes import CauseNote
+from .suspects import Bands
 
 MISTAKES = {
     "waiters_only": "Wq averaged over only those who waited. Divide by all the customers.",
@@ -35,8 +36,6 @@ MISTAKES = {
     "copied_theory": "the formulas' values printed as simulated ones. No run lands on them.",
     "fixed_output": "values that do not follow the input. They are the same in every scenario.",
 }
-LIKELY = "A likely cause: "
-NONE_FITS = "No known mistake fits all of these numbers."
 # The part of a simulation in which each of its mistakes is made.
 MADE_IN = {
     "waiters_only": ["waits"],
@@ -51,7 +50,6 @@ RUNS, LENGTH = 12, 2000  # of a mistaken model: enough to recognise it, and quic
 LEAST_DELAY = 0.25
 PWAIT_DOUBT = 0.2  # how far a run's own chance of waiting may be from theory, if it is not given
 DELAY = "Wq/Pwait"  # the waiters' own mean wait, which scatters less than either
-Bands = Mapping[str, Band]
 
 
 class Evidence(NamedTuple):
@@ -74,7 +72,7 @@ class Cause(NamedTuple):
     predicts: Callable[[Evidence], bool]
 
 
-Undoing = Callable[[Evidence], Claims]
+Correction = Callable[[Evidence], Claims]  # gives a run's claims with one slip undone
 
 
 def diagnose(scenarios: Sequence[Sequence[Evidence]]) -> list[str]:
@@ -95,7 +93,8 @@ def diagnose(scenarios: Sequence[Sequence[Evidence]]) -> list[str]:
 
 def cause_notes(mistakes: Sequence[str]) -> list[str]:
     """Put some mistakes, or the lack of any, into sentences."""
-    return [LIKELY + MISTAKES[name] for name in mistakes] or [NONE_FITS]
+    causes = [f"A likely cause: {MISTAKES[name]}" for name in mistakes]
+    return list(map(CauseNote, causes or ["No known mistake fits all of these numbers."]))
 
 
 def exact_bands(station: Station) -> dict[str, Band]:
@@ -106,12 +105,12 @@ def exact_bands(station: Station) -> dict[str, Band]:
 
 def _causes(runs: Sequence[Evidence]) -> Iterator[Cause]:
     """Yield the causes that runs like these, one of each scenario, could tell from chance."""
-    undoings = list(_undoings())
-    for name, undo in undoings:
-        yield Cause((name,), partial(_mended, [undo]))
-    for (name, undo), (other, also) in combinations(undoings, 2):
+    corrections = list(_corrections())
+    for name, undo in corrections:
+        yield Cause((name,), partial(_right_once_corrected, [undo]))
+    for (name, undo), (other, also) in combinations(corrections, 2):
         if name != other and "rho_not_divided" in (name, other):  # other pairs fit by chance
-            yield Cause((name, other), partial(_mended, [undo, also]))
+            yield Cause((name, other), partial(_right_once_corrected, [undo, also]))
     yield Cause(("waiters_only",), _waiters_beside_rho)
     for inverted in ((True, True), (True, False), (False, True)):
         yield Cause(("rates_as_means",), partial(_rates_as_means, *inverted))
@@ -145,32 +144,33 @@ def _narrowed(bands: Bands) -> Bands:
     }
 
 
-def _undoings() -> Iterator[tuple[str, Undoing]]:
+def _corrections() -> Iterator[tuple[str, Correction]]:
     """Yield the ways of undoing a slip in the last lines of arithmetic."""
-
-    def scaling(keys: tuple[str, ...], factor: float) -> Undoing:
-        """Undo a factor."""
-        return lambda run: _scaled(run.claims, keys, factor)
-
-    def swapping(swap: dict[str, str]) -> Undoing:
-        """Undo a swap."""
-        return lambda run: {swap.get(key, key): claim for key, claim in run.claims.items()}
-
     yield "waiters_only", partial(_over_all_customers, False)
     yield "waiters_only", partial(_over_all_customers, True)
     yield "rho_not_divided", lambda run: _scaled(run.claims, ("rho",), 1 / run.station.servers)
     for factor in (0.01, 100):
         for keys in (SHARES, ("rho", "Pwait"), *((key,) for key in SHARES)):
-            yield "percentage", scaling(keys, factor)
+            yield "percentage", partial(_rescaled, keys, factor)
     times, numbers = {"W": "Wq", "Wq": "W"}, {"L": "Lq", "Lq": "L"}
     for swap in (times, numbers, {**times, **numbers}):
-        yield "swapped", swapping(swap)
+        yield "swapped", partial(_swapped, swap)
 
 
-def _mended(undoings: Sequence[Undoing], run: Evidence) -> bool:
+def _rescaled(keys: tuple[str, ...], factor: float, run: Evidence) -> Claims:
+    """Undo a factor."""
+    return _scaled(run.claims, keys, factor)
+
+
+def _swapped(swap: dict[str, str], run: Evidence) -> Claims:
+    """Undo a swap."""
+    return {swap.get(key, key): claim for key, claim in run.claims.items()}
+
+
+def _right_once_corrected(corrections: Sequence[Correction], run: Evidence) -> bool:
     """Say whether a run is right once some slips are undone."""
     mended = run
-    for undo in undoings:
+    for undo in corrections:
         mended = mended._replace(claims=undo(mended))
     moved = {k: band for k, band in run.bands.items() if mended.claims.get(k) != run.claims.get(k)}
     return _explained(mended.claims, {**run.bands, **_narrowed(moved)})
@@ -205,7 +205,7 @@ def _waiters_beside_rho(run: Evidence) -> bool:
         return False
     undivided = _scaled(run.claims, ("rho",), 1 / run.station.servers)
     known = "rho" in run.wrong() - set(misfits(undivided, run.bands))
-    return not known and _mended([partial(_over_all_customers, False)], rest)
+    return not known and _right_once_corrected([partial(_over_all_customers, False)], rest)
 
 
 def _slipped(slip: Slip, run: Evidence) -> bool:
@@ -274,10 +274,17 @@ def _bands_of(station: Station, choice: str | None, length: int, n: int) -> Band
     """Give rough bands for a mistaken model: separate lines, or with no choice a shared one."""
     station = replace(station, lines=choice or station.lines)
     engine = "events" if station.needs_events else "fast"
-    return _sampled(
-        lambda number: simulate(station, Stop(length), seed=0, replication=number, engine=engine),
-        length / n,
-    )
+    once = partial(simulate, station, Stop(length), seed=0, engine=engine)
+    samples = [with_service(once(replication=-1 - number).measures) for number in range(RUNS)]
+    for sample in samples:
+        sample.update({DELAY: sample["Wq"] / sample["Pwait"]} if sample.get("Pwait") else {})
+    # Longer runs scatter less, but their centre is known only so well.
+    share = length / n + (1 if length == n else 4) / RUNS
+    bands = {}
+    for key in (key for key in samples[0] if all(key in sample for sample in samples)):
+        mean, variance, third = sample_moments([sample[key] for sample in samples])
+        bands[key] = from_moments(key, Moments(mean, variance * share, third * share**2))
+    return bands
 
 
 def _scaled(claims: Claims, keys: tuple[str, ...], factor: float) -> Claims:
@@ -292,17 +299,3 @@ def _shortened(claims: Claims, share: float) -> Claims:
     return {
         key: Claim(x, slack + abs(x) / 50) for key, (x, slack) in shorter.items() if key != "Po"
     }
-
-
-def _sampled(once: Callable[[int], Outcome], share: float) -> Bands:
-    """Make rough bands from a few runs that are a `share` of the length."""
-    samples = [with_service(once(-1 - number).measures) for number in range(RUNS)]
-    for sample in samples:
-        sample.update({DELAY: sample["Wq"] / sample["Pwait"]} if sample.get("Pwait") else {})
-    # Longer runs scatter less, but their centre is known only so well.
-    share += 1 / RUNS if share == 1 else 4 / RUNS
-    bands = {}
-    for key in (key for key in samples[0] if all(key in sample for sample in samples)):
-        mean, variance, third = sample_moments([sample[key] for sample in samples])
-        bands[key] = from_moments(key, Moments(mean, variance * share, third * share**2))
-    return bands

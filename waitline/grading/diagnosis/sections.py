@@ -4,41 +4,36 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from simulation import Station
 from waitline.core.judging.verdict import Claim
 from waitline.core.result import MEANINGS, SHARES
 from waitline.core.theory import measures_of, theory_of
-from waitline.grading.reading.blocks import Block, Reading
+from waitline.grading.reading.blocks import MeasureBlock, PrintedMeasure
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import read_printed
 
-from .sides import equals, lean
+from .notes import RunNote
+from .sides import equals, formula_odds
 
-Readings = Mapping[str, Reading]
+Readings = Mapping[str, PrintedMeasure]
+Sections = dict[str, dict[str, PrintedMeasure]]  # by side, and then by measure
 USUAL_N = 5000  # arrivals, where a run's length is not known
-CLEARLY = 5.0  # a lean towards formulas that no run reaches by luck
+CLEARLY = 5.0  # log odds for formulas that no run reaches by luck
 TOTAL = 50  # times theory's mean: a sum over 1,000 customers or more is far beyond it
 
 
-class Found(NamedTuple):
-    """A scenario's sections, and the blocks that are left for other scenarios."""
-
-    sections: dict[str, dict[str, Reading]]
-    rest: list[Block]
-    notes: list[str]
-
-
-def contradicts(block: Block, station: Station) -> bool:
+def contradicts(block: MeasureBlock, station: Station) -> bool:
     """Say whether a block was printed for other parameters."""
     wanted = {"lambda": station.arrival_rate, "mu": station.service_rate, "M": station.servers}
     echoed = wanted.keys() & block.echo.keys()
     return any(not math.isclose(block.echo[key], wanted[key], rel_tol=0.005) for key in echoed)
 
 
-def find_sections(blocks: list[Block], station: Station, n: int | None) -> Found:
-    """Take the first blocks that may belong to a scenario, and tell their sides."""
+def find_sections(
+    blocks: list[MeasureBlock], station: Station, n: int | None
+) -> tuple[Sections, list[MeasureBlock], list[str]]:
+    """Tell the sides of a scenario's first blocks. Also give the blocks left, and notes."""
     candidates, notes = _candidates(blocks, station, n)
     length = n or int(candidates[0].echo.get("n", 0)) or USUAL_N
     full = [block for block in candidates if block.readings.keys() != {"Pwait"}] or candidates
@@ -50,17 +45,16 @@ def find_sections(blocks: list[Block], station: Station, n: int | None) -> Found
         notes += [f"Line {block.readings[k].number} is not judged: {x}." for k, x in aside.items()]
         if block.hint not in (None, side):
             line = min(reading.number for reading in block.readings.values())
-            notes.append(
-                f"The values from line {line} on are headed {block.hint}, but read as {side}."
-            )
+            note = f"The values from line {line} on are headed {block.hint}, but read as {side}."
+            notes.append(RunNote(note))
     strays = [b for b in candidates if b not in full and b.echo == full[0].echo]
     used = [*sided.values(), *_add_chance_of_waiting(sections, strays, station)]
-    return Found(sections, [b for b in blocks if not any(b is each for each in used)], notes)
+    return sections, [b for b in blocks if not any(b is each for each in used)], notes
 
 
 def _candidates(
-    blocks: list[Block], station: Station, n: int | None
-) -> tuple[list[Block], list[str]]:
+    blocks: list[MeasureBlock], station: Station, n: int | None
+) -> tuple[list[MeasureBlock], list[str]]:
     """Give the blocks that were printed for a scenario, or else all of them and a note."""
     if matching := [block for block in blocks if not contradicts(block, station)]:
         return [block for block in matching if block.echo.get("n", n) == n] or matching, []
@@ -68,39 +62,38 @@ def _candidates(
     return blocks, [f"The output speaks of {echoed}, which is not the model it is judged by."]
 
 
-def _sided(blocks: list[Block], station: Station, n: int) -> dict[str, Block]:
+def _sided(blocks: list[MeasureBlock], station: Station, n: int) -> dict[str, MeasureBlock]:
     """Give the first block its side, and find the other side if it was printed."""
     first = blocks[0]
     for second in blocks[1:]:
         if second.echo == first.echo and _two_sides(first, second, station, n):
-            pair = sorted((first, second), key=lambda block: -_lean(block, station, n))
+            pair = sorted((first, second), key=lambda block: -_block_odds(block, station, n))
             return dict(zip((ANALYTICAL, SIMULATED), pair))
-    formulas = _lean(first, station, n) > 0 and not _offered_as_run(first)
+    formulas = _block_odds(first, station, n) > 0 and not _offered_as_run(first)
     return {ANALYTICAL if formulas else SIMULATED: first}
 
 
-def _offered_as_run(block: Block) -> bool:
+def _offered_as_run(block: MeasureBlock) -> bool:
     """Say whether a block is headed as a simulation and has its measures, copied or not."""
     return block.hint == SIMULATED and ("Pwait" in block.readings or "L" not in block.readings)
 
 
-def _two_sides(first: Block, second: Block, station: Station, n: int) -> bool:
+def _two_sides(first: MeasureBlock, second: MeasureBlock, station: Station, n: int) -> bool:
     """Say whether two blocks are the two sides of a scenario, and not one side twice."""
-    leans = sorted(_lean(block, station, n) for block in (first, second))
-    if leans[0] > CLEARLY and SIMULATED not in (first.hint, second.hint):
+    odds = sorted(_block_odds(block, station, n) for block in (first, second))
+    if odds[0] > CLEARLY and SIMULATED not in (first.hint, second.hint):
         return "Pwait" in first.readings.keys() ^ second.readings.keys()
     headed_apart = second.hint not in (None, first.hint)
-    return (
-        headed_apart or first.readings.keys() != second.readings.keys() or leans[0] <= 0 < leans[1]
-    )
+    one_of_each = odds[0] <= 0 < odds[1]
+    return headed_apart or one_of_each or first.readings.keys() != second.readings.keys()
 
 
-def _lean(block: Block, station: Station, n: int) -> float:
+def _block_odds(block: MeasureBlock, station: Station, n: int) -> float:
     """Weigh the signs that a block is formulas, above 0, or a simulation."""
     aside = _no_measures(block.readings, station, n)
     claims = claims_of({k: x for k, x in block.readings.items() if k not in aside}, station, n)[0]
     theory = theory_of(station)
-    return lean(claims, block.hint, theory.measures if theory.exact else {}, n)
+    return formula_odds(claims, block.hint, theory.measures if theory.exact else {}, n)
 
 
 def _no_measures(readings: Readings, station: Station, n: int) -> dict[str, str]:
@@ -119,8 +112,8 @@ def _no_measures(readings: Readings, station: Station, n: int) -> dict[str, str]
 
 
 def _add_chance_of_waiting(
-    sections: dict[str, dict[str, Reading]], strays: list[Block], station: Station
-) -> list[Block]:
+    sections: Sections, strays: list[MeasureBlock], station: Station
+) -> list[MeasureBlock]:
     """Give the simulation its Pwait, which is often printed apart. Give the blocks so used."""
     simulated, formulas = sections.get(SIMULATED), sections.get(ANALYTICAL, {})
     if simulated is None or "Pwait" in simulated:

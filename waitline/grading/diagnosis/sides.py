@@ -43,7 +43,7 @@ LAWS = (
 )
 
 
-def lean(claims: Claims, hint: str | None, theory: Mapping[str, float], n: int) -> float:
+def formula_odds(claims: Claims, hint: str | None, theory: Mapping[str, float], n: int) -> float:
     """Weigh the signs that some values are formulas, above 0, or a run of n arrivals."""
     weight = HEADED[hint]
     if "Pwait" in claims:
@@ -60,9 +60,9 @@ def lean(claims: Claims, hint: str | None, theory: Mapping[str, float], n: int) 
     return weight + sum(filter(None, laws))
 
 
-def equals(claim: Claim, value: float) -> bool:
-    """Say whether a printed number is this value, to its last digit."""
-    return abs(claim.value - value) <= claim.slack + abs(value) * SINGLE_PRECISION
+def equals(claim: Claim, value: float, slack: float = 0.0) -> bool:
+    """Say whether a printed number is a value, but for its rounding and the value's `slack`."""
+    return abs(claim.value - value) <= claim.slack + slack + abs(value) * SINGLE_PRECISION
 
 
 def _weight(law: Law, claims: Claims, theory: Mapping[str, float], n: int) -> float | None:

@@ -9,6 +9,8 @@ from simulation import Station
 from waitline.core.judging.tolerance import ALARM, SERVICE, Band
 from waitline.core.judging.verdict import Claim, Claims, misfits, with_service_claim
 
+from .sides import equals
+
 PARTS = {
     "idle_time": "the idle time, or the total time that it is divided by. It grows only while "
     "nobody at all is present",
@@ -29,11 +31,6 @@ TALLIES = {
 Bands = Mapping[str, Band]
 
 
-def _equal(claims: Claims, key: str, value: float, slack: float) -> bool:
-    """Say whether a claim was worked out as a value that is known to within `slack`."""
-    return abs(claims[key].value - value) <= claims[key].slack + slack + 1e-5 * abs(value)
-
-
 def honest_limits(
     claims: Claims, limits: Bands, station: Station, n: int, exact: dict[str, float]
 ) -> tuple[dict[str, Band], list[str]]:
@@ -47,23 +44,20 @@ def honest_limits(
     if far & {"W", "Wq", SERVICE} and _by_littles_law(claims, limits, station, noise):
         for time, number in (("W", "L"), ("Wq", "Lq")):
             if time in limits and number in limits:
-                wider[time] = limits[time].widened(
-                    limits[number].floor / rate, limits[number].ceiling / rate
-                )
+                floor, _, _, ceiling = limits[number]
+                wider[time] = limits[time].widened(floor / rate, ceiling / rate)
         if SERVICE in limits and "W" in claims:  # the run's own arrival rate is not quite lambda
-            reach = 1.2 * noise * math.hypot(claims["W"].value, 1 / station.service_rate)
-            wider[SERVICE] = limits[SERVICE].widened(
-                1 / station.service_rate - reach, 1 / station.service_rate + reach
-            )
+            mean = 1 / station.service_rate
+            reach = 1.2 * noise * math.hypot(claims["W"].value, mean)
+            wider[SERVICE] = limits[SERVICE].widened(mean - reach, mean + reach)
         source = "as L / lambda" if "L" in claims else "by Little's law"
         notes.append(f"W seems to be worked out {source}, which is legitimate.")
     # A clock that ends at the last arrival leaves out the drain, and one that begins at the
     # first leaves out a stretch of idle time.
     for key in far & {"L", "Lq", "rho", "throughput"}:
         shift = max(0.0, exact[key] - (limits[key].low + limits[key].high) / 2)
-        wider[key] = limits[key].widened(
-            limits[key].floor, limits[key].ceiling + min(2 * shift, exact[key])
-        )
+        ceiling = limits[key].ceiling + min(2 * shift, exact[key])
+        wider[key] = limits[key].widened(limits[key].floor, ceiling)
     if "Po" in far:
         wider["Po"] = limits["Po"].widened(limits["Po"].floor - 3 / n, limits["Po"].ceiling)
     if (far - set(misfits(claims, wider))) - {"W", "Wq", SERVICE}:
@@ -77,34 +71,31 @@ def _by_littles_law(claims: Claims, limits: Bands, station: Station, noise: floa
     """Say whether W is L / lambda, from L if it is given and else from rho or Po."""
     rate = station.arrival_rate
     if "W" in claims and "L" in claims:
-        return _equal(claims, "W", claims["L"].value / rate, claims["L"].slack / rate)
+        return equals(claims["W"], claims["L"].value / rate, claims["L"].slack / rate)
     if station.servers == 1 and "Po" in claims:  # one channel is busy whenever it is not idle
         claims = {"rho": Claim(1 - claims["Po"].value, claims["Po"].slack), **claims}
     if not {"W", "Wq", "rho"} <= claims.keys() or misfits({"rho": claims["rho"]}, limits):
         return False
     # L is Lq + M rho, and Lq is Wq times an arrival rate that is close to lambda.
     busy, wait = claims["rho"].times(station.servers / rate), claims["Wq"]
-    return _equal(
-        claims, "W", wait.value + busy.value, wait.slack + busy.slack + noise * wait.value
-    )
+    slack = wait.slack + busy.slack + noise * wait.value
+    return equals(claims["W"], wait.value + busy.value, slack)
 
 
 def unbalanced(claims: Claims, station: Station, n: int, exact: dict[str, float]) -> bool:
     """Say whether Po + rho is not 1 on one channel, which is either idle or busy."""
-    if not (
-        station.is_classic and station.servers == 1 and exact and {"Po", "rho"} <= claims.keys()
-    ):
+    one_channel = station.is_classic and station.servers == 1
+    if not (one_channel and exact and {"Po", "rho"} <= claims.keys()):
         return False
     every, (rho, slack) = with_service_claim(claims), claims["rho"]
     rate = station.arrival_rate
     # These ways of working one of them out are not tied to the clock.
-    if _equal(claims, "rho", exact["rho"], 0) or (
-        SERVICE in every and _equal(claims, "rho", *every[SERVICE].times(rate))
-    ):
+    from_service = SERVICE in every and equals(claims["rho"], *every[SERVICE].times(rate))
+    if from_service or equals(claims["rho"], exact["rho"]):
         return False
-    if "Pwait" in claims and _equal(claims, "Po", 1 - claims["Pwait"].value, claims["Pwait"].slack):
+    if "Pwait" in claims and equals(claims["Po"], 1 - claims["Pwait"].value, claims["Pwait"].slack):
         return False
-    return not _equal(claims, "Po", 1 - rho, slack + 12 * (1 + exact["L"]) / n)
+    return not equals(claims["Po"], 1 - rho, slack + 12 * (1 + exact["L"]) / n)
 
 
 def copied(claims: Claims, formulas: Mapping[str, float], bands: Bands) -> list[str]:

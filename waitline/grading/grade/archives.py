@@ -22,7 +22,7 @@ MOST_FILES = 20_000
 MOST_LEVELS = 40  # of folders in a path
 TARS = (".tar.gz", ".tar.bz2", ".tar.xz", ".tgz", ".tar")
 UNREADABLE = (".rar", ".7z")  # the standard library has no reader for these
-CLUTTER = ("__MACOSX", ".git", ".DS_Store", "Thumbs.db", "desktop.ini")
+ZIP_ENCRYPTED = 0x1  # among a member's flags
 DAMAGE = (
     OSError, EOFError, ValueError, RuntimeError,
     zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError,
@@ -59,17 +59,13 @@ class Member(NamedTuple):
     mode: int  # its kind and rights, as in `stat`
     open: Callable[[], IO[bytes] | None]
     link: str = ""  # a zip keeps this as the content
+    locked: bool = False  # by a password
 
 
 def archive_stem(name: str) -> str | None:
     """Give an archive's name without its ending, or None if the name is no archive's."""
     endings = [end for end in (".zip", *TARS, *UNREADABLE) if name.lower().endswith(end)]
     return name[: -len(endings[0])] if endings else None
-
-
-def is_clutter(name: str) -> bool:
-    """Say whether a file or folder is one that tools leave behind unasked."""
-    return name in CLUTTER or name.startswith("._")
 
 
 def unpack(archive: Path, target: Path, allowance: Allowance) -> dict[Path, str]:
@@ -85,7 +81,7 @@ def unpack(archive: Path, target: Path, allowance: Allowance) -> dict[Path, str]
                 _write(member, path, links)
             except DAMAGE as error:
                 cause = getattr(error, "strerror", None) or str(error)
-                cause = "it needs a password" if "encrypted" in cause else cause
+                cause = "it needs a password" if member.locked else cause
                 damaged[path] = f"{member.name} could not be unpacked: {cause}."
     except DAMAGE as error:
         raise UnpackError(f"{archive.name} is damaged, or is no archive ({error}).") from None
@@ -121,15 +117,16 @@ def _members(archive: Path) -> Iterator[Member]:
             for info in zipped.infolist():
                 mode = stat.S_IFDIR if info.filename.endswith(("/", "\\")) else 0
                 mode = mode or info.external_attr >> 16
-                yield Member(info.filename, info.file_size, mode, partial(zipped.open, info))
+                opener, locked = partial(zipped.open, info), bool(info.flag_bits & ZIP_ENCRYPTED)
+                yield Member(info.filename, info.file_size, mode, opener, locked=locked)
         return
     with tarfile.open(archive) as tar:
         for item in tar:
             if item.size > MOST_BYTES:  # a tar cannot pass over a file without inflating it
                 raise UnpackError(f"It holds over {MOST_BYTES // 10**6:,} MB.")
             kind = stat.S_IFLNK if item.issym() else 0 if item.isfile() else stat.S_IFDIR
-            opener = partial(tar.extractfile, item)
-            yield Member(item.name, item.size, kind | item.mode & 0o777, opener, item.linkname)
+            extract = partial(tar.extractfile, item)
+            yield Member(item.name, item.size, kind | item.mode & 0o777, extract, item.linkname)
 
 
 def _place(name: str, target: Path) -> Path:

@@ -8,17 +8,14 @@ from collections.abc import Sequence
 
 from waitline.core.judging.tolerance import ALARM
 from waitline.core.result import Result
-from waitline.grading.diagnosis.agreement import agree
+from waitline.grading.diagnosis.examining import agree
+from waitline.grading.diagnosis.notes import RunNote
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
+from waitline.grading.reading.measures import REQUIRED
 
-GROSS = 3  # widths of a usual range, from its middle: twelve standard errors
+FAR_OUT = 3  # widths of a usual range, from its middle: twelve standard errors
 LITTLE = 1.6  # how much more W - Wq scatters at light load, when W holds the arrivals' noise too
-SILENT = ("Outside the usual", "Theory describes", "The values from line")  # notes of no use here
 SECTIONS = {ANALYTICAL: "formulas", SIMULATED: "simulation"}
-REQUIRED = {
-    ANALYTICAL: ("Po", "L", "W", "Lq", "Wq", "rho"),
-    SIMULATED: ("Po", "W", "Wq", "rho", "Pwait"),
-}
 
 
 def conclude(result: Result, failures: list[str]) -> None:
@@ -34,7 +31,7 @@ def conclude(result: Result, failures: list[str]) -> None:
         if runs := [run for run in wrong if run.section == section]:
             _blame(result, section, runs)
         elif not failures:
-            result.notes.append(_acquittal(section, result.runs))
+            result.notes.append(_no_fault_note(section, result.runs))
 
 
 def _blame(result: Result, section: str, runs: list[Result]) -> None:
@@ -43,21 +40,19 @@ def _blame(result: Result, section: str, runs: list[Result]) -> None:
     run = max(runs, key=lambda x: (x.suspects[:1] == suspects[:1], len(x.mistakes)))
     result.mistakes += [name for name in run.mistakes if name not in result.mistakes]
     result.suspects += suspects
-    notes = [x for x in run.notes if not x.startswith(SILENT) and x not in result.notes]
+    notes = [x for x in run.notes if not isinstance(x, RunNote) and x not in result.notes]
     result.notes += [_summary(SECTIONS[section], run), *notes]
 
 
-def _acquittal(section: str, runs: Sequence[Result]) -> str:
+def _no_fault_note(section: str, runs: Sequence[Result]) -> str:
     """Say that a section has no fault, and how many of the required measures that rests on."""
     runs, required = [run for run in runs if run.section == section], REQUIRED[section]
     if not runs:
         return "It printed no analytical values."
     unjudged = [key for key in required if not any(key in run.fits for run in runs)]
-    return (
-        f"No fault was found in the {SECTIONS[section]}, on {len(required) - len(unjudged)} of the "
-        f"{len(required)} required measures"
-        + (f" (not judged: {', '.join(unjudged)})." if unjudged else ".")
-    )
+    basis = f"{len(required) - len(unjudged)} of the {len(required)} required measures"
+    lacks = f" (not judged: {', '.join(unjudged)})" if unjudged else ""
+    return f"No fault was found in the {SECTIONS[section]}, on {basis}{lacks}."
 
 
 def _summary(name: str, run: Result) -> str:
@@ -66,11 +61,8 @@ def _summary(name: str, run: Result) -> str:
     for key in (key for key, fits in run.fits.items() if not fits):
         value = f"{run.given[key]:g}" if key in run.given else "no finite number"
         low, high = run.usual_range.get(key, (0.0, 0.0))
-        right = (
-            f"correct runs give {low:.3g} to {high:.3g}"
-            if high
-            else f"theory {run.analytical.get(key) or 0:g}"
-        )
+        theory = f"theory {run.analytical.get(key) or 0:g}"
+        right = f"correct runs give {low:.3g} to {high:.3g}" if high else theory
         faults.append(f"{key} is {value} ({right})")
     model = "lambda = {lambda:g}, mu = {mu:g}, M = {servers}".format_map(run.inputs)
     return f"In the {name}, with {model}: {'; '.join(faults[:3]) or 'W - Wq is off'}."
@@ -86,7 +78,7 @@ def convincing(runs: Sequence[Result]) -> list[Result]:
     for run in (run for run in runs if run.verdict == "inconsistent"):
         alike = [each for each in runs if (each.section, each.inputs) == (run.section, run.inputs)]
         most = 2 * sum(each.verdict == "inconsistent" for each in alike) > len(alike)
-        if run.section == ANALYTICAL or _gross(run) or (most and not _by_littles_law(run, runs)):
+        if run.section == ANALYTICAL or _far_out(run) or (most and not _by_littles_law(run, runs)):
             counted.append(run)
     return counted
 
@@ -105,13 +97,13 @@ def _by_littles_law(run: Result, runs: Sequence[Result]) -> bool:
     return near and bool(alone) and all(x.verdict == "consistent" for x in alone)
 
 
-def _gross(run: Result) -> bool:
+def _far_out(run: Result) -> bool:
     """Say whether a run has a value that no bad luck could explain."""
     for key in (key for key, fits in run.fits.items() if not fits):
         low, high = run.usual_range.get(key, (0.0, float("inf")))
         if key not in run.given or run.given[key] < 0:
             return True
-        if low and abs(run.given[key] - (low + high) / 2) > GROSS * (high - low):
+        if low and abs(run.given[key] - (low + high) / 2) > FAR_OUT * (high - low):
             return True
     return False
 

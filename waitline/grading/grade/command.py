@@ -15,8 +15,7 @@ from waitline.core.outputs.report import Report
 from waitline.core.parallel.workers import cores
 from waitline.grading.check.command import scenarios_in
 
-from .feedback import prepare_folder, write_feedback
-from .text import grade_parts
+from .text import grade_parts, prepare_folder, write_feedback
 
 
 class GradeOptions(Options):
@@ -46,7 +45,7 @@ def adapter(options: GradeOptions) -> Iterator[Report]:
     if os.name != "posix":
         raise InputError("grade needs make and a Unix shell; on Windows, run it under WSL")
     from .archives import archive_stem
-    from .study import SCENARIOS, Round, grade
+    from .study import SCENARIOS, GradingSetup, grade
 
     # --answers takes every word after it, so folders and zips may be among them.
     files = tuple(x for x in options.answers if not (os.path.isdir(x) or archive_stem(x)))
@@ -54,7 +53,7 @@ def adapter(options: GradeOptions) -> Iterator[Report]:
     if not folders or options.plot:
         raise InputError(f"grade takes zips or folders and draws no plot, as in: {COMMAND.example}")
     scenarios = [(station, n or 0) for station, n in scenarios_in(files, None, Variant())]
-    how = Round(
+    how = GradingSetup(
         scenarios or SCENARIOS,
         options.build,
         options.command,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from .sources import entries, files_in, innermost, is_makefile, kind
+from waitline.grading.running.sources import entries, files_in, innermost, is_makefile, kind
 
 NAME = re.compile(r"[^\W\d_]+(?:[-' ][^\W\d_]+)*-[^\W\d_]-p2", re.I)  # lastname-f-p2
 RESUBMITTED = re.compile(r"(-\d+| ?\(\d+\))+$")  # what course sites and browsers add to a name

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from operator import attrgetter
 from pathlib import Path
 
 from simulation import Station
@@ -33,11 +34,12 @@ from .submissions import Submission, fetch, find_submissions
 
 # Each shows bugs that the others hide: M = 4 those in Po's formula, and M = 1 those in idle time.
 SCENARIOS = ((Station(2, 3, 2), 5000), (Station(5, 6, 4), 5000), (Station(5, 6, 1), 5000))
+RUN_IDENTITY = attrgetter("inputs", "section", "given", "fits")  # runs alike in these count once
 MOST_UNREAD = 20  # lines kept of a run: enough to show a student the kind
 
 
 @dataclass(frozen=True)
-class Round:
+class GradingSetup:
     """How every submission is built and run. What is None is found out for each."""
 
     scenarios: Sequence[tuple[Station, int]] = SCENARIOS
@@ -50,7 +52,7 @@ class Round:
 
 
 @dataclass
-class Trial:
+class Attempt:
     """How one of a submission's programs fared."""
 
     program: Program | None
@@ -65,7 +67,10 @@ class Trial:
 
 
 def grade(
-    folders: Sequence[str], how: Round, jobs: int, progress: Callable[[float], None] | None = None
+    folders: Sequence[str],
+    how: GradingSetup,
+    jobs: int,
+    progress: Callable[[float], None] | None = None,
 ) -> list[Result]:
     """Build, run and judge each program in some folders and zips, with the user's rights."""
     stop = threading.Event()
@@ -87,21 +92,21 @@ def grade(
     return [future.result() for future in futures]
 
 
-def _grade_one(submission: Submission, how: Round, stop: threading.Event) -> Result:
+def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event) -> Result:
     """Grade one submission. Whatever goes wrong is its result."""
     packaging: list[str] = []
     with tempfile.TemporaryDirectory(prefix="waitline-") as scratch:
         root = Path(scratch).resolve() / "copy"
         try:
             packaging = fetch(submission, root)
-            trial = _search(root, how, stop)
+            attempt = _search(root, how, stop)
         except UnpackError as error:
-            trial = _failed(str(error))
+            attempt = _failed(str(error))
         except OSError as error:
-            trial = _failed(f"It could not be copied or run: {error}.")
-    result, program = trial.result, trial.program
+            attempt = _failed(f"It could not be copied or run: {error}.")
+    result, program = attempt.result, attempt.program
     result.folder, result.packaging = submission.name, packaging
-    if trial.ours:
+    if attempt.ours:
         build, command = (program.build, program.command) if program else ("make", "./program")
         result.notes += advice(submission.name, build, command)
     _in_own_paths(result, root, submission.name.rstrip("/"))
@@ -115,35 +120,35 @@ def _in_own_paths(result: Result, root: Path, name: str) -> None:
         lines[:] = [x.replace(str(root), name).replace(str(root.parent), name) for x in lines]
 
 
-def _search(root: Path, how: Round, stop: threading.Event) -> Trial:
+def _search(root: Path, how: GradingSetup, stop: threading.Event) -> Attempt:
     """Try a submission's programs, the likeliest first, until one prints measures."""
     driver = Driver(root, how.order, stop)
     first, building = _answers(*how.scenarios[0]), max(20, 10 * how.timeout)
     # Some makefiles run the program too, so a build gets answers.
     builder = Builder(root, lambda command, folder: driver.run(command, folder, first, building))
-    tried: list[Trial] = []
+    tried: list[Attempt] = []
     for group in builder.programs(how.build, how.command):
-        trials = [_try(program, driver, how, stop) for program in group]
-        if simulators := [trial for trial in trials if trial.simulates()]:
+        attempts = [_try(program, driver, how, stop) for program in group]
+        if simulators := [attempt for attempt in attempts if attempt.simulates()]:
             return _with_build_note(_agreed(simulators), builder.failures)
-        tried += trials
-        if stop.is_set() or any(trial.result.runs or trial.stopped for trial in trials):
+        tried += attempts
+        if stop.is_set() or any(attempt.result.runs or attempt.stopped for attempt in attempts):
             break  # that was the program, and no other may pass in its place
     proper = [x for x in tried if x.result.runs or not (x.program and x.program.is_test)]
     if builder.failures and not proper:
         build, complaint = builder.failures[0]
-        trial = _failed(f"It did not build: {complaint}", ours=True)
-        trial.result.read_as = {"build": build}
-        return trial
+        attempt = _failed(f"It did not build: {complaint}", ours=True)
+        attempt.result.read_as = {"build": build}
+        return attempt
     if not tried:
         cause = "Its build made no program" if builder.makefiles else "It has no Makefile"
         return _failed(f"{cause}, and no main program in C, C++, Java or Python.", ours=True)
-    return max(proper or tried, key=lambda trial: (len(trial.result.runs), trial.stopped))
+    return max(proper or tried, key=lambda attempt: (len(attempt.result.runs), attempt.stopped))
 
 
-def _try(program: Program, driver: Driver, how: Round, stop: threading.Event) -> Trial:
+def _try(program: Program, driver: Driver, how: GradingSetup, stop: threading.Event) -> Attempt:
     """Run one program through the scenarios, and judge it."""
-    trial = Trial(program)
+    attempt = Attempt(program)
     inputs = []
     for station, n in how.scenarios:
         seen: set[bytes] = set()
@@ -156,47 +161,49 @@ def _try(program: Program, driver: Driver, how: Round, stop: threading.Event) ->
             if printed in seen and not (ending.fault or ending.code):
                 continue  # the same seed again, so there is nothing new to read
             seen.add(printed)
-            if failure := _take(trial.result, ending, station, n):
-                trial.failures.append(f"With {model_of(station)} it {failure}.")
-                trial.ours |= ending.ours or not (ending.fault or trial.result.runs)
-                trial.stopped |= bool(ending.fault) and not program.is_test
+            if failure := _take(attempt.result, ending, station, n):
+                attempt.failures.append(f"With {model_of(station)} it {failure}.")
+                attempt.ours |= ending.ours or not (ending.fault or attempt.result.runs)
+                attempt.stopped |= bool(ending.fault) and not program.is_test
                 break
-        if program.is_test and not trial.result.runs:
+        if program.is_test and not attempt.result.runs:
             break
-    trial.result.read_as = {"build": program.build, "command": program.command, "input": inputs}
-    conclude(trial.result, trial.failures)
-    return trial
+    attempt.result.read_as = {"build": program.build, "command": program.command, "input": inputs}
+    conclude(attempt.result, attempt.failures)
+    return attempt
 
 
-def _agreed(trials: list[Trial]) -> Trial:
+def _agreed(attempts: list[Attempt]) -> Attempt:
     """Choose among programs that all print measures. If their verdicts differ, none is guessed."""
-    if len({trial.result.verdict for trial in trials}) == 1:
-        return trials[0]
-    programs = [(trial.program, trial.result.verdict) for trial in trials if trial.program]
+    if len({attempt.result.verdict for attempt in attempts}) == 1:
+        return attempts[0]
+    programs = [
+        (attempt.program, attempt.result.verdict) for attempt in attempts if attempt.program
+    ]
     top = os.path.commonpath([program.folder for program, _ in programs])
     listed = "; ".join(
         f"{x.command} in {os.path.relpath(x.folder, top)}/ is {verdict}" for x, verdict in programs
     )
-    trial = _failed(f"Several programs print measures, and they differ: {listed}.", ours=True)
-    trial.program = trials[0].program
-    return trial
+    attempt = _failed(f"Several programs print measures, and they differ: {listed}.", ours=True)
+    attempt.program = attempts[0].program
+    return attempt
 
 
-def _with_build_note(trial: Trial, failures: list[tuple[str, str]]) -> Trial:
+def _with_build_note(attempt: Attempt, failures: list[tuple[str, str]]) -> Attempt:
     """Tell the author of a program that ran what was amiss with its build."""
-    if trial.program and trial.program.note:
-        trial.result.notes.append(trial.program.note)
-    elif trial.program and failures:
+    if attempt.program and attempt.program.note:
+        attempt.result.notes.append(attempt.program.note)
+    elif attempt.program and failures:
         build, complaint = failures[0]
-        trial.result.notes.append(f"`{build}` failed ({complaint}), but left a program to judge.")
-    return trial
+        attempt.result.notes.append(f"`{build}` failed ({complaint}), but left a program to judge.")
+    return attempt
 
 
-def _failed(cause: str, ours: bool = False) -> Trial:
-    """Give the trial of a submission with no program to judge."""
-    trial = Trial(None, failures=[cause], ours=ours)
-    conclude(trial.result, trial.failures)
-    return trial
+def _failed(cause: str, ours: bool = False) -> Attempt:
+    """Give the attempt of a submission with no program to judge."""
+    attempt = Attempt(None, failures=[cause], ours=ours)
+    conclude(attempt.result, attempt.failures)
+    return attempt
 
 
 def _answers(station: Station, n: int) -> dict[str, float]:
@@ -206,7 +213,6 @@ def _answers(station: Station, n: int) -> dict[str, float]:
 
 def _take(result: Result, ending: Ending, station: Station, n: int) -> str:
     """Add what a run printed to the result, unless it is there already. Say how the run failed."""
-    runs = result.runs
     chunks = file_chunks(str(ending.output))
     judged: list[Result] = []
     try:
@@ -221,11 +227,8 @@ def _take(result: Result, ending: Ending, station: Station, n: int) -> str:
         return ending.fault or f"printed what could not be judged: {error}"
     (judged[-1] if judged else result).unread = list(output.unread[:MOST_UNREAD])
     for run in judged:
-        if not any(
-            (run.inputs, run.section, run.given, run.fits) == (x.inputs, x.section, x.given, x.fits)
-            for x in runs
-        ):
-            runs.append(run)
+        if RUN_IDENTITY(run) not in map(RUN_IDENTITY, result.runs):
+            result.runs.append(run)
     if ending.fault or any(run.section == SIMULATED for run in judged):
         return ending.fault
     if ending.code:

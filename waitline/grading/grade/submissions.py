@@ -11,11 +11,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from waitline.core.errors import InputError
+from waitline.grading.running.sources import (
+    TEST_WORDS,
+    entries,
+    files_in,
+    innermost,
+    is_code,
+    is_makefile,
+    mains,
+)
 
 from . import archives
 from .archives import Allowance, UnpackError, archive_stem, copy, unpack
 from .packaging import NAME, RESUBMITTED, broken_rules
-from .sources import TEST_WORDS, entries, files_in, innermost, is_code, is_makefile, mains
 
 DOWNLOAD_BYTES = 4_000_000_000  # a few hundred students with 10 MB each
 DOWNLOAD_FILES = 200_000
@@ -54,9 +62,8 @@ def find_submissions(paths: Sequence[str], scratch: Path) -> list[Submission]:
             found += _in_folder(given, len(paths) == 1)
         elif _is_archive(path):
             allowance = Allowance(DOWNLOAD_BYTES, DOWNLOAD_FILES)
-            found += _in_archive(
-                path, archive_stem(given) or given, scratch / str(index), allowance
-            )
+            label = archive_stem(given) or given
+            found += _in_archive(path, label, scratch / str(index), allowance)
         else:
             raise InputError(
                 f"{given} is not a folder or a zip; give the course site's download, "
@@ -134,8 +141,9 @@ def _in_archive(
         shutil.rmtree(target)
         return [alone]
     first, *others = (part for each in students for part in each.parts.values() or [folder])
-    if _is_archive(first) and not (others or damaged or _site_name(first) or depth == MOST_NESTING):
-        again = target.with_name(f"{target.name}+")  # a download may have been zipped again
+    zipped_again = _is_archive(first) and not (others or _site_name(first))  # all.zip in a zip
+    if zipped_again and not damaged and depth < MOST_NESTING:
+        again = target.with_name(f"{target.name}+")
         return _in_archive(first, students[0].name, again, allowance, depth + 1)
     return [each._replace(problem=_damage_to(each, damaged)) for each in students]
 
@@ -158,9 +166,8 @@ def _students(folder: Path) -> list[Submission]:
     from_site = list(filter(_site_name, inside))
     plain = [path for path in inside if path not in from_site and not path.name.startswith(".")]
     # A project's data files may be named as a site would name them; its sources are not.
-    if not (
-        any(x.is_dir() or is_code(x) or _is_archive(x) for x in from_site) or _is_class(folder)
-    ):
+    site_sent_code = any(x.is_dir() or is_code(x) or _is_archive(x) for x in from_site)
+    if not (site_sent_code or _is_class(folder)):
         return []
     packed = [
         Submission(archive_stem(x.name) or "", {x.name: x}) for x in filter(_is_archive, plain)

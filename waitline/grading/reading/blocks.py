@@ -7,18 +7,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from waitline.core.inputs.answers import ORDER
 from waitline.core.result import SHARES
 
-from .labels import ANALYTICAL, OTHER, SIMULATED, words_of
+from .labels import ANALYTICAL, OTHER, SIMULATED, UNCLEAR, Meaning, words_of
 from .measures import read_printed
-from .sentences import Meaning
 
-ECHOED = ("n", "lambda", "mu", "M")
+SECOND = "second"  # the side of a value that follows its like, where no word names the two
 TOTAL_WAIT = 20  # times W: no mean wait is so much longer than the whole stay
 MEASURED_RATE = 0.05  # a run's own arrival or service rate is within this share of the input
 
 
-class Reading(NamedTuple):
+class PrintedMeasure(NamedTuple):
     """A printed measure."""
 
     meaning: Meaning
@@ -28,38 +28,38 @@ class Reading(NamedTuple):
 
 
 @dataclass
-class Block:
+class MeasureBlock:
     """Measures printed together. `hint` is the side that their heading or labels name."""
 
     hint: str | None
     echo: dict[str, float]  # the parameters that the program had printed by then
-    readings: dict[str, Reading] = field(default_factory=dict)
+    readings: dict[str, PrintedMeasure] = field(default_factory=dict)
 
 
-class Output(NamedTuple):
+class ProgramOutput(NamedTuple):
     """All that was found in a program's output."""
 
-    blocks: list[Block]
+    blocks: list[MeasureBlock]
     unread: list[str]  # lines that may hold a measure, but were not understood
 
 
-class Gatherer:
+class BlockCollector:
     """The blocks so far, and what says to which of them the next value belongs."""
 
     def __init__(self) -> None:
         """Start with none."""
-        self.blocks: list[Block] = []
+        self.blocks: list[MeasureBlock] = []
         self.doubts: set[int] = set()  # lines that may hold a measure, but were not understood
         self.echo_lines: set[int] = set()
-        self.open: dict[object, Block] = {}  # by side, or by the place of a nameless column
+        self.open: dict[object, MeasureBlock] = {}  # by side, or by the place of a nameless column
         self.echo: dict[str, float] = {}
         self.heading: str | None = None
         self.heading_at = self.break_at = 0  # line numbers: of a side's heading; of any gap
-        self.last: Reading | None = None
-        self.taken: list[Reading] = []  # since the model was first printed, or last changed
+        self.last: PrintedMeasure | None = None
+        self.taken: list[PrintedMeasure] = []  # since the model was first printed, or last changed
         self.early: list[str] | None = None  # the measures that came before the first model
 
-    def finished(self) -> list[Block]:
+    def finished(self) -> list[MeasureBlock]:
         """Give the blocks, less what the whole shows to be no measure."""
         for block in self.blocks:
             for key in _unfounded(block.readings):
@@ -80,23 +80,23 @@ class Gatherer:
 
     def take(self, meaning: Meaning, text: str, side: object, number: int, line: str) -> None:
         """Put one value where it belongs."""
-        if meaning.key in ECHOED:
+        if meaning.key in ORDER:
             self._echoed(meaning.key, text, number)
             return
         if not (meaning.key and text) or OTHER in (side, side or self.heading):
             return
-        if meaning.key == "?" or not _plausible(meaning, text):
+        if meaning.key == UNCLEAR or not _plausible(meaning, text):
             self.doubts.add(number)
             return
-        last, self.last = self.last, Reading(meaning, text, number, line.strip())
+        last, self.last = self.last, PrintedMeasure(meaning, text, number, line.strip())
         self.taken.append(self.last)
         if not side and last and last.meaning == meaning and last.number > self.break_at:
             if last.text == text or (self.heading and self._reworded(last, self.last)):
                 return
-            side = "second"  # the two sides take turns, line by line
+            side = SECOND  # the two sides take turns, line by line
         self._place(self.last, side or self.heading)
 
-    def _place(self, reading: Reading, side: object) -> None:
+    def _place(self, reading: PrintedMeasure, side: object) -> None:
         """Add a reading to its side's block, or begin another if that has the measure already."""
         meaning, block = reading.meaning, self.open.get(side)
         old = block.readings.get(meaning.key) if block else None
@@ -105,8 +105,11 @@ class Gatherer:
                 block.readings[meaning.key] = reading
             return
         if not block or old:
-            fresh = not old or side != self.heading or self.heading_at > old.number
-            new = Block(side if fresh and side in (ANALYTICAL, SIMULATED) else None, self.echo)
+            # A second W under one heading begins a block of which that heading says nothing.
+            headed = not old or side != self.heading or self.heading_at > old.number
+            new = MeasureBlock(
+                side if headed and side in (ANALYTICAL, SIMULATED) else None, self.echo
+            )
             if block:  # the new block began at the last gap, if that was only just before
                 late = [k for k, each in block.readings.items() if each.number > self.break_at]
                 if len(late) <= 2 <= len(block.readings) - len(late) and meaning.key not in late:
@@ -115,7 +118,7 @@ class Gatherer:
             block = self.open[side] = new
         block.readings[meaning.key] = reading
 
-    def _reworded(self, first: Reading, second: Reading) -> bool:
+    def _reworded(self, first: PrintedMeasure, second: PrintedMeasure) -> bool:
         """Deal with a measure said again at once in other words, as "W" and "W in minutes" are.
 
         The first stands only if the second adds to its words. Give False if the words are the same.
@@ -135,7 +138,7 @@ class Gatherer:
             value = read_printed(text.replace(",", "") if key == "n" else text, key)[0]
             old = self.echo.get(key, value)
             if old != value and abs(value - old) < old * MEASURED_RATE and len(text) > 4:
-                return  # a rate that the run measured
+                return  # a rate that the run measured, such as 1.9873 after 2
             if self.early is None and key != "n":
                 self.early, self.taken = [each.meaning.key for each in self.taken], []
             if old != value and self.taken:
@@ -153,11 +156,11 @@ class Gatherer:
             for block in list(self.blocks):
                 if keys := [key for key, each in block.readings.items() if each in ahead]:
                     moved = {key: block.readings.pop(key) for key in keys}
-                    self.blocks.append(Block(block.hint, self.echo, moved))
+                    self.blocks.append(MeasureBlock(block.hint, self.echo, moved))
         self.taken = []
 
 
-def _unfounded(readings: dict[str, Reading]) -> list[str]:
+def _unfounded(readings: dict[str, PrintedMeasure]) -> list[str]:
     """List the measures with a vague label that the rest of their block does not bear out."""
     wait, stay, chance = (readings.get(key) for key in ("Wq", "W", "Pwait"))
     keys = []
@@ -169,7 +172,7 @@ def _unfounded(readings: dict[str, Reading]) -> list[str]:
     return keys
 
 
-def _is_stray(block: Block, blocks: list[Block]) -> bool:
+def _is_stray(block: MeasureBlock, blocks: list[MeasureBlock]) -> bool:
     """Say whether a block is one measure alone beside full blocks, and so no section."""
     if len(block.readings) > 1 or "Pwait" in block.readings:
         return False
@@ -177,7 +180,7 @@ def _is_stray(block: Block, blocks: list[Block]) -> bool:
     return len(full) > 1 or any(block.hint in (None, each.hint) for each in full)
 
 
-def _belongs(stray: Block, block: Block) -> bool:
+def _belongs(stray: MeasureBlock, block: MeasureBlock) -> bool:
     """Say whether a lone measure stands among a block's lines, and is one that the block lacks."""
     ((key, reading),) = stray.readings.items()
     numbers = [each.number for each in block.readings.values()]
@@ -187,7 +190,7 @@ def _belongs(stray: Block, block: Block) -> bool:
     return agreed and asked and within and key not in block.readings
 
 
-def _size(reading: Reading) -> float:
+def _size(reading: PrintedMeasure) -> float:
     """Give a reading's value."""
     return read_printed(reading.text, reading.meaning.key)[0]
 

@@ -12,19 +12,19 @@ MOST_UNNAMED = 3  # cells of a head that name no side; a line with more is a sen
 CORNER_INDENT = 8  # a first cell that begins further left stands over the rows' labels
 
 
-class Column(NamedTuple):
+class SideColumn(NamedTuple):
     """A column of values. Its side is None if only the heading above the table can tell."""
 
     side: str | None
     middle: int
 
 
-def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[Column]:
+def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[SideColumn]:
     """Give the columns that a table's head names, or none if these cells are no such head.
 
     With `spaced` the cells stood well apart, so each is a column, whether it names a side or not.
     """
-    columns = [Column(_side(cell[0]), (cell.start() + cell.end()) // 2) for cell in cells]
+    columns = [SideColumn(_side(cell[0]), (cell.start() + cell.end()) // 2) for cell in cells]
     sides = [column.side for column in columns]
     if sides.count(None) > MOST_UNNAMED:
         return []
@@ -32,12 +32,12 @@ def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[Column]:
         return _beside_errors(columns) if spaced else []
     if set(sides[1:]) >= SIDES and (sides[0] != OTHER or cells[0].start() < CORNER_INDENT):
         del columns[0]  # the corner's title, such as "Simulation summary"
-    named: list[Column] = []
+    named: list[SideColumn] = []
     for side, middle in columns:
         if side and side not in (column.side for column in named):
-            named.append(Column(side, middle))
+            named.append(SideColumn(side, middle))
         elif side == OTHER or (spaced and named):
-            named.append(Column(OTHER, middle))
+            named.append(SideColumn(OTHER, middle))
     return named
 
 
@@ -46,16 +46,16 @@ def _side(cell: str) -> str | None:
     return OTHER if set(map(side_of, words_of(cell))) >= SIDES else side_of(cell, heading=True)
 
 
-def _beside_errors(columns: list[Column]) -> list[Column]:
+def _beside_errors(columns: list[SideColumn]) -> list[SideColumn]:
     """Give the columns of a head such as "Measure  Value  Error", with one side only."""
     sides = [column.side for column in columns]
     first_error = sides.index(OTHER) if OTHER in sides else 0
     if not first_error:
         return []
-    return [columns[first_error - 1], *(Column(OTHER, x.middle) for x in columns[first_error:])]
+    return [columns[first_error - 1], *(SideColumn(OTHER, x.middle) for x in columns[first_error:])]
 
 
-def side_of_cell(columns: list[Column], middles: list[int], place: int, key: str) -> str | None:
+def side_of_cell(columns: list[SideColumn], middles: list[int], place: int, key: str) -> str | None:
     """Give the side of a row's cell: by its order in a full row, or else by where it stands."""
     sides = [column.side for column in columns]
     if set(sides[len(middles) :]) <= {OTHER}:

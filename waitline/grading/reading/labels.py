@@ -1,13 +1,15 @@
-"""What a label means: a symbol, or a sentence that may be misspelt."""
+"""What a label means: a symbol, or a sentence that is read by the ideas in its words."""
 
 from __future__ import annotations
 
 import re
 from difflib import get_close_matches
 from functools import lru_cache
+from typing import NamedTuple
+
+from waitline.core.inputs.answers import ORDER, PRINTED_SYMBOLS
 
 from .measures import NAMES
-from .sentences import Meaning, measure_of, parameter_of
 
 ANALYTICAL, SIMULATED, OTHER = "analytical", "simulated", "other"
 # Each idea, and the words for it.
@@ -64,15 +66,92 @@ SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u
 SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
 SYMBOLS.update(ploss="Pblock", pblock="Pblock", pb="Pblock")
 SYMBOLS.update(et="W", enq="Lq", elq="Lq", etq="Wq", ewq="Wq")  # E[T] and its like
-PARAMETERS = {
-    **dict.fromkeys(("lambda", "lamda", "\N{GREEK SMALL LETTER LAMDA}"), "lambda"),
-    **dict.fromkeys(("mu", "\N{GREEK SMALL LETTER MU}"), "mu"),
-    **dict.fromkeys(("m", "c"), "M"),
-    "n": "n",
-}
 ONE_CHANNEL = re.compile(r"(?i)\b(server|channel|teller|clerk|cashier)[ _]?[#\[]?\d")
 PROMPT = re.compile(r"(?i)\W*(please|enter)\b")
 SUBSCRIPT = re.compile(r"\b([pwle]) ?[_(\[{ ]+ ?(\w+)[)\]}]?")
+UNCLEAR = "?"  # the key of a label that may be a measure, but does not say which
+
+
+class Meaning(NamedTuple):
+    """What a label names. `key` is a measure, a parameter, "" for neither, or UNCLEAR."""
+
+    key: str = ""
+    sure: bool = True  # False: a bare label such as "idle time", which may be a total
+    percent: bool = False  # it says percent, whatever its number is
+    opposite: bool = False  # those who did not wait
+    may_count: bool = False  # a whole number here is a count of customers
+
+    @property
+    def is_known(self) -> bool:
+        """Say whether it names a measure or a parameter."""
+        return self.key not in ("", UNCLEAR)
+
+    @property
+    def is_measure(self) -> bool:
+        """Say whether it names a measure."""
+        return self.is_known and self.key not in ORDER
+
+
+class LabelRule(NamedTuple):
+    """A label that meets `when` means `key`. In `when`, "a|b c -d" is (a or b) and c and not d."""
+
+    when: str
+    key: str
+    sure_if: str = ""  # unless this is met too, the value must bear the label out
+    may_count: bool = False
+
+
+# Ideas that follow from others, in this order.
+IMPLIED = [
+    ("percent", "share"),
+    ("wait|line", "queueing"),
+    ("system|stay", "whole"),
+    ("queueing service and|plus", "whole"),  # waiting and being served
+    ("total -queueing", "whole"),
+]
+# The first rule that a label meets decides. The comments are labels that meet it.
+MEASURES = [
+    LabelRule("extreme", ""),  # longest wait
+    LabelRule("total idle -mean -share -queueing -number", "Po", "share"),  # total idle time
+    LabelRule("total -mean -share -waited", ""),  # total time in the system
+    LabelRule("lost share", "Pblock"),  # chance of being blocked
+    LabelRule("use", "rho", "-offered"),  # utilization; an intensity may be lambda / mu
+    LabelRule("load", UNCLEAR),  # lambda / mu, or rho
+    LabelRule("idle|nobody queueing|number", UNCLEAR),  # chance that the line is empty
+    LabelRule("idle|nobody", "Po", "share"),  # percent idle time
+    LabelRule("share not people -queueing number", UNCLEAR),  # share of a number not served
+    LabelRule("share not people -queueing", "Po"),  # probability of no customers
+    LabelRule("busy share all", "Pwait"),  # chance that all servers are busy
+    LabelRule("busy share", "rho"),  # share of time busy
+    LabelRule("busy", UNCLEAR),  # busy servers
+    LabelRule("share queueing time|mean -waited", UNCLEAR),  # share of time in line
+    LabelRule("share queueing", "Pwait"),  # probability of waiting
+    LabelRule("share not service time|mean -waited", UNCLEAR),  # share of time not serving
+    LabelRule("share not service", "Pwait"),  # chance of being served immediately
+    LabelRule("wait waited|count -mean -time", "Pwait", "share", may_count=True),  # 812 had to wait
+    LabelRule("share", UNCLEAR),
+    LabelRule("who waited queueing", UNCLEAR),  # mean wait of those who waited
+    LabelRule("system line -plus", UNCLEAR),  # time in the system's queue
+    LabelRule("time|stay whole", "W", "mean"),  # time in the system
+    LabelRule("time queueing", "Wq", "mean"),  # time in line
+    LabelRule("people wait whole -number -waiting", "W", "mean"),  # customer wait in the bank
+    LabelRule("people wait line -number -waiting", "Wq", "mean"),  # customer wait in line
+    LabelRule("number|people whole", "L", "mean"),  # customers in the system
+    LabelRule("number|people line|waiting", "Lq", "mean"),  # customers waiting
+    LabelRule("number wait", "Lq", "mean"),  # number delayed
+    LabelRule("mean wait whole", "W"),  # average wait in the system
+    LabelRule("mean wait", "Wq"),  # average wait
+    LabelRule("wait channel|service", "Pwait", "share"),  # waits for a teller
+    LabelRule("mean -service -arrival -channel", UNCLEAR),  # average time
+]
+PARAMETERS = [
+    LabelRule("time -rate", ""),  # time of the last arrival
+    LabelRule("arrival rate|mean", "lambda"),  # average arrivals per period
+    LabelRule("arrival number|verb|one_word", "n"),  # arrivals to simulate
+    LabelRule("arrival", ""),
+    LabelRule("service rate|mean", "mu"),  # average number served
+    LabelRule("channel number|one_word|two_words", "M"),  # service channels
+]
 
 
 def words_of(text: str) -> list[str]:
@@ -125,17 +204,17 @@ def meaning_of(label: str) -> Meaning:
     if "error" in ideas:
         return Meaning()
     if ONE_CHANNEL.search(label):
-        return Meaning("?")
+        return Meaning(UNCLEAR)
     bracketed = [words_of(inside) for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label)]
     bare = [word for word in words if not _ideas_of_word(word) & {ANALYTICAL, SIMULATED, "mean"}]
     marked = [*bare[:1], *(each[0] for each in bracketed if len(each) == 1), *bare[-1:]]
     if bare == ["p"]:  # rho, as near as ASCII gets
         return Meaning("rho", sure=False)
     if bare == ["u"]:  # utilization, or mu
-        return Meaning("?")
+        return Meaning(UNCLEAR)
     if meaning := _by_symbol(label, marked) or _by_sentence(label):
         return meaning._replace(percent="percent" in ideas)
-    named = [PARAMETERS[word] for word in marked if word in PARAMETERS]
+    named = [PRINTED_SYMBOLS[word] for word in marked if word in PRINTED_SYMBOLS]
     return Meaning(named[0] if named else parameter_of(ideas, len(words)))
 
 
@@ -146,7 +225,7 @@ def _by_symbol(label: str, marked: list[str]) -> Meaning | None:
     if not symbols or "extreme" in ideas:
         return None
     if SYMBOLS.keys().isdisjoint(marked) and len(set(symbols)) > 1:
-        return Meaning("?")
+        return Meaning(UNCLEAR)
     key = symbols[0]
     if key == "L" and "arrival" in ideas and ideas.isdisjoint(("system", "line")):
         return None  # "arrival rate (L)" is lambda
@@ -162,7 +241,7 @@ def _by_sentence(label: str) -> Meaning | None:
         return None  # what is typed in is never a measure
     ideas = ideas_of(label)
     meaning = measure_of(ideas_of(re.sub(r"\([^()]{12,}\)", " ", label)))
-    if not meaning or meaning.key == "?" or (meaning.key == "Wq" and _of_waiters(ideas)):
+    if not meaning or meaning.key == UNCLEAR or (meaning.key == "Wq" and _of_waiters(ideas)):
         return measure_of(ideas)
     return meaning
 
@@ -170,3 +249,30 @@ def _by_sentence(label: str) -> Meaning | None:
 def _of_waiters(ideas: set[str]) -> bool:
     """Say whether a label speaks only of the customers who had to wait."""
     return {"who", "waited"} <= ideas and ideas.isdisjoint(("not", "plus"))
+
+
+def measure_of(ideas: set[str]) -> Meaning | None:
+    """Tell a measure from the ideas in its label, or give None if it is about none."""
+    ideas = set(ideas)
+    for when, idea in IMPLIED:
+        if _meets(ideas, when):
+            ideas.add(idea)
+    for rule in MEASURES:
+        if _meets(ideas, rule.when):
+            opposite = rule.key == "Pwait" and "not" in ideas and "busy" not in ideas
+            return Meaning(rule.key, _meets(ideas, rule.sure_if), False, opposite, rule.may_count)
+    return None
+
+
+def parameter_of(ideas: set[str], words: int) -> str:
+    """Tell n, lambda, mu or M from the ideas in a label of so many words."""
+    ideas = ideas | {{1: "one_word", 2: "two_words"}.get(words, "more_words")}
+    return next((rule.key for rule in PARAMETERS if _meets(ideas, rule.when)), "")
+
+
+def _meets(ideas: set[str], when: str) -> bool:
+    """Say whether some ideas meet every term of a rule."""
+    return all(
+        term[1:] not in ideas if term[0] == "-" else not ideas.isdisjoint(term.split("|"))
+        for term in when.split()
+    )

@@ -7,37 +7,52 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import groupby
 
-from .blocks import ECHOED, Block, Gatherer, Output
-from .columns import Column, columns_of, side_of_cell
-from .labels import ANALYTICAL, OTHER, PROMPT, SIMULATED, ideas_of, meaning_of, side_of, words_of
-from .scanning import Value, sift, values_in
-from .sentences import Meaning
+from waitline.core.inputs.answers import ORDER
+
+from .blocks import SECOND, BlockCollector, MeasureBlock, ProgramOutput
+from .columns import SideColumn, columns_of, side_of_cell
+from .labels import (
+    ANALYTICAL,
+    OTHER,
+    PROMPT,
+    SIMULATED,
+    UNCLEAR,
+    Meaning,
+    ideas_of,
+    meaning_of,
+    side_of,
+    words_of,
+)
+from .scanning import LabelledValue, sift, values_in
 
 OUR_PROSE = ("Waitline:", "Verdict:", "Usual range:", "Note:", "load ", "seed ")
 NOT_ASKED = ((SIMULATED, "L"), (SIMULATED, "Lq"), (ANALYTICAL, "Pwait"))
 ONE_CUSTOMER = 12  # a vague label that comes more often is a trace, and no result
 ROWS_AHEAD = 16  # lines below a head: a table's rows, with a rule or a gap after each
 CELL = re.compile(r"[^\s|,;]+(?: [^\s|,;]+)*")
+TITLE = re.compile(r"(?i)\b(run|trial|test|case)[ #]*$")
 WORD = re.compile(r"[^\s|,;]+")
 
 
-def read_output(chunks: Iterable[bytes], name: str) -> Output:
+def read_output(chunks: Iterable[bytes], name: str) -> ProgramOutput:
     """Read a program's output as a stream."""
     lines, flooding = sift(chunks, name)
-    reader = _Reader(lines)
+    reader = _LayoutReader(lines)
     for number, line in lines:
         reader.read(number, line)
     blocks, unread = reader.found.finished(), []
     for line in flooding:
         meanings = (_labelled(value.label)[0] for value in values_in(line))
-        if any(each.sure and each.key not in ("", "?", *ECHOED) for each in meanings):
+        if any(each.sure and each.is_measure for each in meanings):
             unread.append(f"many lines like: {line.strip()}")
     doubts = reader.found.doubts | _passed_over(lines, blocks, reader.found.echo_lines)
     listed = [f"line {number}: {line.strip()}" for number, line in lines if number in doubts]
-    return Output(blocks, listed + unread)
+    return ProgramOutput(blocks, listed + unread)
 
 
-def _passed_over(lines: list[tuple[int, str]], blocks: list[Block], echoes: set[int]) -> set[int]:
+def _passed_over(
+    lines: list[tuple[int, str]], blocks: list[MeasureBlock], echoes: set[int]
+) -> set[int]:
     """Find the lines with a value that gave no measure, within a block or in a paragraph of one."""
     spans = [[reading.number for reading in block.readings.values()] for block in blocks]
     read = {number for span in spans for number in span}
@@ -55,11 +70,9 @@ def _passed_over(lines: list[tuple[int, str]], blocks: list[Block], echoes: set[
     }
 
 
-def _is_result(value: Value) -> bool:
+def _is_result(value: LabelledValue) -> bool:
     """Say whether a value is more than the number of a title, as in "Trial 2"."""
-    return not (
-        value.text.isdigit() and re.search(r"(?i)\b(run|trial|test|case)[ #]*$", value.label)
-    )
+    return not (value.text.isdigit() and TITLE.search(value.label))
 
 
 def _labelled(label: str) -> tuple[Meaning, str, str]:
@@ -73,13 +86,13 @@ def _labelled(label: str) -> tuple[Meaning, str, str]:
     return Meaning(), label, ""
 
 
-class _Reader:
+class _LayoutReader:
     """What the lines so far say about how to read the next."""
 
     def __init__(self, lines: list[tuple[int, str]]) -> None:
         """Start before the first line."""
-        self.found = Gatherer()
-        self.columns: list[Column] = []
+        self.found = BlockCollector()
+        self.columns: list[SideColumn] = []
         self.names: list[tuple[str, int]] = []  # labels whose values stand below, and where
         self.head = (0, "")  # the number and the text of the last table's head
         values = {number: values_in(line) for number, line in lines}
@@ -88,9 +101,7 @@ class _Reader:
 
     def read(self, number: int, line: str) -> None:
         """Take in one line."""
-        if line.startswith(OUR_PROSE):
-            return
-        if self._read_delimited(number, line):
+        if line.startswith(OUR_PROSE) or self._read_delimited(number, line):
             return
         values = values_in(line, table=bool(self.columns or self.names))
         if not values:
@@ -100,10 +111,10 @@ class _Reader:
             return
         values[0] = values[0]._replace(label=self._whole_label(values))
         self.names, taken = [], False
-        groups: list[list[Value]] = []
+        groups: list[list[LabelledValue]] = []
         for value in values:  # a value with no label of its own goes with the one before
             ideas = ideas_of(value.label) - {ANALYTICAL, SIMULATED, "error", "percent", "mean"}
-            if groups and not ideas and meaning_of(value.label).key in ("", "?"):
+            if groups and not ideas and not meaning_of(value.label).is_known:
                 groups[-1].append(value)
             else:
                 groups.append([value])
@@ -112,16 +123,16 @@ class _Reader:
         if not taken and len(values) == 1 and "." not in values[0].text:  # "Simulation 1"
             self._read_heading(number, line)
 
-    def _whole_label(self, values: list[Value]) -> str:
+    def _whole_label(self, values: list[LabelledValue]) -> str:
         """Complete a first label that names no measure, from the line above or the line's rest."""
         label, text, _, after = values[0]
-        if meaning_of(label).key not in ("", "?"):
+        if meaning_of(label).is_known:
             return label
         if len(self.names) == 1 and side_of(label):
             return f"{self.names[0][0]} {label}"
         whole = f"{label} % {after}" if "%" in text else f"{label} {after}"
         goes_on = len(values) == 1 and re.match(r" [a-z]", after)
-        return whole if goes_on and meaning_of(whole).key not in ECHOED else label
+        return whole if goes_on and meaning_of(whole).key not in ORDER else label
 
     def _read_delimited(self, number: int, line: str) -> bool:
         """Take in a row that has the same separators as the labels above it, as in CSV."""
@@ -144,11 +155,12 @@ class _Reader:
                 self.found.take(meaning, value.text, side, number, line)
         return True
 
-    def _read_below_names(self, values: list[Value], number: int, line: str) -> bool:
+    def _read_below_names(self, values: list[LabelledValue], number: int, line: str) -> bool:
         """Take in values whose labels stand above them, and say whether these were such."""
         lead, names = values[0].label, self.names
         side = side_of(lead)
-        if not names or meaning_of(lead).key not in ("", "?" if side else ""):
+        key = meaning_of(lead).key  # a row's own label may name its side, as "Sim. average" does
+        if not names or (key and not (side and key == UNCLEAR)):
             return False
         if len(values) != len(names):  # a row with gaps goes by where its values stand
             if not (side and len(names) > len(values) > 1):
@@ -170,8 +182,8 @@ class _Reader:
         if self._read_head(number, line):
             return
         meaning = _labelled(line)[0]
-        self.names = [(line, 0)] if meaning.key not in ("", "?") else []
-        if meaning.key in ("", "?", *ECHOED):
+        self.names = [(line, 0)] if meaning.is_known else []
+        if not meaning.is_measure:
             self._read_heading(number, line)
         elif re.search(r"=\s*\S+\s*$", line) and len(words_of(line)) <= 3:  # as in "W = ???"
             self.found.doubts.add(number)
@@ -182,7 +194,7 @@ class _Reader:
         for pattern in (CELL, WORD):
             cells = list(pattern.finditer(line))
             names = [(cell[0], (cell.start() + cell.end()) // 2) for cell in cells]
-            known = [name for name in names if meaning_of(name[0]).key not in ("", "?")]
+            known = [name for name in names if meaning_of(name[0]).is_known]
             if rows_follow and (columns := columns_of(cells, spaced=pattern is CELL)):
                 self.columns, self.names, self.head = columns, [], (number, line)
                 if columns[0].side or self.found.heading == OTHER:
@@ -203,18 +215,17 @@ class _Reader:
             if (side := side_of(part, heading=True)) and not prompt:
                 self.found.heading, self.found.heading_at, self.columns = side, number, []
 
-    def _read_group(self, group: list[Value], number: int, line: str) -> bool:
+    def _read_group(self, group: list[LabelledValue], number: int, line: str) -> bool:
         """Take in a label and its values, and say whether it was a measure."""
         meaning, label, before = _labelled(group[0].label)
         if before:
             self._read_heading(number, before)
-        if not meaning.sure and (
-            self.labels[group[0].label] > ONE_CUSTOMER or re.search(r"\d", label)
-        ):
-            return False  # about one customer
-        if meaning.key not in ECHOED and PROMPT.match(label) and group[0].text.isdigit():
+        about_one_customer = self.labels[group[0].label] > ONE_CUSTOMER or re.search(r"\d", label)
+        if about_one_customer and not meaning.sure:
+            return False
+        if meaning.key not in ORDER and PROMPT.match(label) and group[0].text.isdigit():
             return False  # an answer that was typed in
-        if meaning.key in ("", "?", *ECHOED):
+        if not meaning.is_measure:
             self.found.take(meaning, group[0].text, None, number, line)
             return False
         # More values than a head with no sides has columns: it named two, in words of its own.
@@ -226,12 +237,12 @@ class _Reader:
                 if value.text == "NaN" and (side, meaning.key) in NOT_ASKED:
                     continue  # a blank cell, as pandas shows it
             elif not side and place:
-                side = "second" if place == 1 and _is_pair(group[0], value) else OTHER
+                side = SECOND if place == 1 and _is_pair(group[0], value) else OTHER
             self.found.take(meaning, value.text, side, number, line)
         return True
 
 
-def _named_side(label: str, key: str, group: list[Value], place: int) -> str | None:
+def _named_side(label: str, key: str, group: list[LabelledValue], place: int) -> str | None:
     """Give the side that the words before or behind one of a label's values name."""
     both = list(filter(None, map(side_of, words_of(label))))  # as in "theory/sim"
     if sorted(both) == [ANALYTICAL, SIMULATED] and place < 2:
@@ -244,6 +255,6 @@ def _named_side(label: str, key: str, group: list[Value], place: int) -> str | N
     return (behind and side_of(behind[1])) or side_of(value.label if place else label)
 
 
-def _is_pair(first: Value, second: Value) -> bool:
+def _is_pair(first: LabelledValue, second: LabelledValue) -> bool:
     """Say whether two values are the two sides: not "812 out of 5000", nor "0.16 16%"."""
     return words_of(second.label) in ([], ["vs"]) and "%" not in first.text + second.text

@@ -33,7 +33,7 @@ def write(files: Mapping[Path, Layout], answers: Mapping[str, float]) -> None:
         rest = "".join(f"{answers[name]:.15g}{text}" for name, text in zip(names, between[1:]))
         with suppress(OSError):  # the program may have taken the file's folder away
             path.unlink(missing_ok=True)
-            path.write_text(between[0] + rest, errors="replace")
+            path.write_text(between[0] + rest, "utf-8", "replace")
 
 
 def _layout(path: Path) -> Layout | None:

@@ -1,4 +1,4 @@
-"""Builds a scratch copy from its sources, and offers the programs that may be the simulator."""
+"""Builds a scratch copy, with or without a makefile, and offers the programs that it holds."""
 
 from __future__ import annotations
 
@@ -6,14 +6,19 @@ import os
 import re
 import shlex
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from waitline.grading.grade import sources
-from waitline.grading.grade.sources import (
+from . import sources
+from .launch import Ending
+from .sources import (
     BACKUP_WORDS,
+    C_SOURCES,
+    HEADERS,
+    INCLUDE,
+    OBJECTS,
     SOURCES,
     TEST_WORDS,
     code_of,
@@ -21,9 +26,6 @@ from waitline.grading.grade.sources import (
     kind,
     named,
 )
-
-from .launch import Ending
-from .recipes import recipe
 
 MOST_TRIES = 6  # makefiles, targets or main() files of one submission: each may take a timeout
 NEVER_REMADE = (*SOURCES, *sources.HEADERS, *sources.OBJECTS, *sources.LIBRARIES, ".class", ".jar")
@@ -64,9 +66,8 @@ class Builder:
         folders = [path.parent for path in self.makefiles]
         home = folders[0] if len(folders) == 1 else self.top
         if command:
-            yield self._as_told(
-                "make" if build is None and home in folders else build, command, home
-            )
+            build = "make" if build is None and home in folders else build
+            yield self._as_told(build, command, home)
             return
         if build != "":
             self._remove_stale()
@@ -144,12 +145,12 @@ class Builder:
         if (makefile.parent / "run").is_file():
             return None
         ending = self.run(f"{_make(makefile, '-n')} run", makefile.parent)
-        return None if ending.code or ending.fault else ending.output.read_text(errors="replace")
+        return None if ending.code or ending.fault else ending.output.read_text("utf-8", "replace")
 
     def _other_targets(self, makefile: Path) -> list[str]:
         """Ask make for the targets that link a program. `clean` or `submit` must not be run."""
         ending = self.run(f"{_make(makefile, '-qpr')} 2>/dev/null; true", makefile.parent)
-        rules = RULE.findall(ending.output.read_text(errors="replace").replace("\r", ""))
+        rules = RULE.findall(ending.output.read_text("utf-8", "replace").replace("\r", ""))
         return [
             shlex.quote(target)
             for target, lines in sorted(rules)
@@ -212,3 +213,48 @@ def _make(makefile: Path, option: str = "-k") -> str:
 def _start(executable: Path, folder: Path) -> str:
     """Give the command that starts an executable from a folder."""
     return shlex.quote(f"./{os.path.relpath(executable, folder)}")
+
+
+def recipe(main: Path, helpers: list[Path], folder: Path) -> tuple[str, str]:
+    """Give the commands, to be run in `folder`, that build and start the program in `main`."""
+    if kind(main) == ".py":
+        return "", f"python3 {_shell_words([main], folder)}"
+    # Of two files with one name, the one nearer to `main` belongs to it.
+    nearest = sorted(helpers, key=lambda path: -len(Path(os.path.relpath(path, main)).parts))
+    files = sorted({path.name: path for path in (*nearest, main)}.values())
+    return (_java_recipe if kind(main) == ".java" else _c_recipe)(main, files, folder)
+
+
+def _java_recipe(main: Path, files: list[Path], folder: Path) -> tuple[str, str]:
+    """Compile all Java files at once, so that packages need not match their folders."""
+    package = re.search(r"^\W*package\s+([\w.]+)", code_of(main), re.M)
+    start = shlex.quote(f"{package[1]}.{main.stem}" if package else main.stem)
+    jars = [os.path.relpath(path, folder) for path in _of_kind(files, ".jar")]
+    search = shlex.quote(":".join([".", *jars]))
+    sources = _shell_words(_of_kind(files, ".java"), folder)
+    return f"javac -cp {search} -d . {sources}", f"java -cp {search} {start}"
+
+
+def _c_recipe(main: Path, files: list[Path], folder: Path) -> tuple[str, str]:
+    """Compile the C or C++ files that no other includes, with the objects that were given."""
+    text = "\n".join(map(code_of, _of_kind(files, *C_SOURCES, *HEADERS)))
+    included = {Path(name).name for name in INCLUDE.findall(text)}
+    units = [path for path in _of_kind(files, *C_SOURCES) if path.name not in included]
+    compiler = "cc" if all(path.suffix == ".c" for path in units) else "c++ -std=gnu++17"
+    headers = _shell_words(
+        sorted({path.parent for path in _of_kind(files, *HEADERS)}), folder, "-I"
+    )
+    program = shlex.quote(f"./{main.stem}.out")
+    inputs = _shell_words(units + _of_kind(files, *OBJECTS, ".a"), folder)
+    return f"{compiler} -o {program} {inputs} -lm -pthread {headers}".strip(), program
+
+
+def _of_kind(files: list[Path], *endings: str) -> list[Path]:
+    """Keep the files with some endings."""
+    return [path for path in files if kind(path) in endings]
+
+
+def _shell_words(paths: Iterable[Path], folder: Path, option: str = "") -> str:
+    """Write paths for a shell in `folder`, so that none is taken for an option."""
+    names = (os.path.relpath(path, folder) for path in paths)
+    return shlex.join(option + (f"./{name}" if name.startswith("-") else name) for name in names)

@@ -1,7 +1,7 @@
 """Runs a program as a person would: reads what it asks, answers, and tries again if it is told to.
 
-A `_Plan` says how to run a command, and a `_Dialogue` is one run by that plan. When a run shows
-that the plan was wrong, `_next_plan` proposes another. A plan that works is kept for later runs.
+A `_RunPlan` says how to run a command, and a `_Conversation` is one run by that plan. When a run
+shows that the plan was wrong, `_next_plans` proposes others. One that works is kept for later runs.
 """
 
 from __future__ import annotations
@@ -17,9 +17,9 @@ from pathlib import Path
 from waitline.core.inputs.answers import ORDER, RATES_FIRST
 
 from . import answer_files, prompts
-from .launch import END_OF_INPUT, Ending, HangUp, launch
+from .launch import END_OF_INPUT, Ending, HangUp, launch, tail
 
-MOST_TRIES = 4  # plans for one run: the first, arguments, another order, and a gamble
+MOST_TRIES = 4  # plans for one run: the first, arguments, another order, and a guess
 MOST_ANSWERS = 30  # far more than any dialogue that is getting somewhere
 MOST_REPEATS = 2  # of a question after the results: it may want each of the course's two files
 MOST_QUOTED = 120  # characters of a question, in a message
@@ -41,7 +41,7 @@ BUILDS = re.compile(r"^(g?make|cmake|cc|gcc|clang|javac|mvn|ant)\b|^(g|c|clang)\
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _RunPlan:
     """How to run a command."""
 
     order: tuple[str, ...] | None = None  # of the values typed; None to follow the prompts
@@ -49,18 +49,18 @@ class _Plan:
     arguments: tuple[str, ...] = ()  # each a value's name, "file", or an option's flag
     one_line: bool | None = None  # whether the four go on one line; None to follow the prompts
     mean_times: bool = True  # whether to believe a prompt that asks for one
-    file_order: tuple[str, ...] = tuple(RATES_FIRST)  # in a file of ours, as in the course's
+    file_order: tuple[str, ...] = RATES_FIRST  # in a file of ours, as in the course's
     missing: tuple[Path, ...] = ()  # answer files that it looked for in vain
     blind: bool = False  # type the four values and nothing else, whatever is printed
     hang_up: bool = False  # end it at a question after its results, as it cannot bear no answer
     reads_files: bool = False  # its results are in a file that it writes
-    gamble: bool = False  # nothing asked for this plan, so its failure says nothing
+    guessed: bool = False  # nothing asked for this plan, so its failure says nothing
 
 
-class _Dialogue:
+class _Conversation:
     """What one run has asked, and what to say next."""
 
-    def __init__(self, plan: _Plan, answers: Mapping[str, float], files: Sequence[str]) -> None:
+    def __init__(self, plan: _RunPlan, answers: Mapping[str, float], files: Sequence[str]) -> None:
         """Start with nothing said. `files` are the names to give when asked for one."""
         self.plan, self.answers, self.files = plan, answers, files
         self.typed: list[str] = []
@@ -71,14 +71,14 @@ class _Dialogue:
         self.left_waiting = False  # after its results it asked, and met the end of input
         self.turns = 0
         self.doubt = ""  # a question that may have had the wrong value for an answer
-        self.puzzle = ""  # a question that had only the end of input for an answer
+        self.unanswered = ""  # a question that had only the end of input for an answer
         self.closing: list[str] = []  # the questions since the results, pauses apart
 
     def __call__(self, text: str, sure: bool) -> str:
         """Give the keys to press after `text`. Unless `sure`, the program may not be waiting."""
         self.turns += sure
         if self.turns > MOST_ANSWERS:
-            raise self._puzzled("kept asking", text)
+            raise self._give_up("kept asking", text)
         complete = self.supplied or len(self.asked) == len(ORDER)
         self._note_results(text, complete)
         line = None if self.plan.blind else self._aside(text)
@@ -151,12 +151,12 @@ class _Dialogue:
         fewer = f"{self.answers[prompts.N] - 1:.15g}"
         if list(self.asked)[-1] == prompts.N and fewer not in self.typed:
             return fewer
-        raise self._puzzled(f"refused {self.typed[-1]} and asked", text)
+        raise self._give_up(f"refused {self.typed[-1]} and asked", text)
 
     def _afterwards(self, text: str) -> str | None:
         """Meet a read that comes after all the values. None is the end of input."""
         if self.plan.blind and not self.finished:
-            raise self._puzzled("went on to ask", text)
+            raise self._give_up("went on to ask", text)
         if self._refused(text):
             return self._second_offer(text)
         starts_over = prompts.value_asked(prompts.last_line(text))
@@ -164,13 +164,13 @@ class _Dialogue:
             raise HangUp  # it may never notice the end of input
         self.left_waiting = self.finished
         if not self.finished and re.search(r"[:?>]\s*$", text):
-            self.ours, self.puzzle = True, prompts.last_line(text)
+            self.ours, self.unanswered = True, prompts.last_line(text)
         return None
 
-    def _puzzled(self, what: str, text: str) -> HangUp:
+    def _give_up(self, what: str, text: str) -> HangUp:
         """Give the reason to end a run that we cannot take further."""
         self.ours = not self.finished
-        quoted = " ".join(text.split())[-MOST_QUOTED:] or self.puzzle
+        quoted = " ".join(text.split())[-MOST_QUOTED:] or self.unanswered
         return HangUp(f'{what} "{quoted}"' if self.ours else "")
 
     def better_order(self) -> tuple[str, ...] | None:
@@ -193,9 +193,9 @@ class Driver:
     def __init__(self, root: Path, order: Sequence[str] | None, stop: threading.Event) -> None:
         """Find the answer files in a scratch copy. `order` is the user's, if one was given."""
         self.root, self.stop = root, stop
-        self.first = _Plan(tuple(order), file_order=tuple(order)) if order else _Plan()
+        self.first = _RunPlan(tuple(order), file_order=tuple(order)) if order else _RunPlan()
         self.files = answer_files.find(root)
-        self.plans: dict[tuple[str, Path], _Plan] = {}
+        self.plans: dict[tuple[str, Path], _RunPlan] = {}
         self.before: dict[Path, int] = {}  # when each file was last changed, before the last run
 
     def run(
@@ -203,33 +203,36 @@ class Driver:
     ) -> Ending:
         """Run a command with a scenario's values, given in whatever way it takes them."""
         known = self.plans.get((command, folder))
-        plan: _Plan | None = known or self.first
-        tried: list[_Plan] = []
+        plan: _RunPlan | None = known or self.first
+        tried: list[_RunPlan] = []
         while plan and len(tried) < MOST_TRIES:
             ending, dialogue = self._try(plan, command, folder, answers, seconds)
             tried.append(plan)
-            others = (
-                () if known or self.stop.is_set() else self._next_plans(dialogue, ending, folder)
-            )
+            if known or self.stop.is_set():
+                break
+            others = self._next_plans(dialogue, ending, folder)
             plan = next((other for other in others if other not in tried), None)
         if _worked(ending) and not dialogue.doubt:
             self.plans[command, folder] = tried[-1]
             return ending._replace(ours=ending.ours and bool(ending.fault))
-        if tried[-1].gamble and not known:  # show the failure that it meets when run as it asks
-            plan = [x for x in tried if not x.gamble][-1]
+        if tried[-1].guessed and not known:  # show the failure that it meets when run as it asks
+            plan = [x for x in tried if not x.guessed][-1]
             ending, dialogue = self._try(plan, command, folder, answers, seconds)
         return _blamed(ending, dialogue)
 
     def _try(
-        self, plan: _Plan, command: str, folder: Path, answers: Mapping[str, float], seconds: float
-    ) -> tuple[Ending, _Dialogue]:
+        self,
+        plan: _RunPlan,
+        command: str,
+        folder: Path,
+        answers: Mapping[str, float],
+        seconds: float,
+    ) -> tuple[Ending, _Conversation]:
         """Run a command once, by a plan."""
-        files = dict(self.files) or {
-            self.root.parent / "input.txt": answer_files.plain(plan.file_order)
-        }
-        names = sorted(
-            (os.path.relpath(path, folder) for path in files), key=lambda x: x.count("/")
-        )
+        ours = {self.root.parent / "input.txt": answer_files.plain(plan.file_order)}
+        files = dict(self.files) or ours
+        names = [os.path.relpath(path, folder) for path in files]
+        names.sort(key=lambda name: name.count("/"))
         files.update(dict.fromkeys(plan.missing, next(iter(files.values()))))
         answer_files.write(files, answers)
         values = {name: f"{value:.15g}" for name, value in answers.items()}
@@ -238,7 +241,7 @@ class Driver:
             for index, name in enumerate(plan.arguments)
         ]
         command = " ".join([plan.program or command, *map(shlex.quote, arguments)])
-        dialogue = _Dialogue(plan, answers, names)
+        dialogue = _Conversation(plan, answers, names)
         self.before = _changed_at(folder)
         ending = launch(command, folder, self.root.parent, dialogue, seconds, self.stop)
         for path in list(self._written(folder)) if plan.reads_files else ():
@@ -255,14 +258,16 @@ class Driver:
                 if "\0" not in text and MEASURE.search(text):
                     yield path
 
-    def _next_plans(self, dialogue: _Dialogue, ending: Ending, folder: Path) -> Iterator[_Plan]:
+    def _next_plans(
+        self, dialogue: _Conversation, ending: Ending, folder: Path
+    ) -> Iterator[_RunPlan]:
         """Propose the plans that a run suggests, the likeliest first."""
         plan, printed, worked = dialogue.plan, ending.last_words(), _worked(ending)
         if not plan.order and (order := dialogue.better_order()):
             yield replace(plan, order=order)
         if dialogue.left_waiting and (ending.fault or ending.code):
             yield replace(plan, hang_up=True)
-        if (worked and not NONSENSE.search(printed)) or ending.fault.startswith("ran out"):
+        if (worked and not NONSENSE.search(printed)) or ending.timed_out:
             return
         if not (worked or ending.code) and (written := list(self._written(folder))):
             for path in written:
@@ -273,20 +278,20 @@ class Driver:
         if not (worked or dialogue.asked):
             yield from self._other_inputs(plan, ending, folder)
         if not self.files and (dialogue.gave_file or plan.missing or "file" in plan.arguments):
-            yield replace(plan, file_order=self.first.order or tuple(ORDER))
+            yield replace(plan, file_order=self.first.order or ORDER)
         if not worked:
-            yield from self._gambles(dialogue)
+            yield from self._guesses(dialogue)
 
-    def _gambles(self, dialogue: _Dialogue) -> Iterator[_Plan]:
+    def _guesses(self, dialogue: _Conversation) -> Iterator[_RunPlan]:
         """Propose other ways to type, in case we misread a program that gave no results."""
         if len(dialogue.typed) == 1 and dialogue.asked:
-            yield replace(dialogue.plan, one_line=not dialogue.one_line, gamble=True)
-        usual = self.first.order or tuple(ORDER)
+            yield replace(dialogue.plan, one_line=not dialogue.one_line, guessed=True)
+        usual = self.first.order or ORDER
         misread = dialogue.ours or dialogue.chosen or dialogue.gave_file
         if misread and tuple(dialogue.asked) == usual[: len(dialogue.asked)]:
-            yield _Plan(usual, one_line=False, mean_times=False, blind=True, gamble=True)
+            yield _RunPlan(usual, one_line=False, mean_times=False, blind=True, guessed=True)
 
-    def _other_inputs(self, plan: _Plan, ending: Ending, folder: Path) -> Iterator[_Plan]:
+    def _other_inputs(self, plan: _RunPlan, ending: Ending, folder: Path) -> Iterator[_RunPlan]:
         """Propose arguments or files for a program that ended without asking for a value."""
         printed, usage = ending.last_words(), USAGE.search(ending.last_words())
         if options := prompts.options_listed(printed) if usage else []:
@@ -301,14 +306,14 @@ class Driver:
                 yield replace(plan, arguments=arguments)
             elif re.fullmatch(r"g?make .*run", ending.command):  # make passes no arguments on
                 yield replace(plan, program=usage[1], arguments=arguments)
-        elif NO_INPUT.search(printed) or ending.fault.startswith("crashed"):
+        elif NO_INPUT.search(printed) or ending.crashed:
             named = ((folder / name).resolve() for name in FILE_NAME.findall(printed))
             missing = [x for x in named if self.root.resolve() in x.parents and not x.exists()]
             if missing:
                 yield replace(plan, missing=(*plan.missing, *missing))
             if not plan.arguments and not BUILDS.search(ending.command):
                 files = 2 if len(self.files) > 1 else 1
-                yield replace(plan, arguments=("file",) * files, gamble=True)
+                yield replace(plan, arguments=("file",) * files, guessed=True)
 
 
 def _changed_at(folder: Path) -> dict[Path, int]:
@@ -319,14 +324,12 @@ def _changed_at(folder: Path) -> dict[Path, int]:
 
 def _worked(ending: Ending) -> bool:
     """Say whether a run got as far as results."""
-    with ending.output.open("rb") as file:
-        file.seek(max(0, ending.output.stat().st_size - RESULTS_BYTES))
-        return len(DECIMAL.findall(file.read().decode(errors="replace"))) >= FEWEST_RESULTS
+    return len(DECIMAL.findall(tail(ending.output, RESULTS_BYTES))) >= FEWEST_RESULTS
 
 
-def _blamed(ending: Ending, dialogue: _Dialogue) -> Ending:
+def _blamed(ending: Ending, dialogue: _Conversation) -> Ending:
     """Mark the ending of a run that gave no sure results, if our driving may be the cause."""
-    if question := dialogue.doubt or dialogue.puzzle:
+    if question := dialogue.doubt or dialogue.unanswered:
         fault = f'asked "{question[-MOST_QUOTED:]}", which was not understood'
         return ending._replace(fault=fault, ours=True)
     printed = ending.last_words()

@@ -64,6 +64,10 @@ class HangUp(Exception):
     """A typist has no more to say. The message, if there is one, is the run's fault."""
 
 
+class OutOfTime(HangUp):
+    """The command has had all its time."""
+
+
 class Ending(NamedTuple):
     """How a command ended. What it printed is in the files named."""
 
@@ -74,12 +78,12 @@ class Ending(NamedTuple):
     command: str = ""
     typed: list[str] = []  # noqa: RUF012 - replaced, never changed
     ours: bool = False  # the failure may lie in how we drove it
+    timed_out: bool = False
+    crashed: bool = False
 
     def last_words(self) -> str:
         """Give the end of what was printed."""
-        with self.errors.open("rb") as file:
-            file.seek(max(0, self.errors.stat().st_size - MOST_QUESTION))
-            return file.read().decode(errors="replace")
+        return tail(self.errors, MOST_QUESTION)
 
     def complaint(self) -> str:
         """Give the line that says most about a failure."""
@@ -115,20 +119,30 @@ def launch(
         try:
             ending = ending._replace(code=_watch(keeper, terminal, typist, seconds, stop))
         except HangUp as reason:
-            ending = ending._replace(code=-signal.SIGKILL if str(reason) else 0, fault=str(reason))
+            code, late = -signal.SIGKILL if str(reason) else 0, isinstance(reason, OutOfTime)
+            ending = ending._replace(code=code, fault=str(reason), timed_out=late)
     printed = ending.errors.read_bytes()
     for word, pattern in NOISE:
         if word in printed:
             printed = re.sub(pattern, b"", printed, flags=re.M)
     ending.output.write_bytes(printed)
-    return ending._replace(fault=ending.fault or _crash(ending))
+    if not ending.fault and (cause := _crash(ending)):
+        return ending._replace(fault=f"crashed ({cause})", crashed=True)
+    return ending
+
+
+def tail(path: Path, size: int) -> str:
+    """Give the last bytes of a file, as text."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - size))
+        return file.read().decode(errors="replace")
 
 
 def _crash(ending: Ending) -> str:
     """Say which signal ended a program, if one did."""
     if ending.code and (killed := KILLED.search(ending.last_words()[-2000:])):
-        return f"crashed ({killed[0]})"
-    return f"crashed ({signal.strsignal(ending.code - 128)})" if 128 < ending.code < 160 else ""
+        return killed[0]
+    return str(signal.strsignal(ending.code - 128)) if 128 < ending.code < 160 else ""
 
 
 class _Terminal:
@@ -203,7 +217,7 @@ def _watch(
             weighed = time.monotonic()
             if sum(map(_memory, _family(keeper.pid))) > MOST_MEMORY:
                 raise HangUp(f"took over {MOST_MEMORY // 10**6:,} MB of memory and was stopped")
-    raise HangUp(f"ran out of time after {seconds:g} s")
+    raise OutOfTime(f"ran out of time after {seconds:g} s")
 
 
 @cache

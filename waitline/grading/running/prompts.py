@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import takewhile
 
-from waitline.core.inputs.answers import ORDER
+from waitline.core.inputs.answers import ASKED_SYMBOLS, ORDER
 
 N, LAMBDA, MU, SERVERS = ORDER
 MENU_LINES = 12  # a menu stands just above its prompt
@@ -16,8 +16,6 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-SYMBOLS = {"n": N, "m": SERVERS, "c": SERVERS, "mu": MU, "mew": MU, "\u03bc": MU, "\u00b5": MU}
-SYMBOLS |= dict.fromkeys(("lambda", "lamda", "lambd", "lam", "\u03bb"), LAMBDA)
 FILLERS = _set("please now next finally enter input type give provide the a an value of for in")
 RATE = _set("average avg mean rate rates per period unit hour minute frequency")
 PER_PERIOD = _set("average avg mean rate per")  # the part of RATE that outweighs TOTAL
@@ -73,14 +71,14 @@ def value_in(phrase: str) -> str | None:
     said = [word for word in words(phrase) if word not in FILLERS]
     marked = re.findall(r"[(\[<'\",] ?(\w+) ?[)\]>'\",]", phrase)
     for word in said[:1] + marked:  # "Enter mu, the ...", or "... (mu)"
-        if word in SYMBOLS:
-            return SYMBOLS[word]
+        if word in ASKED_SYMBOLS:
+            return ASKED_SYMBOLS[word]
     return _described(phrase, said)
 
 
 def _described(phrase: str, said: list[str]) -> str | None:
     """Name the value that a phrase describes: channels, a total, a rate, or a count."""
-    greek = [SYMBOLS[word] for word in said if SYMBOLS.get(word) in (LAMBDA, MU)]
+    greek = [ASKED_SYMBOLS[word] for word in said if ASKED_SYMBOLS.get(word) in (LAMBDA, MU)]
     if _counts_channels(said):
         return SERVERS
     if TOTAL.search(phrase) and COUNTED & set(said) and not (greek or PER_PERIOD & set(said[:3])):
@@ -90,7 +88,7 @@ def _described(phrase: str, said: list[str]) -> str | None:
         return next(iter(greek + flows), None)
     if COUNTED & set(said) and not greek:
         return MU if "served" in said else N
-    return next((SYMBOLS[word] for word in said if word in SYMBOLS), None)
+    return next((ASKED_SYMBOLS[word] for word in said if word in ASKED_SYMBOLS), None)
 
 
 def _counts_channels(said: list[str]) -> bool:
@@ -129,16 +127,15 @@ def _is_request(sentence: str) -> bool:
     """Say whether a sentence asks for something, as against a remark."""
     said = words(sentence)
     asking = {"enter", "input", "type", "how", "what"} & set(said)
-    return bool(asking) or (len(said) == 1 and said[0] in SYMBOLS)
+    return bool(asking) or (len(said) == 1 and said[0] in ASKED_SYMBOLS)
 
 
 def values_listed(text: str) -> list[str]:
     """Name the values that a text lists, in the order of their last mention."""
     names: list[str | None] = []
     for part in re.split(r"[,;:\n]|\band\b|[>\]] *[<\[]", CONDITION.sub("", text)):
-        symbols = [
-            SYMBOLS[word] for word in words(NO_SYMBOLS.sub("", part.lower())) if word in SYMBOLS
-        ]
+        said = words(NO_SYMBOLS.sub("", part.lower()))
+        symbols = [ASKED_SYMBOLS[word] for word in said if word in ASKED_SYMBOLS]
         names += symbols if len(symbols) > 1 else [value_in(part)]
     return [name for name in dict.fromkeys(reversed(names)) if name][::-1]
 
@@ -155,7 +152,7 @@ def wants_mean_time(text: str) -> bool:
     line = last_line(text)
     if {"rate", "per", "number"} & set(words(line)):
         return False
-    symbol = any(SYMBOLS.get(word) in (LAMBDA, MU) for word in words(line))
+    symbol = any(ASKED_SYMBOLS.get(word) in (LAMBDA, MU) for word in words(line))
     return bool(RECIPROCAL.search(line) or (MEAN_TIME.search(line) and not symbol))
 
 

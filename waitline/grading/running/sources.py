@@ -8,8 +8,6 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-from .archives import is_clutter
-
 C_SOURCES = (".c", ".cc", ".cpp", ".cxx", ".c++")
 HEADERS = (".h", ".hh", ".hpp", ".hxx", ".tpp")
 SOURCES = (*C_SOURCES, ".java", ".py")
@@ -19,10 +17,16 @@ LIBRARIES = (".a", ".so", ".dylib", ".dll")
 MACHINE_CODE = (b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90", b"MZx")
 TEST_WORDS = {"test", "tests", "tester", "testing", "unittest", "gtest", "catch", "demo"}
 BACKUP_WORDS = {"old", "backup", "backups", "bak", "copy", "orig"}
+CLUTTER = ("__MACOSX", ".git", ".DS_Store", "Thumbs.db", "desktop.ini")
 TOOL_FOLDERS = ("CMakeFiles", "cmake-build-", "venv", "node_modules", "__pycache__", ".")
 COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.S)
 MAIN = re.compile(r"(?:^|\bint|\bvoid|\bauto)\s*\bmain\s*\(", re.M)
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.M)
+
+
+def is_clutter(name: str) -> bool:
+    """Say whether a file or folder is one that tools leave behind unasked."""
+    return name in CLUTTER or name.startswith("._")
 
 
 def files_in(folder: Path) -> list[Path]:

@@ -1,4 +1,4 @@
-"""The assignment's formulas, worked out with each known slip in their arithmetic."""
+"""Finds the fault in a program's formulas: the first wrong step, and the slip that gives it."""
 
 from __future__ import annotations
 
@@ -10,8 +10,11 @@ from typing import NamedTuple
 from simulation import Station
 from waitline.core.judging.verdict import Claims
 
+SINGLE = 1e-6  # relative: a C++ float is no more exact than this
+SUBTRACTED_FROM = {"Lq": "L", "Wq": "W"}  # so each has the rounding error of that larger value
+Steps = dict[str, tuple[str, Callable[[float], float]]]  # each measure from the one before it
 MOST_SERVERS = 20  # beyond it a factorial overflows 64 bits, and what is printed is anyone's guess
-SINGLE = 1e-5  # relative: the error of a dozen steps in a C++ float
+SLIP_ERROR = 1e-5  # relative: the error of a dozen steps in a C++ float
 SHARP = 200  # a value this many times its rounding has three digits, which chance seldom matches
 Factorial = Callable[[int], float]
 right = math.factorial
@@ -30,6 +33,90 @@ WRONG_FACTORIALS: tuple[Factorial, ...] = (
     lambda k: 1 + k * (k + 1) // 2,
     lambda k: k**k,  # every factor is k
 )
+
+
+def _steps(station: Station, exact: dict[str, float]) -> Steps:
+    """Give the assignment's formulas (2) to (5)."""
+    rate, offered = station.arrival_rate, station.arrival_rate / station.service_rate
+    if not (station.is_classic and exact["Po"]):
+        return {}
+    return {
+        "L": ("Po", lambda po: exact["Lq"] * po / exact["Po"] + offered),
+        "W": ("L", lambda present: present / rate),
+        "Lq": ("L", lambda present: present - offered),
+        "Wq": ("W", lambda stay: stay - 1 / station.service_rate),
+    }
+
+
+def _near(claims: Claims, key: str, value: float, exact: dict[str, float]) -> bool:
+    """Say whether a claim is a value, but for its rounding and that of single precision."""
+    size = exact.get(SUBTRACTED_FROM.get(key, key), value)
+    error = SINGLE * size / (1.001 - exact["rho"])
+    return abs(claims[key].value - value) <= claims[key].slack + error
+
+
+def wrong_formulas(
+    claims: Claims, station: Station, exact: dict[str, float]
+) -> tuple[list[str], list[str]]:
+    """List the wrong values, and the values that are right if a rounded one was carried on."""
+    steps, wrong, carried = _steps(station, exact), [], []
+    honest: dict[str, list[float]] = {}  # what each may be, from rounded values before it
+    for key, value in exact.items():
+        honest[key] = [value]
+        if key in steps:
+            before, formula = steps[key]
+            honest[key] += map(formula, honest[before])
+        if key == "Wq" and steps:  # also worked out as Lq / lambda
+            honest[key] += [line / station.arrival_rate for line in honest["Lq"]]
+        if key not in claims:
+            continue
+        if not any(_near(claims, key, each, exact) for each in honest[key]):
+            wrong.append(key)
+            continue
+        if not _near(claims, key, value, exact):
+            carried.append(key)
+        if claims[key].slack < claims[key].value / 4:
+            honest[key].append(claims[key].value)
+    return wrong, carried
+
+
+def first_wrong_steps(
+    claims: Claims, station: Station, exact: dict[str, float], wrong: list[str]
+) -> tuple[list[str], list[str]]:
+    """Name the wrong values that do not follow from a wrong one before, with a note on them."""
+    steps, suspects = _steps(station, exact), []
+    own: dict[str, list[float]] = {}  # the least and the most that the program had for each step
+    for key in exact:
+        before, formula = steps.get(key, ("", float))
+        expected = [formula(x) for x in own[before]] if before in own else []
+        if key not in claims:
+            own.update({key: expected} if expected else {})
+            continue
+        value, slack = claims[key]
+        own[key] = [value - slack, value + slack]
+        if key == "Wq" and "Lq" in own and steps:
+            other = [line / station.arrival_rate for line in own["Lq"]]
+            expected = other if _follows(claims, key, other, exact) else expected
+        if key in wrong and not (expected and _follows(claims, key, expected, exact)):
+            suspects.append(key)
+    return suspects, [_blame(suspects, wrong)] if steps and suspects else []
+
+
+def _blame(suspects: list[str], wrong: list[str]) -> str:
+    """Say which steps are wrong in themselves, and which only follow."""
+    note = f"{' and '.join(suspects)} {'is' if len(suspects) == 1 else 'are'} wrong"
+    if following := [key for key in wrong if key not in suspects]:
+        verb = "follows" if len(following) == 1 else "follow"
+        note += f"; {', '.join(following)} only {verb} from that"
+    return note + "."
+
+
+def _follows(claims: Claims, key: str, ends: list[float], exact: dict[str, float]) -> bool:
+    """Say whether a claim lies between two ends. Anything that is not finite begets the like."""
+    if not all(map(math.isfinite, ends)):
+        return not math.isfinite(claims[key].value)
+    nearest = min(max(claims[key].value, min(ends)), max(ends))
+    return _near(claims, key, nearest, {**exact, key: abs(nearest)})
 
 
 def _never_reset(k: int) -> float:
@@ -96,8 +183,8 @@ def _match(claims: Claims, values: dict[str, float]) -> bool:
     for key, (printed, slack) in claims.items():
         if key not in values or math.isfinite(printed) != math.isfinite(values[key]):
             return False
-        size = values[{"Lq": "L", "Wq": "W"}.get(key, key)]  # those two come by subtraction
-        if abs(printed - values[key]) > slack + SINGLE * abs(size):
+        size = values[SUBTRACTED_FROM.get(key, key)]
+        if abs(printed - values[key]) > slack + SLIP_ERROR * abs(size):
             return False
     return True
 

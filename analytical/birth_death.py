@@ -1,9 +1,10 @@
-"""The birth-death solver behind every exact formula for a station."""
+"""The number present as a birth-death chain, and the solver behind every exact formula for it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
+from math import fsum
 from operator import add
 
 UNBOUNDED = 2**62
@@ -53,3 +54,51 @@ def weigh(ratio: Callable[[int], float], top: int) -> tuple[range, list[float]]:
             break
         weights.append(weight)
     return range(first, first + len(weights)), weights
+
+
+class Chain:
+    """The rates at which the number present, k, rises and falls when all times are exponential.
+
+    bounded.py gives its steady state, distributions.py its tails, from_empty.py its way there,
+    and moments.py how far one run strays.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[tuple[float, int | None]],  # as (rate, the k at which it pauses)
+        service_rate: float,
+        servers: int,
+        capacity: int | None = None,
+        patience: float | None = None,
+        population: int | None = None,  # each member who is not present arrives at the rate given
+        join: Sequence[float] = (1.0,),  # the chance with 0, 1, 2... present; the last holds on
+    ) -> None:
+        """Remember the station."""
+        self.sources, self.service_rate, self.servers = sources, service_rate, servers
+        self.capacity, self.patience, self.population = capacity, patience, population
+        self.join, self.quit_rate = join, 1 / patience if patience else 0.0
+        self.top = min(capacity or UNBOUNDED, population or UNBOUNDED)  # the greatest k
+        self.steady = fsum(rate for rate, level in sources if level is None)
+        self.pausing = [(rate, level) for rate, level in sources if level is not None]
+
+    def offered(self, k: int) -> float:
+        """Give the rate at which customers come."""
+        if self.population:
+            return self.steady * (self.population - k)
+        if self.pausing:
+            return self.steady + fsum(rate for rate, level in self.pausing if k < level)
+        return self.steady
+
+    def joining(self, k: int) -> float:
+        """Give the chance that one of them is willing to join, and finds room."""
+        return 0.0 if k == self.capacity else self.join[min(k, len(self.join) - 1)]
+
+    def birth(self, k: int) -> float:
+        """Give the rate at which the number present rises from k."""
+        return self.offered(k) * self.joining(k)
+
+    def death(self, k: int) -> float:
+        """Give the rate at which it falls from k."""
+        if k <= self.servers:
+            return k * self.service_rate
+        return self.servers * self.service_rate + (k - self.servers) * self.quit_rate

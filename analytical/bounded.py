@@ -1,7 +1,7 @@
-"""Exponential stations whose line is held down by a capacity, impatience or their sources.
+"""The steady state of a chain that a capacity, impatience, balking or its sources hold down.
 
-These have a steady state at any load. M/M/c/K, Erlang B, Erlang A and machine
-repair are special cases.
+M/M/c/K, Erlang B, Erlang A and machine repair are special cases. A function raises OverflowError
+where the work would be too long.
 """
 
 from __future__ import annotations
@@ -11,43 +11,75 @@ from itertools import accumulate
 from math import exp, expm1, fsum, log
 from operator import mul
 
-from .birth_death import PEAK, UNBOUNDED, likeliest, summed, weigh
+from .birth_death import PEAK, UNBOUNDED, Chain, likeliest, summed, weigh
 
 LONGEST_LINE = 20_000_000
+MOST_STATES = 500_000  # weighed from 0 on: about a second's work
+DEPTH = 70  # a state whose logarithm is this far below the peak's, 1e-30, adds nothing
 
 
-def bounded_station(
-    sources: Sequence[tuple[float, int | None]],
-    service_rate: float,
-    servers: int,
-    capacity: int | None,
-    patience: float | None,
-    within: float | None,
-    population: int | None = None,
+def weigh_from_peak(chain: Chain) -> tuple[range, list[float]]:
+    """Give the numbers present that matter, with their weights, where nobody balks."""
+    if chain.patience and chain.top == UNBOUNDED:
+        line = chain.steady * chain.patience
+        if line > LONGEST_LINE and chain.steady >= 0.999 * chain.servers * chain.service_rate:
+            raise ValueError(
+                f"lambda x patience is {line:.3g}: at this load the line is too "
+                f"long to solve; the most is {LONGEST_LINE:,}, or give a capacity"
+            )
+    return weigh(lambda k: chain.offered(k) / chain.death(k + 1), chain.top)
+
+
+def weigh_from_zero(chain: Chain, start: Sequence[float] = (0.0,)) -> list[float]:
+    """Weigh the states from 0 on, given the logarithms of the first weights.
+
+    The chance of joining may rise again, so there can be several peaks, and none is sought.
+    """
+    logs, peak = list(start), max(start)
+    while birth := chain.birth(len(logs) - 1):
+        ratio = birth / death_by_division(chain, len(logs))
+        if len(logs) > len(chain.join) and ratio < 1 and logs[-1] < peak - DEPTH:
+            break
+        if len(logs) > MOST_STATES:
+            raise OverflowError("too many states")
+        logs.append(logs[-1] + log(ratio))
+        peak = max(peak, logs[-1])
+    return [exp(height - peak) for height in logs]
+
+
+def death_by_division(chain: Chain, k: int) -> float:
+    """Give the death rate, rounded as the values for balking and for timed runs are promised."""
+    quitting = max(0, k - chain.servers) / chain.patience if chain.patience else 0.0
+    return chain.death(min(k, chain.servers)) + quitting
+
+
+def measures_with_balking(
+    chain: Chain, weights: list[float], within: float | None
 ) -> dict[str, float]:
-    """Compute the measures for sources given as (rate, number present at which it pauses)."""
-    birth = birth_rate(sources, population)
-    states, weights = weigh_station(birth, service_rate, servers, capacity, patience, population)
-    return measured(states, weights, birth, service_rate, servers, capacity, patience, within)
+    """Compute the measures from 0 on. Those who balk count as turned away, and as not on time."""
+    measures = measured(chain, range(len(weights)), weights, chain.birth, within)
+    coming = [chain.offered(k) * weight for k, weight in enumerate(weights)]
+    lost = summed(rate * (1 - chain.joining(k)) for k, rate in enumerate(coming))
+    measures["Pblock"] = lost / summed(coming)
+    if within is not None:
+        measures["service_level"] *= 1 - measures["Pblock"]
+    return measures
 
 
 def measured(
+    chain: Chain,
     states: range,
     weights: list[float],
-    birth: Callable[[int], float],
-    service_rate: float,
-    servers: int,
-    capacity: int | None,
-    patience: float | None,
+    arriving: Callable[[int], float],
     within: float | None,
 ) -> dict[str, float]:
-    """Compute the measures from the weight of each number present."""
-    quit_rate = 1 / patience if patience else 0.0
+    """Compute the measures from the weight of each number present, and the arrival rate in it."""
+    servers, service_rate, quit_rate = chain.servers, chain.service_rate, chain.quit_rate
     total = summed(weights)
     # Arrivals per unit of time that find each state; those that find the capacity are lost.
-    finding = list(map(mul, map(birth, states), weights))
+    finding = list(map(mul, map(arriving, states), weights))
     generated = summed(finding)
-    blocked = finding.pop() if states[-1] == capacity else 0.0
+    blocked = finding.pop() if states[-1] == chain.capacity else 0.0
     admitted = summed(finding)
     full = max(0, servers - states[0])  # index of the first state with every channel busy
     ahead = range(states[0] + full - servers, states[-1] + 1 - servers)
@@ -63,54 +95,15 @@ def measured(
         "Pwait": summed(finding[full:]) / admitted,
         "throughput": busy * service_rate / total,
     }
-    if capacity:
+    if chain.capacity:
         measures["Pblock"] = blocked / generated
-    if patience:
+    if chain.patience:
         measures["Pabandon"] = min(1.0, line * quit_rate / admitted)
     if within is not None:
         chances = _start_in_time(ahead, servers * service_rate, quit_rate, within)
         in_time = summed(finding[:full]) + summed(map(mul, finding[full:], chances))
         measures["service_level"] = min(1.0, in_time / generated)
     return measures
-
-
-def birth_rate(
-    sources: Sequence[tuple[float, int | None]], population: int | None
-) -> Callable[[int], float]:
-    """Give the arrival rate as a function of the number present."""
-    steady = fsum(rate for rate, level in sources if level is None)
-    pausing = [(rate, level) for rate, level in sources if level is not None]
-    if population:  # each member who is not present arrives at the rate given
-        return lambda k: steady * (population - k)
-    if pausing:
-        return lambda k: steady + fsum(rate for rate, level in pausing if k < level)
-    return lambda k: steady
-
-
-def weigh_station(
-    birth: Callable[[int], float],
-    service_rate: float,
-    servers: int,
-    capacity: int | None,
-    patience: float | None,
-    population: int | None,
-) -> tuple[range, list[float]]:
-    """Give the numbers present that matter, with weights proportional to their probability."""
-    quit_rate = 1 / patience if patience else 0.0
-
-    def ratio(k: int) -> float:
-        if k < servers:
-            return birth(k) / ((k + 1) * service_rate)
-        return birth(k) / (servers * service_rate + (k + 1 - servers) * quit_rate)
-
-    if patience and not (capacity or population):
-        steady = birth(UNBOUNDED)
-        if steady * patience > LONGEST_LINE and steady >= 0.999 * servers * service_rate:
-            raise ValueError(
-                f"lambda x patience is {steady * patience:.3g}: at this load the line is too "
-                f"long to solve; the most is {LONGEST_LINE:,}, or give a capacity"
-            )
-    return weigh(ratio, min(capacity or UNBOUNDED, population or UNBOUNDED))
 
 
 def _start_in_time(ahead: range, drain_rate: float, quit_rate: float, within: float) -> list[float]:

@@ -7,58 +7,27 @@ rate of the services under way at each time.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from math import fsum
 from operator import mul
 
-from .evolution import EMPTY, Solver, Step, mixed
-from .mixture import Demand, day_factors, margins, service_rates
-from .stage import Accuracy, Staff, Stage, State
-from .stepping import step_on
+from .evolution import EMPTY, mixed
+from .stage import FINE, PRECISE, ROUGH, SKETCH, DayModel, Staff, Stage, State
 
 __all__ = ["FINE", "PRECISE", "ROUGH", "SKETCH", "Day", "Stage"]
 
-# The largest errors seen in a service level, and in proportion in a mean wait, were:
-PRECISE = Accuracy(4e-6, negligible=1e-13, same=1e-9, bend=1e-5, pace=0.1)  # 4e-10 and 5e-9
-FINE = Accuracy(2e-3, negligible=1e-11, same=1e-8, bend=5e-4, pace=0.4)  # 1e-7 and 3e-7
-ROUGH = Accuracy(3e-2, negligible=4e-9, same=2e-6, bend=1e-2, pace=1.0)  # 1e-5 and 3e-5
-SKETCH = Accuracy(0.1, negligible=2e-7, same=1e-3, bend=0.1, pace=2.0)  # 3e-4 and 2e-3
 MOST_LAPS = 30  # a line that has not settled after so many is reported as it then stands
 FORGOTTEN = 5e-3  # two distributions this close are alike to any simulation
 
 
-class Day:
-    """Intervals, each as (length, arrival rate, mean service time), for any staffing.
+class Day(DayModel):
+    """Solves a day for any staffing, and keeps the solutions that may serve again."""
 
-    It starts empty, unless it is `running`: then it repeats, and its end is its start. With a
-    `forecast_error`, the rates are multiplied by a gamma factor with that CV, which is drawn
-    afresh at each of `new_days`.
-    """
-
-    def __init__(
-        self,
-        intervals: Sequence[Demand],
-        patience: float | None,
-        within: float | None,
-        *,
-        running: bool = False,
-        forecast_error: float = 0.0,
-        new_days: Collection[int] = (0,),
-        accuracy: Accuracy = PRECISE,
-        step: Step = step_on,
-    ) -> None:
-        """Remember the day."""
-        self.lengths, self.rates, self.means = ([x[i] for x in intervals] for i in range(3))
-        self.pieces = service_rates(intervals, running)
-        self.swings = any(pieces[1:] for pieces in self.pieces)
-        self.margins = margins(intervals, running, within or 0.0)
-        self.quit_rate, self.within = 1 / patience if patience else 0.0, within
-        self.running, self.new_days = running, new_days
-        peak = max(rate * mean for _, rate, mean in intervals)
-        self.factors, self.weights = day_factors(forecast_error, peak)
-        self.accuracy, self.solver = accuracy, Solver(accuracy.tolerance, accuracy.negligible, step)
+    def __post_init__(self) -> None:
+        """Begin with nothing solved."""
+        super().__post_init__()
         self.kept = 1  # solutions of each interval. A search gains by two, or more
-        self._solved: list[list[Stage]] = [[] for _ in intervals]  # the last used first
+        self._solved: list[list[Stage]] = [[] for _ in self.lengths]  # the last used first
         self._lead: Stage | None = None
 
     def stage(self, before: Stage | None, servers: int) -> Stage:
@@ -104,12 +73,6 @@ class Day:
         waiting.append(stage.carried(staff) if stage and not self.running else 0.0)
         wait = fsum(waiting) / (fsum(map(mul, self.rates, self.lengths)) or 1.0)
         return [{**found[i], **self.with_wait(wait, mean)} for i, mean in enumerate(self.means)]
-
-    def with_wait(self, wait: float, service: float) -> dict[str, float]:
-        """Give the measures that follow from the mean wait and the mean service time."""
-        gone = min(1.0, wait * self.quit_rate)
-        measures = {"Wq": wait, "W": wait + (1 - gone) * service}
-        return {**measures, "Pabandon": gone} if self.quit_rate else measures
 
     def lead_in(self, staff: Staff) -> Stage | None:
         """Give what comes before the first interval: in a running day, the last one."""

@@ -8,13 +8,13 @@ find ahead, b(k) being the arrival rate with k present. Every tail is an integra
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from itertools import accumulate
 from math import exp, expm1, inf, log
 
-from .birth_death import UNBOUNDED, likeliest, summed, weigh
-from .bounded import birth_rate, weigh_station
+from .birth_death import UNBOUNDED, Chain, likeliest, summed, weigh
+from .bounded import weigh_from_peak
 from .quadrature import log_integral, peak_of
 
 
@@ -51,25 +51,15 @@ class Distributions:
     """A stable station, with its steady-state `measures`. Waits are those of admitted customers."""
 
     def __init__(
-        self,
-        sources: Sequence[tuple[float, int | None]],
-        service_rate: float,
-        servers: int,
-        capacity: int | None,
-        patience: float | None,
-        population: int | None,
-        measures: dict[str, float],
+        self, chain: Chain, measures: dict[str, float], weights: list[float] | None = None
     ) -> None:
-        """Remember the station."""
-        self.birth = birth_rate(sources, population)
-        self.model = service_rate, servers, capacity, patience, population
-        self.service_rate, self.servers, self.measures = service_rate, servers, measures
-        self.quit_rate = 1 / patience if patience else 0.0
-        self.top = min(capacity or UNBOUNDED, population or UNBOUNDED)
-        self.steady = not any(level for _, level in sources) and self.top == UNBOUNDED
-        self.scale = 0.25 / (
-            servers * service_rate + self.quit_rate + self.birth(servers) * (self.top > servers)
-        )
+        """Take `weights` from 0 on where people balk. Tails need a `join` that never rises."""
+        self.chain, self.measures, self.weights = chain, dict(measures), weights
+        self.servers, self.quit_rate = chain.servers, chain.quit_rate
+        self.steady = not (weights or chain.pausing) and chain.top == UNBOUNDED  # all births alike
+        self.drain = chain.servers * chain.service_rate
+        queueing = chain.offered(chain.servers) if chain.top > chain.servers else 0.0
+        self.scale = 0.25 / (self.drain + self.quit_rate + queueing)
 
     def states(self, most: int) -> tuple[list[float], list[float]]:
         """Give the chance of exactly k present, and of more than k, for k = 0..most."""
@@ -94,7 +84,7 @@ class Distributions:
 
     def stay_over(self, time: float) -> float:
         """Give the chance of being present for longer than `time`: in line, or else in service."""
-        waiting, speed = self.measures["Pwait"], self.service_rate
+        waiting, speed = self.measures["Pwait"], self.chain.service_rate
         chance = self.wait_over(time) + (1 - waiting) * exp(-speed * time)
         if not (waiting and time):
             return chance
@@ -114,7 +104,9 @@ class Distributions:
 
     def _weighed(self) -> tuple[range, list[float]]:
         """Give the numbers present that matter, with their weights."""
-        return weigh_station(self.birth, *self.model)
+        if self.weights:
+            return range(len(self.weights)), self.weights
+        return weigh_from_peak(self.chain)
 
     @cached_property
     def _peak(self) -> float:
@@ -130,20 +122,19 @@ class Distributions:
     def _terms(self) -> tuple[list[float], list[float]]:
         """Give b(M + j) / j for each j from 1 that can occur, and the sums of their logarithms."""
         states, _ = self._weighed()
-        found = range(self.servers + 1, min(states[-1] + 1, self.top))
-        ratios = [rate / (k - self.servers) for k in found if (rate := self.birth(k))]
+        found = range(self.servers + 1, min(states[-1] + 1, self.chain.top))
+        ratios = [rate / (k - self.servers) for k in found if (rate := self.chain.birth(k))]
         return ratios, list(accumulate(map(log, ratios), initial=0.0))
 
     def _height(self, start: float) -> float:
         """Give the logarithm of the density, but for a constant."""
-        drain = self.servers * self.service_rate
         if self.steady and not self.quit_rate:  # M mu - lambda, without the subtraction
             return -start * (
-                self.measures["Pwait"] / self.measures["Wq"] if self.measures["Wq"] else drain
+                self.measures["Pwait"] / self.measures["Wq"] if self.measures["Wq"] else self.drain
             )
         x = -expm1(-self.quit_rate * start) / self.quit_rate if self.quit_rate else start
         if self.steady or not x:
-            return self.birth(0) * x - drain * start
+            return self.chain.birth(0) * x - self.drain * start
         ratios, logs = self._terms
         peak = likeliest(lambda j: ratios[j] * x, len(ratios))
         total = 1.0
@@ -154,4 +145,4 @@ class Distributions:
                 total += term
                 if term < 1e-17:
                     break
-        return logs[peak] + peak * log(x) + log(total) - drain * start
+        return logs[peak] + peak * log(x) + log(total) - self.drain * start

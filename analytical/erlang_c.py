@@ -13,10 +13,13 @@ line to subtraction. The code has the same six, arranged so that neither can hap
 
 from __future__ import annotations
 
-from math import expm1
+from fractions import Fraction
+from math import expm1, floor
 
 from .birth_death import summed, weigh
-from .load import offered_load
+
+# Rates such as 100/30 arrive already rounded. A load this close to 1 is 1.
+ROUNDING = Fraction(1, 10**15)
 
 
 def erlang_c(
@@ -49,3 +52,13 @@ def erlang_c(
         soon = -expm1(-servers * service_rate * spare * within)
         measures["service_level"] = (some_free + all_busy * soon) / total
     return measures
+
+
+def offered_load(arrival_rate: float, service_rate: float) -> Fraction:
+    """Give lambda / mu exactly, for the rates as written in decimal: 0.3 / 0.1 is 3."""
+    return Fraction(str(arrival_rate)) / Fraction(str(service_rate))
+
+
+def fewest_stable_servers(arrival_rate: float, service_rate: float) -> int:
+    """Give the smallest M with a load below 1."""
+    return floor(offered_load(arrival_rate, service_rate) * (1 + ROUNDING)) + 1

@@ -12,6 +12,7 @@ Points = Sequence[tuple[float, float]]  # (value, weight)
 LONGEST = 10_000  # in mean services. No service outlasts such a gap, so longer ones are alike
 STEP, REACH = 0.125, 12  # in standard deviations: the trapezoid rule is then good to 1e-13
 PANELS, HALVINGS = 8, 16  # of a density's range; the halvings follow exp(-s gap) at a light load
+NORMAL_DEPTH = 72  # twice the fall in the density's logarithm beyond which it adds nothing
 
 
 class Gaps:
@@ -75,3 +76,25 @@ def density_points(density: Callable[[float], float], *corners: float) -> Points
                 (t, half * weight * density(t)) for t in (middle - half * x, middle + half * x)
             ]
     return points
+
+
+def triangular_points(low: float, mode: float, high: float) -> Points:
+    """Give points that stand for a triangular distribution."""
+
+    def density(time: float) -> float:
+        if time == mode:
+            return 1.0
+        end = low if time < mode else high
+        return (time - end) / (mode - end)
+
+    return density_points(density, low, mode, high)
+
+
+def normal_points(centre: float, spread: float) -> Points:
+    """Give points that stand for the part of a normal distribution that is above 0."""
+    reach = (min(0.0, centre) ** 2 + NORMAL_DEPTH * spread**2) ** 0.5
+    return density_points(
+        lambda time: exp(-(((time - centre) / spread) ** 2) / 2),
+        max(0.0, centre - reach),
+        centre + reach,
+    )

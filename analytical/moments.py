@@ -5,7 +5,7 @@ ratio Y / Z of two totals that the number present earns along the way. With thet
 steady-state ratio, U = Y - theta Z is a martingale plus a function of the last state, found
 from the chain's Poisson equation. The martingale's jumps give the parts of the moments that
 grow with n; the start and the drain give the constant parts of the mean and the variance.
-What is left out dies away exponentially once n is many times `Chain.memory()`.
+What is left out dies away exponentially once n is many times `RunMoments.memory()`.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from math import fsum
 from operator import mul
 from typing import NamedTuple
 
-from .birth_death import UNBOUNDED, likeliest
+from .birth_death import Chain, likeliest
 
 RAREST = 1e-15  # states this much rarer than the likeliest are left out
 
@@ -43,30 +43,27 @@ def _dot(first: Iterable[float], second: Iterable[float]) -> float:
     return fsum(map(mul, first, second))
 
 
-class Chain:
-    """The number present at a station, as a birth-death chain with time counted in arrivals."""
+class RunMoments:
+    """A chain in which nobody balks, with time counted in arrivals."""
 
-    def __init__(
-        self,
-        arrival_rate: float,
-        service_rate: float,
-        servers: int,
-        capacity: int | None,
-        patience: float | None,
-        most_states: int,
-        population: int | None = None,
-    ) -> None:
+    def __init__(self, chain: Chain, most_states: int) -> None:
         """Lay out the states; raise OverflowError if more than `most_states` matter."""
-        serve = service_rate / arrival_rate
-        give_up = 1 / (patience * arrival_rate) if patience else 0.0
-
-        last = min(capacity or UNBOUNDED, population or UNBOUNDED)
+        if min(chain.join) < 1:
+            raise ValueError("the moments take every arrival that finds room to join")
+        unit, servers, last = chain.sources[0][0], chain.servers, chain.top
+        scaled = Chain(  # the same chain, at a speed at which its main source has rate 1
+            [(rate / unit, level) for rate, level in chain.sources],
+            chain.service_rate / unit,
+            servers,
+            patience=chain.patience and chain.patience * unit,
+            population=chain.population,
+        )
 
         def pace(k: int) -> float:  # of the arrivals, and so of this clock; it never quite stops
-            return max(1e-9, population - k) if population else 1
+            return max(1e-9, scaled.birth(k))
 
         def death(k: int) -> float:
-            return (min(k, servers) * serve + max(0, k - servers) * give_up) / pace(k)
+            return scaled.death(k) / pace(k)
 
         self.peak = top = likeliest(lambda k: 1 / death(k + 1), last)
         above = [1.0]
@@ -83,16 +80,15 @@ class Chain:
         self.after_arrival[-1] += self.chance[-1]
         self.states = range(top + 1)
         self.none, self.each = [0.0] * (top + 1), [1.0] * (top + 1)
-        self.death = [death(k) for k in self.states]
+        paces = list(map(pace, self.states))
+        self.death = [scaled.death(k) / paces[k] for k in self.states]
         self.rates = Total(
             self.each,
             self.each,
-            [min(k, servers) * serve / pace(k) for k in self.states],
-            [max(0, k - servers) * give_up / pace(k) for k in self.states],
+            [scaled.death(min(k, servers)) / paces[k] for k in self.states],
+            [max(0, k - servers) * scaled.quit_rate / paces[k] for k in self.states],
         )
-        self.ratios = self._ratios(
-            [1 / arrival_rate / pace(k) for k in self.states], servers, capacity
-        )
+        self.ratios = self._ratios([1 / unit / each for each in paces], servers, chain.capacity)
 
     def _ratios(
         self, gaps: list[float], servers: int, capacity: int | None

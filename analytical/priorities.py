@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import fsum
 
-from .erlang_c import erlang_c
-from .load import fewest_stable_servers, offered_load
+from .erlang_c import erlang_c, fewest_stable_servers, offered_load
 
 
 def priority_classes(

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate, count
 from math import ceil, exp, expm1, fsum, inf, sqrt
 from operator import mul
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from .evolution import Chances, Evolution, Rates, mixed
+from . import mixture
+from .evolution import Chances, Evolution, Rates, Solver, Step, mixed
 from .line_ahead import Leg, started_within, waiting_to_come, window_of
-from .mixture import PARTS, Piece, UnderWay, aged, filled, mean_rate
-
-if TYPE_CHECKING:
-    from .day import Day
+from .mixture import PARTS, Demand, Piece, UnderWay, aged, filled, mean_rate
+from .stepping import step_on
 
 # Gauss and Legendre's three points on 0..1, each with its weight.
 POINTS = ((0.5 - sqrt(0.15), 5 / 18), (0.5, 8 / 18), (0.5 + sqrt(0.15), 5 / 18))
@@ -30,6 +30,45 @@ class Accuracy(NamedTuple):
     same: float  # two starts this close are one
     bend: float  # how far a panel's mean distribution may lie from the mean of its ends
     pace: float  # how many deviations the moves of the line may differ by, between Gauss's ends
+
+
+# The largest errors seen in a service level, and in proportion in a mean wait, were:
+PRECISE = Accuracy(4e-6, negligible=1e-13, same=1e-9, bend=1e-5, pace=0.1)  # 4e-10 and 5e-9
+FINE = Accuracy(2e-3, negligible=1e-11, same=1e-8, bend=5e-4, pace=0.4)  # 1e-7 and 3e-7
+ROUGH = Accuracy(3e-2, negligible=4e-9, same=2e-6, bend=1e-2, pace=1.0)  # 1e-5 and 3e-5
+SKETCH = Accuracy(0.1, negligible=2e-7, same=1e-3, bend=0.1, pace=2.0)  # 3e-4 and 2e-3
+
+
+@dataclass(repr=False, eq=False)
+class DayModel:
+    """What is known of a day before its staff is chosen."""
+
+    intervals: Sequence[Demand]
+    patience: float | None
+    within: float | None
+    running: bool = False  # it repeats, so that its end is its start. Otherwise it starts empty
+    forecast_error: float = 0.0  # the rates are multiplied by a gamma factor with this CV,
+    new_days: Collection[int] = (0,)  # which is drawn afresh at each of these intervals
+    accuracy: Accuracy = PRECISE
+    step: Step = step_on
+
+    def __post_init__(self) -> None:
+        """Work out what every staffing shares."""
+        intervals = self.intervals
+        self.lengths, self.rates, self.means = ([x[i] for x in intervals] for i in range(3))
+        self.pieces = mixture.service_rates(intervals, self.running)
+        self.swings = any(pieces[1:] for pieces in self.pieces)
+        self.margins = mixture.margins(intervals, self.running, self.within or 0.0)
+        self.quit_rate = 1 / self.patience if self.patience else 0.0
+        peak = max(rate * mean for _, rate, mean in intervals)
+        self.factors, self.weights = mixture.day_factors(self.forecast_error, peak)
+        self.solver = Solver(self.accuracy.tolerance, self.accuracy.negligible, self.step)
+
+    def with_wait(self, wait: float, service: float) -> dict[str, float]:
+        """Give the measures that follow from the mean wait and the mean service time."""
+        gone = min(1.0, wait * self.quit_rate)
+        measures = {"Wq": wait, "W": wait + (1 - gone) * service}
+        return {**measures, "Pabandon": gone} if self.quit_rate else measures
 
 
 class State(NamedTuple):
@@ -51,7 +90,7 @@ class Panel(NamedTuple):
 class Stage:
     """One interval with its staff, after all that came `before` it."""
 
-    def __init__(self, day: Day, index: int, servers: int, start: State) -> None:
+    def __init__(self, day: DayModel, index: int, servers: int, start: State) -> None:
         """Follow the number present through the interval."""
         self.day, self.index, self.servers, self.start = day, index, servers, start
         self.margin = day.margins[index] if day.swings else 0.0

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum, inf
 
-from .erlang_c import erlang_c
-from .load import fewest_stable_servers, offered_load
+from .birth_death import Chain
+from .erlang_c import erlang_c, fewest_stable_servers, offered_load
 
 
 @dataclass(frozen=True)
@@ -73,11 +73,10 @@ def solve(
     if levels or patience:
         if not exponential:
             return Theory({})
-        from .bounded import bounded_station
+        from .bounded import measured, weigh_from_peak
 
-        return Theory(
-            bounded_station(sources, service_rate, servers, capacity, patience, within, population)
-        )
+        chain = Chain(sources, service_rate, servers, capacity, patience, population)
+        return Theory(measured(chain, *weigh_from_peak(chain), chain.offered, within))
     if exponential:
         return Theory(erlang_c(steady, service_rate, servers, within))
     if arrival_cv is not None and other_sources:

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import fsum, log
 
-from .chain import Chain
+from .birth_death import Chain
+from .bounded import measures_with_balking, weigh_from_zero
 
 MOST_CHANNELS = 8  # 256 sets take a fraction of a second, and each channel more takes 8 times that
 
@@ -24,8 +25,8 @@ def unequal_channels(
     sets = _steady_state(_moves(chain, rates))
     counts = [bin(busy).count("1") for busy in range(len(sets))]
     levels = [fsum(x for x, count in zip(sets, counts) if count == k) for k in range(size + 1)]
-    weights = chain.weights([log(level) for level in levels])
-    measures, total = chain.measures(weights, within), fsum(weights)
+    weights = weigh_from_zero(chain, [log(level) for level in levels])
+    measures, total = measures_with_balking(chain, weights, within), fsum(weights)
     loads = []
     for channel in range(size):
         own = (

@@ -18,7 +18,8 @@ from statistics import median
 from subprocess import PIPE
 
 from analytical import solve
-from analytical.moments import Chain
+from analytical.birth_death import Chain
+from analytical.moments import RunMoments
 from simulation import Station, Stop
 from simulation.randomness import shape_of
 from waitline.core.parallel.workers import Workers, replicate
@@ -67,7 +68,7 @@ def compare(model: Model) -> bool:
     """Measure every contender on one model, and say whether all the goals are met."""
     field = {name: entry for name, entry in CONTENDERS.items() if name != "Cimba" or model[2] == 1}
     exact = solve(*model).measures["W"]
-    scatter = Chain(*model, None, None, most_states=10_000).scatter("W")
+    scatter = RunMoments(Chain([(model[0], None)], *model[1:]), 10_000).scatter("W")
     answers = {name: run(model, n) for name, (run, n) in field.items()}  # and start-up is over
     seconds = best_times({name: partial(run, model, n) for name, (run, n) in field.items()}, 7)
     speed = {name: n / seconds[name] for name, (_, n) in field.items()}

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from .fast.backend import PLAIN, Backend
 from .fast.kernel import UNIFORMS_PER_DRAW
-from .randomness import shape_of, stream
-from .shapes import normal_fit
+from .randomness import normal_fit, shape_of, stream
 
 SAME_TIME = 1e-11  # times this near, in proportion, differ by rounding or a change of unit alone
 

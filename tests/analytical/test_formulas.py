@@ -6,8 +6,9 @@ import pytest
 import analytical
 import waitline
 from analytical import solve, solve_network
-from analytical.load import fewest_stable_servers
-from analytical.moments import Chain
+from analytical.birth_death import Chain
+from analytical.erlang_c import fewest_stable_servers
+from analytical.moments import RunMoments
 from tests.support import PUBLISHED, as_printed, published_station
 
 
@@ -180,11 +181,11 @@ def test_general_distributions_are_exact_approximate_or_absent():
 def test_asymptotic_variance_of_one_channel_matches_daleys_formula():
     rho = 0.6
     expected = rho * (2 + 5 * rho - 4 * rho**2 + rho**3) / (1 - rho) ** 4
-    assert Chain(rho, 1, 1, None, None, 1000).scatter("Wq") == pytest.approx(expected)
+    assert RunMoments(Chain([(rho, None)], 1, 1), 1000).scatter("Wq") == pytest.approx(expected)
 
 
 def test_moments_of_the_mean_service_time_are_those_of_n_exponentials():
-    moments = Chain(9, 2, 10, None, None, 1000).moments("W-Wq", 400)
+    moments = RunMoments(Chain([(9, None)], 2, 10), 1000).moments("W-Wq", 400)
     assert moments == pytest.approx((1 / 2, 1 / 4 / 400, 2 / 8 / 400**2))
 
 

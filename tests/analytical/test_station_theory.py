@@ -111,7 +111,7 @@ def test_one_channel_waits_by_the_root_of_its_equation(name, draw):
 
 @pytest.mark.parametrize("name", ["normal:1,0.2", "normal:1,0.9", "lognormal:2"])
 def test_the_points_of_a_distribution_have_its_spread(name):
-    from waitline.core.theory.translating import gaps_of
+    from waitline.core.theory.formulas import gaps_of
 
     points = gaps_of(Station(1, 1, arrivals=name)).points
     assert fsum(w * (x - 1) ** 2 for x, w in points) == approx(shape_of(name).cv ** 2, rel=1e-4)

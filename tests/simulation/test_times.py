@@ -11,8 +11,7 @@ import pytest
 from simulation import Station, Stop, draws, simulate, ticks
 from simulation.fast.backend import PLAIN
 from simulation.general import load_compiled
-from simulation.randomness import shape_of
-from simulation.shapes import normal_fit
+from simulation.randomness import normal_fit, shape_of
 from simulation.variates import Times
 from waitline.core.parallel.workers import Workers, replicate
 

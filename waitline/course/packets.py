@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from math import inf
 
-from analytical.moments import Chain
+from analytical.moments import RunMoments
 from simulation import Station, Stop
 from simulation.station import expected_work
 from waitline.core.command import Command, option, preset, switch
@@ -19,6 +19,7 @@ from waitline.core.outputs.report import Report
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import SHARES, Result
 from waitline.core.theory import theory_of
+from waitline.core.theory.translating import chain_of
 
 from .exercise import Exercise, compare
 from .solve import solve
@@ -102,7 +103,7 @@ def time_needed(station: Station) -> float:
     """Give the T at which 95% of runs have E[N], P_idle and P_loss within 5% of theory."""
     exact = theory_of(station).measures
     try:
-        chain = Chain(station.arrival_rate, station.service_rate, 1, station.capacity, None, 50_000)
+        chain = RunMoments(chain_of(station), 50_000)
         keys = [key for key in ("L", "Po", "Pblock") if key == "L" or exact.get(key, 0) >= RARE]
         scatter = max(chain.scatter(key) / exact[key] ** 2 for key in keys)
     except OverflowError:  # the line wanders like a random walk over so many states

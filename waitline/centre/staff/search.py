@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
 
-from analytical.load import fewest_stable_servers
+from analytical.erlang_c import fewest_stable_servers
 from simulation import Station
 from simulation.randomness import shape_of
 from waitline.core.errors import InputError

@@ -6,11 +6,11 @@ import math
 from typing import NamedTuple
 
 from analytical import Theory
-from analytical.moments import Chain, Moments
+from analytical.moments import Moments, RunMoments
 from simulation import Station, Stop
 from simulation.randomness import shape_of
 from waitline.core.parallel.workers import Workers
-from waitline.core.theory import measures_of
+from waitline.core.theory.translating import chain_of, is_exponential, measures_of
 
 from .stats import Z95, sample_moments
 from .tolerance import SERVICE, Band, from_moments
@@ -95,7 +95,7 @@ def _simulated(
 
 
 def _predicted(
-    chain: Chain, keys: list[str], n: int, theory: Theory, repeatable: bool
+    chain: RunMoments, keys: list[str], n: int, theory: Theory, repeatable: bool
 ) -> dict[str, Band]:
     """Give the bands that the chain predicts, if the run is long enough for them to hold."""
     if n < LEAST_FOR_THEORY:
@@ -122,7 +122,7 @@ def _predicted(
 def _heavy_traffic_scatter(station: Station, theory: Theory) -> float:
     """Give Wq's scatter near load 1, which short runs understate; 0 for a bounded line."""
     measures = theory.measures
-    poisson = shape_of(station.arrivals).family == "exponential" and not station.pauses
+    poisson = is_exponential(station.arrivals) and not station.pauses
     if not (theory.exact and poisson and station.features <= OPEN_LINE and measures["Pwait"]):
         return 0.0
     variability = 1 + shape_of(station.service).cv ** 2
@@ -135,20 +135,12 @@ def sure_work(stop: Stop) -> int:
     return MOST_RUNS * n if n < LEAST_FOR_THEORY else 0
 
 
-def _chain(station: Station, budget: int) -> Chain | None:
+def _chain(station: Station, budget: int) -> RunMoments | None:
     """Give the station's Markov chain, if it has one that is small enough."""
-    shapes = {shape_of(station.arrivals).family, shape_of(station.service).family}
-    if shapes != {"exponential"} or not station.features <= CHAINED:
+    exponential = is_exponential(station.arrivals) and is_exponential(station.service)
+    if not (exponential and station.features <= CHAINED):
         return None
     try:
-        return Chain(
-            station.arrival_rate,
-            station.service_rate,
-            station.servers,
-            station.capacity,
-            station.patience,
-            most_states=min(budget // STATE_COST, 1_000_000),
-            population=station.population,
-        )
+        return RunMoments(chain_of(station), min(budget // STATE_COST, 1_000_000))
     except OverflowError:
         return None

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from math import ceil
 from typing import Any
 
 import analytical
-from analytical.load import ROUNDING, fewest_stable_servers, offered_load
+from analytical.erlang_c import offered_load
 from simulation import Station
-from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
 from waitline.core.errors import refusing
 from waitline.core.limits import check_station
-from waitline.core.result import FURTHER, MEANINGS, Result
+from waitline.core.result import Result
 
-MAXIMA = ("Wq_max", "W_max", "Lq_max")
-BLIND = ("random", "in turn")  # ways to choose a line that send a slow channel its full share
+from .translating import BLIND, MAXIMA, chain_of, fewest_servers, measures_of
+
+__all__ = ["described", "inputs_of", "measures_of", "theory_of", "transient_of"]
+
 CHAIN = frozenset(  # the features that can be followed from empty
     {"capacity", "patience", "population", "join", "pause_at", "other_sources", "unlimited"}
 )
@@ -40,10 +40,10 @@ def transient_of(station: Station, time: float) -> dict[str, float]:
     """Give the exact means over 0..time from empty; none if no chain gives them in good time."""
     if not station.features <= CHAIN:
         return {}
-    from .translating import chain_of
+    from analytical.from_empty import means_from_empty
 
     try:
-        measures = chain_of(station).from_empty(time, station.within)
+        measures = means_from_empty(chain_of(station), time, station.within)
     except OverflowError:
         return {}
     measures.update(station.cost(measures))
@@ -105,28 +105,6 @@ def _overload_notes(station: Station) -> list[str]:
     return notes
 
 
-def lasting_rates(station: Station) -> tuple[float, float]:
-    """Give the rate of joining a very long line, and the rate per channel that must match it."""
-    rates = [rate for rate, _ in station.each_channel if station.lines in BLIND]
-    joining = station.arrival_rate * (min(station.join) and station.join[-1] if station.join else 1)
-    return joining, min(rates, default=station.service_rate)
-
-
-def fewest_servers(station: Station) -> int:
-    """Give the smallest M at which an unlimited line of patient customers stays bounded."""
-    joining, serving = lasting_rates(station)
-    if is_clockwork(station):  # with no chance in it, load 1 will do
-        return ceil(offered_load(joining, serving) * (1 - ROUNDING))
-    return fewest_stable_servers(joining, serving)
-
-
-def is_clockwork(station: Station) -> bool:
-    """Say whether the times are constant, and no coin decides who joins or where."""
-    names = [name for _, name in station.each_channel] or [station.service]
-    constant = not any(shape_of(name).cv for name in (station.arrivals, *names))
-    return constant and station.lines != "random" and min(station.join, default=1) == 1
-
-
 def inputs_of(station: Station) -> dict[str, Any]:
     """Give a station's inputs under their JSON names, leaving out what it does not have."""
     load = offered_load(station.arrival_rate, station.service_rate) / station.servers
@@ -165,20 +143,3 @@ def _named(rate: float, distribution: str) -> str:
     return (
         f"{1 / rate:.10g}" if distribution == "exponential" else f"{distribution} {1 / rate:.10g}"
     )
-
-
-def measures_of(station: Station) -> list[str]:
-    """List the measures that mean something for a station."""
-    needs = {
-        "rho": None if station.unlimited else True,
-        "Pblock": station.capacity or station.join or None,
-        "Pabandon": station.patience,
-        "service_level": station.within,
-        "Wq_over": station.over,
-        "W_over": station.over,
-        "cost": station.server_cost,
-        **dict.fromkeys(MAXIMA, station.longest or None),
-    }
-    percentiles = [key for share in station.percentiles for key in percentile_keys(share)]
-    keys = dict.fromkeys((*MEANINGS, *FURTHER, *MAXIMA, *percentiles))
-    return [key for key in keys if needs.get(key, True) is not None]

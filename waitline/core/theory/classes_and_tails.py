@@ -12,8 +12,7 @@ from simulation import Station
 from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
 
-from .formulas import solved
-from .solved import Solved, States, Tail
+from .formulas import Solved, States, Tail, solved
 
 COBHAM = frozenset({"priorities", "preempt", "service"})  # the features that his formula handles
 

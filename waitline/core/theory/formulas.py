@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from math import exp
 from typing import NamedTuple
@@ -16,22 +16,58 @@ from typing import NamedTuple
 import analytical
 from analytical.any_arrivals import AnyArrivals
 from analytical.birth_death import UNBOUNDED, summed, weigh
-from analytical.chain import MOST_STATES, ChainDistributions
+from analytical.bounded import MOST_STATES, measures_with_balking, weigh_from_zero
 from analytical.distributions import Distributions, listed, percentile_of
+from analytical.erlang_c import offered_load
+from analytical.gaps import (
+    GammaGaps,
+    Gaps,
+    density_points,
+    lognormal_points,
+    normal_points,
+    triangular_points,
+)
 from analytical.lindley import Lindley
-from analytical.load import offered_load
 from analytical.unequal import unequal_channels
 from simulation import Station
+from simulation.randomness import normal_fit, shape_of
 
-from . import fewest_servers, is_clockwork, lasting_rates, measures_of
-from .solved import Solved, States, Times
-from .translating import chain_of, cv_of, gaps_of, is_exponential, points_of
+from .translating import (
+    chain_of,
+    cv_of,
+    fewest_servers,
+    is_deterministic,
+    is_exponential,
+    lasting_rates,
+    measures_of,
+    points_of,
+)
 
 SHAPES = frozenset({"arrivals", "service"})
 CLASSES = frozenset({"priorities", "preempt"})  # classes_and_tails.py mends what these change
 BOUNDS = frozenset({"capacity", "patience", "population", "pause_at", "other_sources"})
 THINNING = frozenset({"capacity", "patience", "population", "join"})  # what a Chain allows for
 SLOWEST_FALL = 0.999  # weights that fall more slowly from state to state take too long to list
+
+# Gives the chance of exactly k present, and of more than k, for each k up to a number.
+States = Callable[[int], tuple[list[float], list[float]]]
+Tail = Callable[[float], float]  # gives the chance of taking longer than a time
+
+
+class Tails(NamedTuple):
+    """The distributions of the wait and the stay."""
+
+    wait_over: Tail
+    stay_over: Tail
+    percentile: Callable[[Tail, float], float]
+
+
+@dataclass(frozen=True)
+class Solved(analytical.Theory):
+    """A Theory with its distributions, so that both always come from the same formula."""
+
+    states: States | None = None
+    times: Tails | None = None
 
 
 class Formula(NamedTuple):
@@ -59,9 +95,9 @@ def _overloaded(station: Station) -> Solved | None:
     return Solved({"rho": float(load)}, stable=False)
 
 
-def _clockwork(station: Station) -> Solved | None:
+def _deterministic(station: Station) -> Solved | None:
     """Solve D/D/c, where nobody waits up to load 1: a departure goes before an arrival."""
-    if not is_clockwork(station):
+    if not is_deterministic(station):
         return None
     busy = min(float(offered_load(station.arrival_rate, station.service_rate)), station.servers)
     measures = {"Po": max(0.0, 1 - busy), **_without_waits(station), "rho": busy / station.servers}
@@ -85,8 +121,8 @@ def _unlimited_chain(station: Station) -> Solved | None:
     if not station.unlimited:
         return None
     chain = chain_of(station)
-    weights = chain.weights()
-    measures = chain.measures(weights, station.within)
+    weights = weigh_from_zero(chain)
+    measures = measures_with_balking(chain, weights, station.within)
     return Solved(_asked(station, measures), states=_states(weights), times=_service_alone(station))
 
 
@@ -98,7 +134,7 @@ def _any_arrivals(station: Station) -> Solved | None:
         gaps_of(station), station.arrival_rate, station.service_rate, station.servers
     )
     typical = queue.measures["W"]
-    times = Times(queue.wait_over, queue.stay_over, partial(percentile_of, typical=typical))
+    times = Tails(queue.wait_over, queue.stay_over, partial(percentile_of, typical=typical))
     return Solved(queue.measures | _on_time(station, times), states=queue.states, times=times)
 
 
@@ -122,7 +158,7 @@ def _lindley(station: Station) -> Solved | None:
     }
     if not queue.has_tails:
         return Solved(measures)
-    times = Times(queue.wait_over, queue.stay_over, queue.percentile)
+    times = Tails(queue.wait_over, queue.stay_over, queue.percentile)
     return Solved(measures | _on_time(station, times), times=times)
 
 
@@ -157,8 +193,7 @@ def _standard(station: Station) -> Solved:
     no_line = station.capacity == station.servers and not station.preempt
     if not (theory.exact and (exponential or no_line)):
         return Solved(theory.measures, theory.approximation, theory.stable)
-    model = station.service_rate, station.servers, station.capacity, station.patience
-    exact = Distributions(station.sources, *model, station.population, dict(theory.measures))
+    exact = Distributions(chain_of(station), theory.measures)
     return Solved(
         theory.measures, states=exact.states, times=_times(exact) if exponential else None
     )
@@ -167,9 +202,9 @@ def _standard(station: Station) -> Solved:
 def _balking(station: Station) -> Solved:
     """Solve the chain in which the chance of joining depends on the number present."""
     chain = chain_of(station)
-    weights = chain.weights()
-    measures = chain.measures(weights, station.within)
-    exact = ChainDistributions(chain, weights, dict(measures))
+    weights = weigh_from_zero(chain)
+    measures = measures_with_balking(chain, weights, station.within)
+    exact = Distributions(chain, measures, weights)
     falls = list(station.join) == sorted(station.join, reverse=True)
     return Solved(measures, states=exact.states, times=_times(exact) if falls else None)
 
@@ -201,7 +236,7 @@ def _separate_lines(station: Station) -> Solved | None:
 
 FORMULAS = (
     Formula(_overloaded, SHAPES | CLASSES | {"join", "lines", "each_channel"}),
-    Formula(_clockwork, SHAPES | CLASSES),
+    Formula(_deterministic, SHAPES | CLASSES),
     Formula(_unlimited, SHAPES | {"unlimited"}),
     Formula(_unlimited_chain, frozenset({"unlimited", "service", "join", "population"})),
     Formula(_any_arrivals, CLASSES | {"arrivals"}),
@@ -232,11 +267,11 @@ def _without_waits(station: Station) -> dict[str, float]:
     }
 
 
-def _service_alone(station: Station) -> Times | None:
+def _service_alone(station: Station) -> Tails | None:
     """Give the distributions where nobody waits, if the service is exponential or set."""
     rate = station.service_rate
     if is_exponential(station.service):
-        return Times(
+        return Tails(
             lambda _: 0.0, lambda t: exp(-rate * t), partial(percentile_of, typical=1 / rate)
         )
     if services := points_of(station.service, rate):
@@ -245,12 +280,12 @@ def _service_alone(station: Station) -> Times | None:
     return None
 
 
-def _times(exact: Distributions | Lindley) -> Times:
+def _times(exact: Distributions | Lindley) -> Tails:
     """Take the distributions of the wait and the stay from a solved queue."""
-    return Times(exact.wait_over, exact.stay_over, exact.percentile)
+    return Tails(exact.wait_over, exact.stay_over, exact.percentile)
 
 
-def _on_time(station: Station, times: Times) -> dict[str, float]:
+def _on_time(station: Station, times: Tails) -> dict[str, float]:
     """Give the service level, if it is asked for, of a station that serves everyone."""
     return {} if station.within is None else {"service_level": 1 - times.wait_over(station.within)}
 
@@ -271,3 +306,21 @@ def _states_by(ratio: Callable[[int], float]) -> States | None:
         return _states([0.0] * present[0] + weights)(most)
 
     return states
+
+
+def gaps_of(station: Station) -> Gaps:
+    """Give the distribution of the gaps between arrivals."""
+    shape, mean = shape_of(station.arrivals), station.service_rate / station.arrival_rate
+    if shape.family == "gamma":
+        return GammaGaps(shape.cv, mean)
+    if shape.family == "lognormal":
+        return Gaps(lognormal_points(shape.cv), mean)
+    if shape.family == "uniform":
+        return Gaps(density_points(lambda _: 1.0, *shape.parameters), mean)
+    if shape.family == "triangular":
+        return Gaps(triangular_points(*shape.parameters), mean)
+    if shape.family == "normal":
+        return Gaps(normal_points(*normal_fit(shape.cv)), mean)
+    if points := points_of(station.arrivals, station.arrival_rate):
+        return Gaps(points, mean)
+    raise OverflowError("no way to integrate over this distribution")

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from math import exp
+from math import ceil
 
-from analytical.birth_death import UNBOUNDED
-from analytical.chain import Chain
-from analytical.gaps import GammaGaps, Gaps, Points, density_points, lognormal_points
+from analytical.birth_death import UNBOUNDED, Chain
+from analytical.erlang_c import ROUNDING, fewest_stable_servers, offered_load
 from simulation import Station
+from simulation.outcome import percentile_keys
 from simulation.randomness import shape_of
-from simulation.shapes import normal_fit
+from waitline.core.result import FURTHER, MEANINGS
 
-NORMAL_DEPTH = 72  # twice the fall in the density's logarithm beyond which it adds nothing
+MAXIMA = ("Wq_max", "W_max", "Lq_max")
+BLIND = ("random", "in turn")  # ways to choose a line that send a slow channel its full share
 
 
 def is_exponential(distribution: str) -> bool:
@@ -24,7 +25,7 @@ def cv_of(distribution: str) -> float | None:
     return None if is_exponential(distribution) else shape_of(distribution).cv
 
 
-def points_of(distribution: str, rate: float) -> Points:
+def points_of(distribution: str, rate: float) -> tuple[tuple[float, float], ...]:
     """Give the (value, chance) pairs of a table or a constant, and none for any other."""
     return ((1 / rate, 1.0),) if distribution == "constant" else shape_of(distribution).points
 
@@ -42,41 +43,40 @@ def chain_of(station: Station) -> Chain:
     )
 
 
-def gaps_of(station: Station) -> Gaps:
-    """Give the distribution of the gaps between arrivals."""
-    shape, mean = shape_of(station.arrivals), station.service_rate / station.arrival_rate
-    if shape.family == "gamma":
-        return GammaGaps(shape.cv, mean)
-    if shape.family == "lognormal":
-        return Gaps(lognormal_points(shape.cv), mean)
-    if shape.family == "uniform":
-        return Gaps(density_points(lambda _: 1.0, *shape.parameters), mean)
-    if shape.family == "triangular":
-        return Gaps(_triangular_points(*shape.parameters), mean)
-    if shape.family == "normal":
-        return Gaps(_normal_points(*normal_fit(shape.cv)), mean)
-    if points := points_of(station.arrivals, station.arrival_rate):
-        return Gaps(points, mean)
-    raise OverflowError("no way to integrate over this distribution")
+def lasting_rates(station: Station) -> tuple[float, float]:
+    """Give the rate of joining a very long line, and the rate per channel that must match it."""
+    rates = [rate for rate, _ in station.each_channel if station.lines in BLIND]
+    joining = station.arrival_rate * (min(station.join) and station.join[-1] if station.join else 1)
+    return joining, min(rates, default=station.service_rate)
 
 
-def _triangular_points(low: float, mode: float, high: float) -> Points:
-    """Give points that stand for a triangular distribution."""
-
-    def density(time: float) -> float:
-        if time == mode:
-            return 1.0
-        end = low if time < mode else high
-        return (time - end) / (mode - end)
-
-    return density_points(density, low, mode, high)
+def fewest_servers(station: Station) -> int:
+    """Give the smallest M at which an unlimited line of patient customers stays bounded."""
+    joining, serving = lasting_rates(station)
+    if is_deterministic(station):  # with no chance in it, load 1 will do
+        return ceil(offered_load(joining, serving) * (1 - ROUNDING))
+    return fewest_stable_servers(joining, serving)
 
 
-def _normal_points(centre: float, spread: float) -> Points:
-    """Give points that stand for the part of a normal distribution that is above 0."""
-    reach = (min(0.0, centre) ** 2 + NORMAL_DEPTH * spread**2) ** 0.5
-    return density_points(
-        lambda time: exp(-(((time - centre) / spread) ** 2) / 2),
-        max(0.0, centre - reach),
-        centre + reach,
-    )
+def is_deterministic(station: Station) -> bool:
+    """Say whether the times are constant, and no coin decides who joins or where."""
+    names = [name for _, name in station.each_channel] or [station.service]
+    constant = not any(shape_of(name).cv for name in (station.arrivals, *names))
+    return constant and station.lines != "random" and min(station.join, default=1) == 1
+
+
+def measures_of(station: Station) -> list[str]:
+    """List the measures that mean something for a station."""
+    needs = {
+        "rho": None if station.unlimited else True,
+        "Pblock": station.capacity or station.join or None,
+        "Pabandon": station.patience,
+        "service_level": station.within,
+        "Wq_over": station.over,
+        "W_over": station.over,
+        "cost": station.server_cost,
+        **dict.fromkeys(MAXIMA, station.longest or None),
+    }
+    percentiles = [key for share in station.percentiles for key in percentile_keys(share)]
+    keys = dict.fromkeys((*MEANINGS, *FURTHER, *MAXIMA, *percentiles))
+    return [key for key in keys if needs.get(key, True) is not None]

@@ -5,9 +5,9 @@ import pytest
 
 from tests.support import ROOT, words
 from waitline import InputError
+from waitline.centre.tables.hints import Hints
 from waitline.centre.tables.log import read_log
 from waitline.centre.tables.source import table
-from waitline.centre.tables.table import Hints
 
 SAMPLE = ROOT / "examples/log.csv"
 EXPECTED = [0, 8, 10.5], [4, 4.5, 3]  # minutes

@@ -9,15 +9,25 @@ from math import isfinite, isnan
 import pytest
 
 from tests.centre.tables.disguises import command, disguised_forecast, disguised_log
-from waitline.centre.tables.forms.clocks import Calendar, clock_form, stamp_form
+from waitline.centre.tables.forms.clocks import (
+    Calendar,
+    HomeZone,
+    clock_form,
+    offsets_of,
+    stamp_form,
+)
 from waitline.centre.tables.forms.dates import day_of
 from waitline.centre.tables.forms.kinds import kind_of
-from waitline.centre.tables.forms.lengths import length_form
-from waitline.centre.tables.forms.numbers import days_form, decimal_marks, number_form, unix_form
-from waitline.centre.tables.forms.zones import Home, offsets_of
+from waitline.centre.tables.forms.numbers import (
+    days_form,
+    decimal_marks,
+    length_form,
+    number_form,
+    unix_form,
+)
 
 ORIGIN = date(2024, 1, 1).toordinal()  # Unix 1704067200, and a spreadsheet's day 45292
-CALENDAR = Calendar(ORIGIN, {"": "dmy"}, Home())
+CALENDAR = Calendar(ORIGIN, {"": "dmy"}, HomeZone())
 POINT, COMMA = (".", ","), (",", ".")
 FORMS = {
     "number": number_form(POINT),
@@ -28,7 +38,7 @@ FORMS = {
     "days": days_form(POINT, "days", "dated", 45292),
     "clock": clock_form(CALENDAR),
     "stamp": stamp_form(CALENDAR),
-    "zoned": stamp_form(CALENDAR._replace(home=Home("+01:00", (3600,)))),
+    "zoned": stamp_form(CALENDAR._replace(home=HomeZone("+01:00", (3600,)))),
     "length": length_form(None, ""),
     **{short: length_form(short, "") for short in ("m:ss", "h:mm", "m.ss", "h.mm")},
 }

@@ -7,12 +7,11 @@ import pytest
 from tests.centre.tables.disguises import tries, whole
 from tests.centre.tables.test_rows import EVENTS, THREE, figures
 from waitline.centre.tables import asking, reading
-from waitline.centre.tables.doubt import Doubt, Try
-from waitline.centre.tables.hints import Hints
+from waitline.centre.tables.hints import Doubt, Hints, Try
 from waitline.centre.tables.log import read_log
 from waitline.centre.tables.mapping import checks, events, rows, words
 from waitline.centre.tables.mapping.timeline import Timeline
-from waitline.centre.tables.profile import Survey
+from waitline.centre.tables.profile import TableContext
 from waitline.centre.tables.source.opening import open_table
 from waitline.core.errors import InputError
 
@@ -35,8 +34,8 @@ class Logs:
         self.path.write_text("\n".join(lines) + "\n", encoding="utf-8")
         return str(self.path)
 
-    def survey(self, header, body):
-        return Survey(open_table(self.write(header, body), Hints()), Hints())
+    def context(self, header, body):
+        return TableContext(open_table(self.write(header, body), Hints()), Hints())
 
     def read(self, header, body):
         return read_log(self.write(header, body), Hints())
@@ -57,7 +56,7 @@ def logs(tmp_path):
 
 def test_events_not_named_lead_to_the_answer(tmp_path, cli):
     path = tmp_path / "log.csv"
-    path.write_text(EVENTS.replace("kiosk", "drawn").replace("b,survey,9:07\n", ""))
+    path.write_text(EVENTS.replace("kiosk", "drawn").replace("b,context,9:07\n", ""))
     ran = cli("replay -M 1 --format json", path)
     if ran.code:
         ran = cli("replay -M 1 --format json", path, *whole(tries(ran)[0]))
@@ -81,7 +80,7 @@ def test_a_start_gives_waits_if_most_are_in_order(logs):
 
 def test_a_vague_heading_needs_a_majority_in_order(logs):
     def both_chosen(early):
-        line = Timeline(logs.survey("time,answered,x", early_starts(early))).best_lines()[0]
+        line = Timeline(logs.context("time,answered,x", early_starts(early))).best_choices()[0]
         return bool(line.arrival and line.start)
 
     assert both_chosen(8) and not both_chosen(11)
@@ -94,7 +93,7 @@ def test_order_shows_only_in_enough_rows():
 def test_many_rising_rows_outweigh_a_heading(logs):
     def is_point(count):
         body = [(at(7 * i), "foo") for i in range(count)]
-        return bool(Timeline(logs.survey("service time,name", body)).points)
+        return bool(Timeline(logs.context("service time,name", body)).points)
 
     assert is_point(10) and not is_point(9)
 
@@ -110,7 +109,7 @@ def test_times_of_day_in_order_are_near():
 
 
 def test_a_column_keeps_pace_if_most_spans_are_short(logs):
-    later = Timeline(logs.survey("arrival", [(at(0),), (at(60),)])).points[0]
+    later = Timeline(logs.context("arrival", [(at(0),), (at(60),)])).points[0]
     assert checks.keeps_pace([60] * 16 + [HOUR] * 4, later)
     assert not checks.keeps_pace([60] * 14 + [HOUR] * 6, later)
 
@@ -131,7 +130,7 @@ def test_columns_equal_but_for_rounding_agree_in_total():
 def test_rare_equal_times_are_chance(logs):
     def unwaited(count):
         body = [(at(9 * i), at(9 * i + (i > 0)), at(9 * i + 4)) for i in range(count)]
-        line = Timeline(logs.survey("arrival,start,end", body)).best_lines()[0]
+        line = Timeline(logs.context("arrival,start,end", body)).best_choices()[0]
         return checks.handovers(*line)[0]
 
     assert unwaited(17) and not unwaited(24)
@@ -199,7 +198,7 @@ def test_a_length_that_is_often_zero_is_offered_last(logs):
 def test_a_column_of_few_times_repeats_a_finer_one(logs):
     def points(different):
         body = [(at(7 * i), at(7 * min(i, different - 1))) for i in range(20)]
-        return len(Timeline(logs.survey("arrival,foo", body)).points)
+        return len(Timeline(logs.context("arrival,foo", body)).points)
 
     assert (points(8), points(12)) == (1, 2)
 
@@ -207,14 +206,14 @@ def test_a_column_of_few_times_repeats_a_finer_one(logs):
 def test_only_so_many_columns_of_times_are_weighed(logs):
     header = ",".join("q" + letter for letter in "qwzxjkvbfgyp")
     body = [[at(20 * i + j) for j in range(12)] for i in range(3)]
-    assert len(Timeline(logs.survey(header, body)).points) == 10
+    assert len(Timeline(logs.context(header, body)).points) == 10
 
 
 def own_order(logs, count, passed, by_their_own=0):
     """Say whether two groups are queues, if some of "a" are passed by "b" and some by "a"."""
     body = [("ab"[i % 2] if i < 2 * passed else "a", at(i)) for i in range(count)]
     waits = [15 if i < 2 * (passed + by_their_own) and i % 2 == 0 else 0 for i in range(count)]
-    profile = logs.survey("kind,arrival", body).profiles[0]
+    profile = logs.context("kind,arrival", body).profiles[0]
     return rows._keeps_own_order(profile, range(0, 10 * count, 10), waits)
 
 
@@ -237,7 +236,7 @@ def test_a_group_with_no_service_needs_a_few_rows(logs):
 def are_events(logs, stories):
     named = [(f"t{i}", event) for i, story in enumerate(stories) for event in story]
     body = [(*row, at(i)) for i, row in enumerate(named)]
-    return events.events_doubt(logs.survey("ticket,event,time", body)) is not None
+    return events.events_doubt(logs.context("ticket,event,time", body)) is not None
 
 
 def test_a_customer_has_only_so_many_events(logs):
@@ -262,7 +261,7 @@ def test_only_so_many_columns_are_tried_as_events(logs):
         body = [
             (f"t{i // 2}", *[names[i // 2 % 2]] * decoys, names[i % 2], at(i)) for i in range(64)
         ]
-        return events.events_doubt(logs.survey(header, body)) is not None
+        return events.events_doubt(logs.context(header, body)) is not None
 
     assert found(39) and not found(40)
 
@@ -293,7 +292,7 @@ def test_an_end_years_away_is_nowhere_near(logs):
 
 
 def has_placeholders(values, axis):
-    return bool(reading._placeholders(reading.Times(array("d", values), 0, None, axis)))
+    return bool(reading._placeholders(reading.TimeValues(array("d", values), 0, None, axis)))
 
 
 def test_midnight_far_from_other_arrivals_is_a_placeholder():

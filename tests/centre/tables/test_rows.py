@@ -258,7 +258,7 @@ def test_a_fault_shows_its_heading_with_accents(replay):
 
 def test_a_try_line_shows_its_heading_with_accents(replay):
     ran = replay("Arrivée,Zörk à\n9:00,9:05\n9:02,9:08\n9:04,9:10\n")
-    assert ran.code == 2 and any("'Zörk à'" in line for line in tries(ran))
+    assert ran.code == 2 and any('"Zörk à"' in line for line in tries(ran))
 
 
 def test_from_and_to_are_inclusive_and_pass_over_faults(replay):
@@ -300,3 +300,9 @@ def test_a_dry_run_says_how_and_stops(tmp_path, entries, cli):
     assert found["inputs"]["n"] == 3 and "simulated" not in found
     assert "'arrival'" in found["read_as"]["arrival"]
     assert "'start'" in cli("replay --dry-run", tmp_path / "log.csv").out
+
+
+def test_a_value_in_where_does_not_hide_the_note_on_a_column_of_that_name(replay):
+    rows = (f"9:0{i},2,{'North' if i % 2 else 'South'},Branch visit" for i in range(6))
+    ran = replay("arrival,service (min),Branch,Kind\n" + "\n".join(rows), '--where "Kind=Branch*"')
+    assert "'Branch' may name 2 separate queues" in ran.out

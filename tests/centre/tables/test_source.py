@@ -9,9 +9,8 @@ from datetime import time
 
 import pytest
 
-from waitline.centre.tables.doubt import Doubt
-from waitline.centre.tables.hints import Hints
-from waitline.centre.tables.source import opening, records, sheets
+from waitline.centre.tables.hints import Doubt, Hints
+from waitline.centre.tables.source import opening, records, workbook
 from waitline.centre.tables.source import table as tables
 from waitline.centre.tables.source.opening import open_table
 from waitline.core import limits
@@ -263,7 +262,7 @@ def test_limits_of_a_workbook(read, book, monkeypatch):
             read(book({"Log": DAY}, edit=edit))
     assert len(read(book({"Log": DAY}, edit=(b"Service", b"&#x10000;" * 32_767)))) == 2
     assert limits.WORKBOOK_BYTES == 5 * 10**8
-    monkeypatch.setattr(sheets, "WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr(workbook, "WORKBOOK_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to over the limit"):
         read(book({"Log": DAY}))
 

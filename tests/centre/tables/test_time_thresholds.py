@@ -5,35 +5,34 @@ from datetime import date, timedelta
 
 import pytest
 
-from waitline.centre.tables.doubt import Doubt
 from waitline.centre.tables.forecast import clock_time, forecast_of
+from waitline.centre.tables.forms.clocks import offsets_of
 from waitline.centre.tables.forms.dates import day_of
 from waitline.centre.tables.forms.form import Memo
 from waitline.centre.tables.forms.kinds import kind_of
 from waitline.centre.tables.forms.numbers import number_form, unix_form
-from waitline.centre.tables.forms.zones import offsets_of
-from waitline.centre.tables.hints import Hints
+from waitline.centre.tables.hints import Doubt, Hints
 from waitline.centre.tables.mapping.days import across_days, date_column
 from waitline.centre.tables.mapping.intervals import is_forecast
 from waitline.centre.tables.mapping.points import point_field
 from waitline.centre.tables.mapping.volumes import decide
-from waitline.centre.tables.profile import Survey
+from waitline.centre.tables.profile import TableContext
 from waitline.centre.tables.source.table import CHUNK, Table
 
 HOUR, DAY, POINT = 3600, 86_400, (".", ",")
 
 
-def survey(columns, **hints):
+def context(columns, **hints):
     table = Table("table.csv", list(columns), ",")
     cells = [list(map(str, column)) for column in columns.values()]
     for row in range(0, len(cells[0]), CHUNK):
         chunk = [column[row : row + CHUNK] for column in cells]
         table.extend(range(row + 2, row + 2 + len(chunk[0])), chunk)
-    return Survey(table, Hints(**hints))
+    return TableContext(table, Hints(**hints))
 
 
 def points(cells, **others):
-    seen = survey({"arrival": cells, **others})
+    seen = context({"arrival": cells, **others})
     return point_field(seen, seen.profiles[0])
 
 
@@ -43,7 +42,7 @@ def clocks(minutes):
 
 def days_of(minutes, **others):
     """Give the day on which each of some times of day is put."""
-    seen = survey({"arrival": clocks(minutes), **others})
+    seen = context({"arrival": clocks(minutes), **others})
     field = point_field(seen, seen.profiles[0])
     times = across_days(seen, field, array("d", field.known), range(len(minutes)), DAY)
     return [time // DAY for time in times]
@@ -51,7 +50,7 @@ def days_of(minutes, **others):
 
 def forecast(starts, calls=None, **others):
     columns = {"time": starts, "calls": calls or [5] * len(starts), **others}
-    return forecast_of(survey(columns, mean_service=60))
+    return forecast_of(context(columns, mean_service=60))
 
 
 @pytest.mark.parametrize(
@@ -167,18 +166,18 @@ def test_times_are_shuffled_if_over_a_tenth_go_back():
 @pytest.mark.parametrize(("span", "found"), [(1090, True), (1100, False)])
 def test_lone_dates_over_three_years_are_not_the_days_of_a_queue(span, found):
     dates = [date(2020, 1, 1) + timedelta(days) for days in (0, 500, span)]
-    assert bool(date_column(survey({"date": dates}))) == found
+    assert bool(date_column(context({"date": dates}))) == found
 
 
 @pytest.mark.parametrize("step", [4, 5, 10, 15, 20, 25, 30, 60, 120, 180])
 def test_only_usual_steps_make_a_forecast(step):
-    seen = survey({"time": clocks(range(480, 480 + 4 * step, step))})
+    seen = context({"time": clocks(range(480, 480 + 4 * step, step))})
     assert is_forecast(seen) == (step not in (4, 25, 180))
 
 
 @pytest.mark.parametrize(("equal", "found"), [(2, False), (3, True)])
 def test_seven_steps_in_ten_of_a_forecast_are_equal(equal, found):
-    assert is_forecast(survey({"time": clocks([473, *range(480, 481 + 30 * equal, 30)])})) == found
+    assert is_forecast(context({"time": clocks([473, *range(480, 481 + 30 * equal, 30)])})) == found
 
 
 @pytest.mark.parametrize(("swing", "totals"), [(0.14, True), (0.19, False)])
@@ -186,7 +185,7 @@ def test_totals_are_three_times_steadier_per_call(swing, totals):
     calls = [10, 10, 30, 30] * 2  # their spread is 0.5, and that of the time per call is `swing`
     work = [round(100 * n * (1 + swing * (-1) ** row)) for row, n in enumerate(calls)]
     columns = {"time": clocks(range(480, 720, 30)), "calls": calls, "handle time (s)": work}
-    assert bool(decide(survey(columns)).handled) == totals
+    assert bool(decide(context(columns)).handled) == totals
 
 
 def test_a_sum_is_looked_for_among_twelve_columns():
@@ -194,7 +193,7 @@ def test_a_sum_is_looked_for_among_twelve_columns():
         columns = {"time": clocks(range(480, 630, 30))}
         columns |= {f"q{'z' * n}": [1000 + n, 1100, 1300, 1700, 1200] for n in range(spare)}
         columns |= {"xa": [1, 5, 2, 8, 3], "xb": [4, 2, 9, 1, 7], "xc": [5, 7, 11, 9, 10]}
-        return decide(survey(columns, mean_service=60)).calls.profile.option
+        return decide(context(columns, mean_service=60)).calls.profile.option
 
     assert calls(10) == "xc"
     with pytest.raises(Doubt, match="no column of calls"):
@@ -237,23 +236,23 @@ def test_a_row_of_means_may_be_off_by_one_in_a_hundred(calls, used):
         "calls": [900, 1000, 1100, calls],
         "note": ["a", "b", "c", "Average"],
     }
-    seen = survey(columns, mean_service=60, step=600, skip_bad_rows=True)
+    seen = context(columns, mean_service=60, step=600, skip_bad_rows=True)
     assert forecast_of(seen).read_as["used"] == used
 
 
 @pytest.mark.parametrize(("chunks", "whole"), [(4, True), (5, False)])
 def test_the_sample_has_four_chunks(chunks, whole):
-    assert (len(survey({"x": [1] * chunks * CHUNK}).profiles[0].cells) == chunks * CHUNK) == whole
+    assert (len(context({"x": [1] * chunks * CHUNK}).profiles[0].cells) == chunks * CHUNK) == whole
 
 
 @pytest.mark.parametrize(("rows", "counts_up"), [(190, False), (210, True)])
 def test_a_column_is_judged_by_its_first_two_hundred_cells(rows, counts_up):
-    assert survey({"x": [*range(rows), 0]}).profiles[0].counts_up == counts_up
+    assert context({"x": [*range(rows), 0]}).profiles[0].counts_up == counts_up
 
 
 @pytest.mark.parametrize(("values", "few"), [(40, True), (41, False)])
 def test_forty_values_are_few(values, few):
-    assert survey({"x": [*range(values)] * 2}).profiles[0].has_few_values == few
+    assert context({"x": [*range(values)] * 2}).profiles[0].has_few_values == few
 
 
 def test_short_years_run_from_1969_to_2068():

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from analytical.day import SKETCH
-from waitline.centre.tables.forecast import Interval
+from waitline.centre.tables.forecast import ForecastInterval
 from waitline.core.errors import InputError
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import MEANINGS, SHARES, Result
@@ -191,7 +191,7 @@ class Planner:
         with _progress_between(trials.workers, 0.9, 1.0):
             return busier.by_simulation(staff)
 
-    def _require_evidence(self, intervals: Sequence[Interval]) -> None:
+    def _require_evidence(self, intervals: Sequence[ForecastInterval]) -> None:
         """Refuse a target that is rarer than the simulated days can show."""
         customers = days_to_simulate(intervals) * max(each.calls for each in intervals)
         for key, bound in self.bounds.items():

@@ -18,7 +18,7 @@ from simulation.fast.day_kernel import FIELDS
 from simulation.fast.days import compiled_for, drawn_day
 from simulation.randomness import stream
 from simulation.variates import draws
-from waitline.centre.tables.forecast import Interval
+from waitline.centre.tables.forecast import ForecastInterval
 from waitline.core.judging.pooling import ratio
 from waitline.core.judging.stats import sample_moments, student_95
 from waitline.core.parallel.workers import Workers
@@ -105,7 +105,7 @@ def intervals_of(ratios: Ratios) -> dict[str, tuple[float, float]]:
     return found
 
 
-def days_to_simulate(intervals: Sequence[Interval]) -> int:
+def days_to_simulate(intervals: Sequence[ForecastInterval]) -> int:
     """Give how many times a stretch is simulated."""
     calls = math.fsum(each.calls for each in intervals) + 3 * len(intervals)
     return max(FEWEST_DAYS, min(MOST_DAYS, round(CUSTOMERS / calls)))

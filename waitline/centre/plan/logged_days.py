@@ -12,7 +12,7 @@ from simulation import day as simulation
 from simulation.customers import Customer
 from simulation.fast.days import in_rows
 from waitline.centre.replay.opening_hours import ticks_per_second
-from waitline.centre.tables.forecast import Interval, clock_time, day_to_day
+from waitline.centre.tables.forecast import ForecastInterval, clock_time, day_to_day
 from waitline.centre.tables.log import Log
 from waitline.core.errors import InputError
 from waitline.core.inputs.units import DAY
@@ -50,10 +50,10 @@ class LoggedDays:
         if not self.mean_service:
             raise InputError("every service in the log has zero length")
 
-    def average_day(self, mean_service: float | None) -> list[Interval]:
+    def average_day(self, mean_service: float | None) -> list[ForecastInterval]:
         """Give the mean arrivals of each step, with the log's mean service time."""
         return [
-            Interval(
+            ForecastInterval(
                 clock_time((self.opens + i) * self.step),
                 self.step,
                 fmean(day[i] for day in self.counts),

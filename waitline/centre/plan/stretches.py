@@ -7,7 +7,7 @@ from itertools import accumulate, groupby, takewhile
 from math import fsum
 from typing import NamedTuple
 
-from waitline.centre.tables.forecast import Interval, is_night
+from waitline.centre.tables.forecast import ForecastInterval, is_night
 from waitline.core.inputs.units import DAY
 
 
@@ -16,7 +16,7 @@ class Stretch(NamedTuple):
 
     name: int  # of its random streams
     places: list[int]
-    intervals: list[Interval]
+    intervals: list[ForecastInterval]
     running: bool = False  # it repeats; otherwise it starts empty
 
     def new_days(self) -> list[int]:
@@ -30,14 +30,16 @@ class Stretch(NamedTuple):
         return self._replace(intervals=[x._replace(calls=factor * x.calls) for x in self.intervals])
 
 
-def never_closes(intervals: Sequence[Interval], days: int) -> bool:
+def never_closes(intervals: Sequence[ForecastInterval], days: int) -> bool:
     """Say whether a forecast covers whole periods of some days, with calls at both ends."""
     first, last = intervals[0], intervals[-1]
     whole = not round(last.clock + last.length - first.clock) % (days * DAY)
     return whole and bool(first.calls and last.calls)
 
 
-def keeps_up(intervals: Sequence[Interval], staff: Sequence[int], patience: float | None) -> bool:
+def keeps_up(
+    intervals: Sequence[ForecastInterval], staff: Sequence[int], patience: float | None
+) -> bool:
     """Say whether the line would stay bounded, were some intervals to repeat."""
     spare = fsum(
         x * each.length - each.calls * each.mean_service for x, each in zip(staff, intervals)
@@ -46,7 +48,7 @@ def keeps_up(intervals: Sequence[Interval], staff: Sequence[int], patience: floa
 
 
 def stretches_of(
-    days: Sequence[Sequence[Interval]], running: bool, as_given: bool
+    days: Sequence[Sequence[ForecastInterval]], running: bool, as_given: bool
 ) -> list[Stretch]:
     """Find the open stretches. If `running`, the end of the last leads into the first.
 

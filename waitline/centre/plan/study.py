@@ -14,9 +14,9 @@ from waitline.centre.options import TARGETS
 from waitline.centre.replay.study import left_out
 from waitline.centre.staff.study import search_for
 from waitline.centre.tables.asking import read_or_ask
-from waitline.centre.tables.forecast import USUAL_STEP, Forecast, Interval, forecast_of
+from waitline.centre.tables.forecast import USUAL_STEP, Forecast, ForecastInterval, forecast_of
 from waitline.centre.tables.hints import Hints
-from waitline.centre.tables.log import log_of, surveyed
+from waitline.centre.tables.log import context_of, log_of
 from waitline.centre.tables.mapping.intervals import is_forecast
 from waitline.centre.tables.source.table import Table
 from waitline.core.errors import InputError, refusing
@@ -138,7 +138,7 @@ def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
 
 
 def _open_stretches(
-    days: list[list[Interval]],
+    days: list[list[ForecastInterval]],
     period: int,
     start: str | None,
     rules: Rules,
@@ -165,8 +165,8 @@ def _open_stretches(
 
 
 def _steady_servers(
-    intervals: Sequence[Interval], targets: dict[str, float], rules: Rules, workers: Workers
-) -> dict[Interval, int]:
+    intervals: Sequence[ForecastInterval], targets: dict[str, float], rules: Rules, workers: Workers
+) -> dict[ForecastInterval, int]:
     """Give `staff`'s answer for each interval alone."""
     found, spare = {(0.0, each.mean_service): 0 for each in intervals}, 0.0
     for rate, mean in sorted({(x.calls / x.length, x.mean_service) for x in intervals if x.calls}):
@@ -181,7 +181,7 @@ def _steady_servers(
 
 
 def _plain_seconds(
-    intervals: list[Interval], customers: float, rules: Rules, in_shifts: bool
+    intervals: list[ForecastInterval], customers: float, rules: Rules, in_shifts: bool
 ) -> float:
     """Guess how long a plan takes without numba. The states of a chain go with its load's root."""
     roots = math.fsum(math.sqrt(1 + x.calls * x.mean_service / x.length) for x in intervals)
@@ -203,18 +203,18 @@ class _Demand(NamedTuple):
 
 def _read(table: Table, hints: Hints) -> _Demand:
     """Read a forecast, or make one from a log."""
-    survey = surveyed(table, hints, "rows")
-    if is_forecast(survey):
-        return _Demand(forecast_of(survey))
+    context = context_of(table, hints, "rows")
+    if is_forecast(context):
+        return _Demand(forecast_of(context))
     if hints.average == "week":
         raise InputError("a log is planned for its average day; --average week needs a forecast")
-    log = log_of(survey, own_clock=True)
+    log = log_of(context, own_clock=True)
     days = LoggedDays(log, hints.step or USUAL_STEP)
     day = days.average_day(hints.mean_service)
     return _Demand(Forecast([day], log.unit, log.read_as, log.notes + left_out(log)), days)
 
 
-def _while_staffed(day: list[Interval]) -> list[Interval]:
+def _while_staffed(day: list[ForecastInterval]) -> list[ForecastInterval]:
     """Drop the end of a roster that has no staff and no calls: the centre has closed by then."""
     day = list(day)
     while day and day[-1].servers == 0:
@@ -227,7 +227,7 @@ def _while_staffed(day: list[Interval]) -> list[Interval]:
     return day
 
 
-def _check_size(intervals: list[Interval], rules: Rules) -> None:
+def _check_size(intervals: list[ForecastInterval], rules: Rules) -> None:
     """Refuse a plan beyond the limits."""
     if not 0 < len(intervals) <= INTERVALS:
         raise InputError(

@@ -7,7 +7,7 @@ from math import fsum
 from typing import Any
 
 from waitline.centre.staff.search import meets, scheduled
-from waitline.centre.tables.forecast import Interval
+from waitline.centre.tables.forecast import ForecastInterval
 from waitline.core.inputs.units import HOUR, UNITS
 from waitline.core.result import Result
 
@@ -23,7 +23,7 @@ CROWDED = 0.9  # an occupancy that people do not keep up, and that leaves no roo
 
 def sum_up(
     whole: Result,
-    intervals: Sequence[Interval],
+    intervals: Sequence[ForecastInterval],
     found: Sequence[tuple[Stretch, StretchPlan]],
     planner: Planner,
 ) -> None:
@@ -76,7 +76,9 @@ def need_of(result: Result) -> int:
     return result.inputs["servers"] if result.servers_needed is None else result.servers_needed
 
 
-def _add_shifts(whole: Result, intervals: Sequence[Interval], found: Sequence[StretchPlan]) -> None:
+def _add_shifts(
+    whole: Result, intervals: Sequence[ForecastInterval], found: Sequence[StretchPlan]
+) -> None:
     """List the shifts in order of their start, and add up their hours."""
     rows = sorted((row for planned in found for row in planned.shifts), key=lambda x: x["place"])
     whole.shifts = [{"start": intervals[row.pop("place")].start, **row} for row in rows]
@@ -90,7 +92,7 @@ def _add_shifts(whole: Result, intervals: Sequence[Interval], found: Sequence[St
 
 
 def _totals(
-    results: list[Result], intervals: Sequence[Interval], planner: Planner
+    results: list[Result], intervals: Sequence[ForecastInterval], planner: Planner
 ) -> dict[str, Any]:
     """Add up the staff, and average the measures over all the calls."""
     totals: dict[str, Any] = {"intervals": len(results), "calls": fsum(x.calls for x in intervals)}
@@ -120,7 +122,7 @@ def _totals(
 
 
 def _over_calls(
-    sections: Sequence[Mapping[str, float]], intervals: Sequence[Interval]
+    sections: Sequence[Mapping[str, float]], intervals: Sequence[ForecastInterval]
 ) -> dict[str, float]:
     """Average the measures of the callers over all the intervals."""
     means = {}
@@ -132,7 +134,7 @@ def _over_calls(
 
 
 def put_in_unit(
-    whole: Result, intervals: Sequence[Interval], chosen: dict[str, Any], unit: str
+    whole: Result, intervals: Sequence[ForecastInterval], chosen: dict[str, Any], unit: str
 ) -> None:
     """Fill in the inputs, and turn every time from seconds into the report's unit."""
     size = UNITS[unit]

@@ -10,8 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 from waitline.core.errors import InputError
 
-from .doubt import Caution, Doubt, Try
-from .hints import Hints, typed
+from .hints import Caution, Doubt, Hints, Try, typed
 from .profile import SAMPLE_CHUNKS
 from .source.opening import open_table
 from .source.table import Table
@@ -35,18 +34,18 @@ def read_or_ask(path: str, hints: Hints, reader: Callable[[Table, Hints], Read])
     """Read a file. Its doubts and cautions get `tries`, each of which was tried on a sample."""
 
     @cache
-    def opened(sheet: str | None, calls_column: str | None) -> Table:
-        return open_table(path, replace(hints, sheet=sheet, calls_column=calls_column))
+    def opened(sheet: str | None) -> Table:
+        return open_table(path, replace(hints, sheet=sheet))
 
     def attempt(other: Hints) -> None:
-        table = opened(other.sheet, hints.calls_column)
+        table = opened(other.sheet)
         reader(table if other.from_date or other.to_date else table.sample(SAMPLE_CHUNKS), other)
 
     def tries(answers: list[Try]) -> tuple[str, ...]:
         return tuple(map(str, islice(_working(answers, hints, attempt, 2), MOST_OFFERED)))
 
     try:
-        result = reader(opened(hints.sheet, hints.calls_column), hints)
+        result = reader(opened(hints.sheet), hints)
     except Doubt as doubt:
         doubt.tries = tries(doubt.answers)
         raise

@@ -8,28 +8,38 @@ from datetime import date
 from itertools import compress, count, islice, repeat
 from math import fsum, isclose, isfinite, isnan
 from operator import lt
+from typing import NamedTuple
 
 from waitline.core.inputs.text import plain
 from waitline.core.inputs.units import DAY
 
-from .doubt import Try
+from .hints import Try, typed
 from .mapping.fields import Field
 from .mapping.words import is_summary, says_only
-from .profile import Survey
-from .source.sheets import UNCALCULATED
+from .profile import TableContext
+from .source.workbook import UNCALCULATED
 
 USED, UNSERVED, BAD, OTHER = range(4)  # the others are totals, footers and dates not asked for
 LAST_ROWS = 8  # that may be totals or a footer
 ROUNDED = 0.01  # of a total or a mean, by which the one shown may be off
 
 
+class BadRow(NamedTuple):
+    """What is wrong with a row, and what other reading would cure it."""
+
+    row: int
+    at: str  # names the row or the cell in a message
+    cause: str
+    answers: Sequence[Try] = ()
+
+
 class Faults:
     """Each row's fate, and what was wrong with the first bad one."""
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, context: TableContext) -> None:
         """Start with every row used."""
-        self.survey, self.table, self.fates = survey, survey.table, bytearray(len(survey.table))
-        self.first: tuple[int, str, Sequence[Try]] | None = None  # its row, cause and other cures
+        self.context, self.table, self.fates = context, context.table, bytearray(len(context.table))
+        self.first: BadRow | None = None
 
     def used(self) -> bytearray:
         """Give 1 for each row that is used, and 0 for the others."""
@@ -45,9 +55,9 @@ class Faults:
     def bad(self, rows: Iterable[int], field: Field, role: str, cause: str, *answers: Try) -> None:
         """Mark rows as bad because of one of their cells."""
         fresh = self.mark(rows, BAD)
-        if fresh and (not self.first or fresh[0] < self.first[0]):
+        if fresh and (not self.first or fresh[0] < self.first.row):
             cell = self.table.where(field.profile.column, fresh[0], role)
-            self.first = fresh[0], f"{cell}: {cause}", answers
+            self.first = BadRow(fresh[0], cell, cause, answers)
 
     def unreadable(self, field: Field, values: Sequence[float], role: str) -> None:
         """Mark the rows whose cell could not be read."""
@@ -65,35 +75,31 @@ class Faults:
     def leave_out_others(
         self, times: Sequence[float], amounts: Sequence[float], dated: bool
     ) -> None:
-        """Leave out totals, a footer and other dates; then mark what the file spoils."""
-        last, hints = len(times) - 1, self.survey.hints
+        """Leave out `Total,,95`, `(120 rows)` and other dates; then mark what the file spoils."""
+        last, hints = len(times) - 1, self.context.hints
         for row in reversed(list(self.table.sample(2).rows())[-LAST_ROWS:]):
             cells, timeless = list(filter(None, map(plain, row))), not isfinite(times[last])
             # The word "average" alone is not enough: it may be a customer's rating.
-            totals = any(map(is_summary, cells)) and (
-                timeless
-                or says_only(cells[0], "total")
-                or (_sums_up(times, last) and _sums_up(amounts, last))
-            )
+            totals = any(map(is_summary, cells))
+            if totals and not timeless and not says_only(cells[0], "total"):
+                totals = _sums_up(times, last) and _sums_up(amounts, last)
             footer = timeless and len(cells) == 1 and re.search(r"[^\W\d]{4}:? | rows?\b", cells[0])
             if not (totals or footer):
                 break
             kind = "a row of totals" if totals else "a footer"
-            self.survey.notes.append(f"Row {self.table.numbers[last]} is {kind}; it was left out.")
+            self.context.note(f"Row {self.table.numbers[last]} is {kind}; it was left out.")
             self.fates[last], last = OTHER, last - 1
         if hints.from_date or hints.to_date:
             self._keep_dates(times, dated)
         if spoilt := self.mark(sorted(self.table.faults), BAD):
-            cause = f"row {self.table.numbers[spoilt[0]]}: {self.table.faults[spoilt[0]]}"
-            self.first = spoilt[0], cause, ()
+            at = f"row {self.table.numbers[spoilt[0]]}"
+            self.first = BadRow(spoilt[0], at, self.table.faults[spoilt[0]])
 
     def _keep_dates(self, times: Sequence[float], dated: bool) -> None:
         """Leave out the rows before --from and after --to."""
-        hints, origin = self.survey.hints, self.survey.origin
+        hints, origin = self.context.hints, self.context.origin
         if not dated:
-            raise self.table.doubt(
-                "--from and --to need dates, and the rows have none", cure="Name a --date-column"
-            )
+            raise self.context.no_dates("--from and --to need")
         try:
             first, last = (
                 date.fromisoformat(str(x)).toordinal() - origin
@@ -114,19 +120,19 @@ class Faults:
         """Refuse the table if it has bad rows, unless told to go on without them."""
         if not self.first:
             return
-        bad, good, (_, cause, answers) = self.fates.count(BAD), self.fates.count(USED), self.first
-        if self.survey.hints.skip_bad_rows and good:
-            self.survey.notes.append(f"{bad:,} bad row(s) were left out; the first is {cause}.")
+        _, at, cause, answers = self.first
+        bad, good = self.fates.count(BAD), self.fates.count(USED)
+        if self.context.hints.skip_bad_rows and good:
+            self.context.note(f"{bad:,} bad row(s) were left out; the first is {at}: {cause}.")
             return
         rows = len(self.fates) - self.fates.count(OTHER)
         cause = f"{cause}; {bad:,} of the {rows:,} rows {'is' if bad == 1 else 'are'} bad"
         if bad > good:  # the reading is at fault, and not the rows
-            cure = (
-                "Name the right columns, or give their format as in --time-format '%d/%m/%Y %H:%M'"
-            )
-            raise self.table.doubt(cause, answers, cure)
+            example = typed({"time_format": "%d/%m/%Y %H:%M"})
+            cure = f"Name the right columns, or give their format as in {example}"
+            raise self.table.doubt(cause, answers, cure, at)
         skip = Try({"skip_bad_rows": True}, f"leaves out {bad:,}")
-        raise self.table.doubt(cause, [*answers, skip])
+        raise self.table.doubt(cause, [*answers, skip], at=at)
 
 
 def missing(values: Sequence[float]) -> Iterator[int]:
@@ -140,7 +146,10 @@ def negative(values: Sequence[float]) -> Iterator[int]:
 
 
 def _sums_up(values: Sequence[float], last: int) -> bool:
-    """Say whether a value is the sum or the mean of those above it, or of all but their total."""
+    """Say whether a value is the sum or the mean of those above, as in 4, 6, 10 or 4, 6, 5.
+
+    The row just above may be their total, as in 4, 6, 10, 5.
+    """
     sums = {n: fsum(filter(isfinite, islice(values, n))) for n in (last, last - 1) if n > 1}
     means = [total / n for n, total in sums.items()]
     return any(isclose(values[last], x, rel_tol=ROUNDED) for x in (*sums.values(), *means))

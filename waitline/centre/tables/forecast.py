@@ -14,15 +14,15 @@ from typing import NamedTuple
 from waitline.core.inputs.text import plain
 from waitline.core.inputs.units import DAY, HOUR
 
-from .doubt import Try
 from .faults import BAD, OTHER, USED, Faults, negative
+from .hints import Try
 from .mapping.checks import between
 from .mapping.days import across_days
 from .mapping.points import on_twelve_hours
 from .mapping.rows import choosing
 from .mapping.volumes import ForecastMapping, decide, rate_or_count
 from .mapping.words import says_only
-from .profile import Survey
+from .profile import TableContext
 
 USUAL_STEP = 1800.0  # seconds; what most centres plan by, for rows that show no step
 NIGHT = 2 * HOUR  # a gap this long across midnight is a closing, and no missing row
@@ -30,7 +30,7 @@ CLOSING = 8 * HOUR  # and so is one this long at any time
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-class Interval(NamedTuple):
+class ForecastInterval(NamedTuple):
     """A row of a forecast. Times are in seconds."""
 
     start: str  # as it is to be shown
@@ -44,7 +44,7 @@ class Interval(NamedTuple):
 class Forecast(NamedTuple):
     """The intervals, in a list for each stretch between two closings."""
 
-    days: list[list[Interval]]
+    days: list[list[ForecastInterval]]
     unit: str | None  # of its handle times
     read_as: dict[str, str | float]
     notes: list[str]
@@ -63,32 +63,33 @@ class _Row(NamedTuple):
     staff: float
 
 
-def forecast_of(survey: Survey) -> Forecast:
+def forecast_of(context: TableContext) -> Forecast:
     """Read a table as a forecast."""
-    mapping, faults, hints = decide(survey), Faults(survey), survey.hints
-    dated = bool(survey.origin) and (
-        mapping.date.form.how == "dates" if mapping.date else mapping.start.form.axis == "dated"
-    )
-    rows = _with_lengths(survey, mapping, _rows(survey, mapping, faults, dated))
-    rows = _with_handle_times(survey, mapping, rows)
-    rows = _pooled(survey, mapping, rows)
+    mapping, faults, hints = decide(context), Faults(context), context.hints
+    dated = bool(context.origin) and (mapping.date or mapping.start).form.on_calendar
+    rows = _with_lengths(context, mapping, _rows(context, mapping, faults, dated))
+    rows = _with_handle_times(context, mapping, rows)
+    rows = _pooled(context, mapping, rows)
     spread = None
     if hints.average:
-        rows, spread = _averaged(survey, rows, dated)
-    days: list[list[Interval]] = []
+        rows, spread = _averaged(context, rows, dated)
+    days: list[list[ForecastInterval]] = []
     for before, row in zip([None, *rows], rows):
-        if not before or _is_closed(survey, mapping, before, row):
+        if not before or _is_closed(context, mapping, before, row):
             days.append([])
-        name = _name(survey, row.clock, rows, dated)
+        name = _name(context, row.clock, rows, dated)
         servers = round(row.staff) if mapping.staff else None
-        days[-1].append(Interval(name, row.length, row.calls, row.handle, servers, row.clock))
+        interval = ForecastInterval(name, row.length, row.calls, row.handle, servers, row.clock)
+        days[-1].append(interval)
     counts = {"rows": len(faults.fates), "used": faults.fates.count(USED)}
-    read_as = {**_printed(survey, mapping), **counts, "bad": faults.fates.count(BAD)}
+    read_as = {**_printed(context, mapping), **counts, "bad": faults.fates.count(BAD)}
     unit = mapping.handle.form.unit if mapping.handle else None
-    return Forecast(days, unit, read_as, survey.notes, spread)
+    return Forecast(days, unit, read_as, context.notes, spread)
 
 
-def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool) -> list[_Row]:
+def _rows(
+    context: TableContext, mapping: ForecastMapping, faults: Faults, dated: bool
+) -> list[_Row]:
     """Read the rows that are good, in order of time."""
     fields = {
         "date": mapping.date,
@@ -98,10 +99,10 @@ def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool)
         "handle time": mapping.handle,
     }
     read = {role: field.read()[0] for role, field in fields.items() if field}
-    none, calls = [nan] * len(survey.table), read["calls"]
+    none, calls = [nan] * len(context.table), read["calls"]
     clock = array("d", map(add, read["start"], read["date"])) if mapping.date else read["start"]
     faults.leave_out_others(clock, calls, dated)
-    _leave_out_totals(survey, mapping, faults)
+    _leave_out_totals(context, mapping, faults)
     handles = _handle_times(mapping, faults, read["handle time"], calls) if mapping.handle else none
     for role, field in fields.items():
         if field:
@@ -110,10 +111,11 @@ def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool)
     faults.settle()
     used = list(compress(count(), faults.used()))
     if not used:
-        raise survey.table.doubt("it has no intervals")
+        raise context.doubt("it has no intervals")
     times = array("d", map(clock.__getitem__, used))
-    if not mapping.date and mapping.start.form.axis != "dated" and not _groups(survey, mapping):
-        times = across_days(survey, mapping.start, times, used, DAY)
+    undated = not mapping.date and mapping.start.form.axis != "dated"
+    if undated and not _groups(context, mapping):
+        times = across_days(context, mapping.start, times, used, DAY)
     shifts = list(map(sub, mapping.passed.read()[0], read["start"]))
     lengths, staff = _lengths(mapping, read["start"]) or none, read.get("staff", none)
     return sorted(
@@ -122,13 +124,12 @@ def _rows(survey: Survey, mapping: ForecastMapping, faults: Faults, dated: bool)
     )
 
 
-def _leave_out_totals(survey: Survey, mapping: ForecastMapping, faults: Faults) -> None:
-    """Leave out the rows that are called totals, wherever they stand."""
-    for profile in (x for x in survey.profiles if x.kind == "text" or x is mapping.start.profile):
+def _leave_out_totals(context: TableContext, mapping: ForecastMapping, faults: Faults) -> None:
+    """Leave out rows such as `Total,950,180`, wherever they stand."""
+    for profile in (x for x in context.profiles if x.kind == "text" or x is mapping.start.profile):
         totals = {cell for cell in set(profile.column.cells()) if says_only(plain(cell), "total")}
-        rows = compress(count(), map(totals.__contains__, profile.column.cells()))
-        if found := faults.mark(rows, OTHER):
-            survey.notes.append(f"{len(found):,} row(s) of totals, by {profile}, were left out.")
+        if found := faults.mark(profile.column.rows_with(totals), OTHER):
+            context.note(f"{len(found):,} row(s) of totals, by {profile}, were left out.")
 
 
 def _handle_times(
@@ -154,7 +155,7 @@ def _check_counts(mapping: ForecastMapping, faults: Faults, read: dict[str, arra
 
 
 def _lengths(mapping: ForecastMapping, starts: Sequence[float]) -> list[float]:
-    """Give each row's length, if it has an end. 08:00-08:29 and 08:29:59 mean up to half past."""
+    """Give each row's length, if it has an end, as 08:00-08:30 does."""
     end = mapping.end
     if not end or end is mapping.start:
         return []
@@ -164,27 +165,27 @@ def _lengths(mapping: ForecastMapping, starts: Sequence[float]) -> list[float]:
 
 
 def _rounded_up(span: float) -> float:
-    """Add the last minute to a span just short of five, or the last second to one short of one."""
-    return span + 60 if span % 300 == 240 else span + 1 if span % 60 == 59 else span
+    """Add the last minute or second: 08:00 to 08:29, or to 08:29:59, is half an hour."""
+    if span % 300 == 240:
+        return span + 60
+    return span + 1 if span % 60 == 59 else span
 
 
-def _with_lengths(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+def _with_lengths(context: TableContext, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
     """Give every row a length, a start in place of its end, and a count in place of its rate."""
     steps = Counter(x for a, b in zip(rows, rows[1:]) if 0 < (x := b.passed - a.passed) <= DAY / 2)
-    step = survey.hints.step or min(steps, key=lambda x: (-steps[x], x), default=USUAL_STEP)
-    if not (steps or survey.hints.step or isfinite(rows[0].length)):
+    step = context.hints.step or min(steps, key=lambda x: (-steps[x], x), default=USUAL_STEP)
+    if not (steps or context.hints.step or isfinite(rows[0].length)):
         if rows[-1].passed > rows[0].passed:
-            raise survey.table.doubt(
-                "the rows are days apart, and a plan needs the intervals within a day",
-                cure="If each is one interval, give --step",
-            )
-        survey.notes.append(
+            cause = "the rows are days apart, and a plan needs the intervals within a day"
+            raise context.doubt(cause, cure="If each is one interval, give --step")
+        context.note(
             "The length of an interval cannot be seen, and was taken as 30 minutes; --step "
             "gives another."
         )
     hourly = mapping.calls.profile.says("hour")
-    if hourly and step != HOUR and not (mapping.per or survey.hints.calls_column):
-        raise rate_or_count(survey, mapping.calls.profile)
+    if hourly and step != HOUR and not (mapping.per or context.hints.calls_column):
+        raise rate_or_count(context, mapping.calls.profile)
     back, made = step if mapping.end is mapping.start else 0, []
     for row in rows:
         length, calls = row.length if isfinite(row.length) else step, row.calls
@@ -206,18 +207,18 @@ def _mean_handle(rows: Sequence[_Row]) -> float:
     return fsum(row.calls * row.handle for row in known) / calls
 
 
-def _with_handle_times(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+def _with_handle_times(
+    context: TableContext, mapping: ForecastMapping, rows: list[_Row]
+) -> list[_Row]:
     """Fill in the handle times: by the mean of the rest, or with no calls by the one before."""
-    mean = survey.hints.mean_service or _mean_handle(rows)
+    mean = context.hints.mean_service or _mean_handle(rows)
     blanks = [row for row in rows if row.calls and not row.handle > 0] if mapping.handle else []
     if blanks and mapping.handle:
-        cell = survey.table.where(mapping.handle.profile.column, blanks[0].place, "handle time")
+        cell = context.table.where(mapping.handle.profile.column, blanks[0].place, "handle time")
         if isnan(mean):
-            raise survey.table.doubt(
-                f"{cell}: must be a length of time above 0",
-                cure="Give one for all with --mean-service",
-            )
-        survey.notes.append(
+            cure = "Give one for all with --mean-service"
+            raise context.doubt("must be a length of time above 0", cure=cure, at=cell)
+        context.note(
             f"{len(blanks):,} row(s) have calls but no handle time, first {cell}; they take "
             f"the mean of the rest, {mean:.4g} seconds."
         )
@@ -229,20 +230,20 @@ def _with_handle_times(survey: Survey, mapping: ForecastMapping, rows: list[_Row
     return made
 
 
-def _groups(survey: Survey, mapping: ForecastMapping) -> list[Try]:
-    """Give the answers for a column whose groups each have their own row for an interval."""
+def _groups(context: TableContext, mapping: ForecastMapping) -> list[Try]:
+    """Give the answers for a column that parts like rows: `8:00,Sales` and `8:00,Support`."""
     keys = list(zip(*(x.profile.cells for x in (mapping.date, mapping.start) if x)))
-    few = [x for x in survey.profiles if x.has_few_values]
+    few = [x for x in context.profiles if x.has_few_values]
     others = [x for x in few if x.kind == "text" or x.says("site", "id")]
     parts = {x: len(set(zip(keys, x.cells))) for x in others}
     found = [x for x in others if parts[x] > len(set(keys))]
     return choosing(max(found, key=lambda x: (parts[x], x.says("site")))) if found else []
 
 
-def _start_cell(survey: Survey, mapping: ForecastMapping, row: _Row) -> str:
+def _start_cell(context: TableContext, mapping: ForecastMapping, row: _Row) -> str:
     """Name a row's start in a message."""
     column = (mapping.start.shown or mapping.start.profile).column
-    return survey.table.where(column, row.place, "start")
+    return context.table.where(column, row.place, "start")
 
 
 def _together(rows: Sequence[_Row], days: int = 1) -> _Row:
@@ -251,28 +252,29 @@ def _together(rows: Sequence[_Row], days: int = 1) -> _Row:
     return rows[0]._replace(calls=calls, handle=_mean_handle(rows), staff=staff)
 
 
-def _pooled(survey: Survey, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
+def _pooled(context: TableContext, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
     """Add up the rows that share an interval, if that was asked for."""
     groups = [list(group) for _, group in groupby(rows, key=lambda row: (row.passed, row.length))]
     shared = next((group for group in groups if group[1:]), None)
-    if shared and not survey.hints.pool:
-        cell, first = _start_cell(survey, mapping, shared[1]), survey.table.numbers[shared[0].place]
-        cause = f"{cell}: it overlaps row {first}, so there may be several queues"
-        answers = _groups(survey, mapping) or [Try({"pool": True}, "add them up")]
+    if shared and not context.hints.pool:
+        cell = _start_cell(context, mapping, shared[1])
+        first = context.table.numbers[shared[0].place]
+        cause = f"it overlaps row {first}, so there may be several queues"
+        answers = _groups(context, mapping) or [Try({"pool": True}, "add them up")]
         cure = "If they are on different days, name a --date-column"
-        raise survey.table.doubt(cause, answers, cure)
+        raise context.doubt(cause, answers, cure, cell)
     return list(map(_together, groups))
 
 
-def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> tuple[list[_Row], float | None]:
+def _averaged(
+    context: TableContext, rows: list[_Row], dated: bool
+) -> tuple[list[_Row], float | None]:
     """Give the mean day or week, and the days' spread. An interval with no row had no calls."""
-    days = 7 if survey.hints.average == "week" else 1
+    days = 7 if context.hints.average == "week" else 1
     if days > 1 and not dated:
-        raise survey.table.doubt(
-            "--average week needs dates, and the rows have none", cure="Name a --date-column"
-        )
+        raise context.no_dates("--average week needs")
     opens = _day_begins(rows)
-    offset = (survey.origin - 1) % days * DAY - opens  # to a clock from Monday's opening
+    offset = (context.origin - 1) % days * DAY - opens  # to a clock from Monday's opening
     totals: defaultdict[float, float] = defaultdict(float)
     for row in (row for row in rows if row.calls or not opens):
         totals[(row.clock + offset) // DAY] += row.calls
@@ -289,9 +291,9 @@ def _averaged(survey: Survey, rows: list[_Row], dated: bool) -> tuple[list[_Row]
         dates = len(alike[int((time - opens) // DAY)])
         made.append(_together(list(group), dates or 1)._replace(clock=time))
     what = f"working day(s) that begin at {clock_time(opens)}" if opens else "date(s)"
-    survey.notes.append(f"These are the means over {len(totals):,} {what}.")
+    context.note(f"These are the means over {len(totals):,} {what}.")
     if idle := sum(calls.count(0) for calls in alike if any(calls)):
-        survey.notes.append(
+        context.note(
             f"{idle:,} of those dates have no calls at all, and lower the means. If the centre was "
             "closed then, leave out their rows."
         )
@@ -322,32 +324,32 @@ def day_to_day(groups: Sequence[Sequence[float]]) -> float | None:
 
 
 def is_night(ends: float, begins: float) -> bool:
-    """Say whether a gap between two times on the centre's clock is plainly a closing."""
+    """Say whether a gap on the centre's clock is plainly a closing, as 17:00 to 8:00 is."""
     return begins - ends >= (NIGHT if (ends - 1) // DAY < begins // DAY else CLOSING)
 
 
-def _is_closed(survey: Survey, mapping: ForecastMapping, before: _Row, row: _Row) -> bool:
-    """Say whether the centre was closed before a row. Refuse an overlap, or a gap within a day."""
+def _is_closed(context: TableContext, mapping: ForecastMapping, before: _Row, row: _Row) -> bool:
+    """Say whether it was closed before a row. Refuse an overlap, or a gap: 9:00, 9:30, 11:00."""
     gap = round(row.passed - before.passed - before.length, 6)
     if not gap:
         return False
-    if gap > 0 and (survey.hints.skip_bad_rows or is_night(row.clock - gap, row.clock)):
+    if gap > 0 and (context.hints.skip_bad_rows or is_night(row.clock - gap, row.clock)):
         return True
-    cell = _start_cell(survey, mapping, row)
+    cell = _start_cell(context, mapping, row)
     if gap < 0:
         cause = f"it overlaps the interval before by {-gap / 60:g} minutes"
-        raise survey.table.doubt(f"{cell}: {cause}; if they are shorter, give --step")
+        raise context.doubt(f"{cause}; if they are shorter, give --step", at=cell)
     answer = Try({"skip_bad_rows": True}, "the centre is closed then")
-    raise survey.table.doubt(f"{cell}: there is a gap of {gap / 60:g} minutes before it", [answer])
+    raise context.doubt(f"there is a gap of {gap / 60:g} minutes before it", [answer], at=cell)
 
 
-def _name(survey: Survey, time: float, rows: list[_Row], dated: bool) -> str:
+def _name(context: TableContext, time: float, rows: list[_Row], dated: bool) -> str:
     """Write an interval's start."""
     day, first, last = (int(x // DAY) for x in (time, rows[0].clock, rows[-1].clock))
-    if survey.hints.average:
-        return f"{WEEKDAYS[day % 7]} " * (survey.hints.average == "week") + clock_time(time)
+    if context.hints.average:
+        return f"{WEEKDAYS[day % 7]} " * (context.hints.average == "week") + clock_time(time)
     if dated:
-        return f"{date.fromordinal(survey.origin + day)} {clock_time(time)}"
+        return f"{date.fromordinal(context.origin + day)} {clock_time(time)}"
     return f"day {day - first + 1} " * (last > first) + clock_time(time)
 
 
@@ -357,7 +359,7 @@ def clock_time(seconds: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
 
 
-def _printed(survey: Survey, mapping: ForecastMapping) -> dict[str, str | float]:
+def _printed(context: TableContext, mapping: ForecastMapping) -> dict[str, str | float]:
     """Say how each role was read."""
     first = "end" if mapping.end is mapping.start else "start"
     fields = {
@@ -372,4 +374,4 @@ def _printed(survey: Survey, mapping: ForecastMapping) -> dict[str, str | float]
         texts["handle_time"] += f"; totals, so divided by {mapping.handled}"
     if mapping.per:
         texts["calls"] += "; the mean time between calls" if mapping.per == inf else "; a rate"
-    return {**survey.table.chosen(), **texts}
+    return {**context.table.chosen(), **texts}

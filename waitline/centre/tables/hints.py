@@ -1,13 +1,18 @@
-"""What the user has said about a table, and how to type it."""
+"""What the user has said about a table, and the doubts that ask for more, ready to type."""
 
 from __future__ import annotations
 
+import re
 import shlex
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Union
+from typing import NamedTuple, Union
+
+from waitline.core.errors import InputError
 
 Setting = Union[str, bool, tuple[str, ...]]
+WINDOWS = sys.platform == "win32"
 FLAGS = {"from_date": "--from", "to_date": "--to"}  # the others are named like their fields
 
 
@@ -59,14 +64,59 @@ def typed(settings: Mapping[str, Setting]) -> str:
         if isinstance(value, bool):
             words.append(flag)
         elif isinstance(value, str):
-            words.append(f"{flag}{'=' if value.startswith('-') else ' '}{_quoted(value)}")
+            words.append(f"{flag}{'=' if value.startswith('-') else ' '}{quoted(value)}")
         elif name == "where":
-            words += [f"{flag} {_quoted(each)}" for each in value]
+            words += [f"{flag} {quoted(each)}" for each in value]
         else:
-            words += [flag, *map(_quoted, value)]
+            words += [flag, *map(quoted, value)]
     return " ".join(words)
 
 
-def _quoted(word: str) -> str:
-    """Quote a word unless a shell would leave it alone. Letters of any alphabet are safe."""
-    return word if word.replace("_", "").isalnum() else shlex.quote(word)
+def quoted(word: str) -> str:
+    """Write a word so that sh, cmd.exe and PowerShell all take it as it is, if any form does."""
+    if re.fullmatch(r"[\w%+=:./-]+", word):
+        return word
+    if not re.search(r'[$`\\!"]', word):  # sh gives these a meaning within double quotes
+        return f'"{word}"'
+    if not WINDOWS:
+        return shlex.quote(word)
+    # Windows wants a quotation mark doubled, and so too the backslashes before one.
+    return '"' + re.sub(r'(\\*)("|\Z)', r"\1\1\2\2", word) + '"'
+
+
+class Try(NamedTuple):
+    """One answer: fields of Hints to add to the command, and what that would mean."""
+
+    settings: Mapping[str, Setting]
+    meaning: str = ""
+
+    def __str__(self) -> str:
+        """Write the answer as it is to be typed."""
+        options = typed(self.settings)
+        if not self.meaning:
+            return options
+        # cmd.exe has no comments, so there nothing may follow the options.
+        return f"({self.meaning}) {options}" if WINDOWS else f"{options}    # {self.meaning}"
+
+
+class Doubt(InputError):
+    """A table that can be read in several ways, or in none. The likeliest answer comes first."""
+
+    def __init__(self, message: str, answers: Iterable[Try] = ()) -> None:
+        """Keep the answers. Those that work become the error's `tries`."""
+        super().__init__(message)
+        self.answers = list(answers)
+
+
+class Caution(str):
+    """A note on a reading that stands, though another may be the one wanted."""
+
+    answers: list[Try]
+    tries: tuple[str, ...] = ()  # the answers that work, ready to type
+
+    @classmethod
+    def of(cls, text: str, answers: Iterable[Try]) -> Caution:
+        """Make one."""
+        made = cls(text)
+        made.answers = list(answers)
+        return made

@@ -14,19 +14,17 @@ from waitline.core.errors import InputError
 from waitline.core.inputs.units import DAY, UNITS
 
 from .asking import read_or_ask
-from .doubt import Doubt
 from .faults import BAD, OTHER, UNSERVED, USED
-from .hints import Hints
+from .hints import Doubt, Hints
 from .mapping.checks import steps_back
 from .mapping.days import across_days
 from .mapping.events import customers_of, events_doubt
 from .mapping.intervals import refuse_forecast
-from .mapping.outcomes import never_served
 from .mapping.points import point_field
 from .mapping.recipes import LogMapping, decide
-from .mapping.rows import check_customers, rows_wanted
-from .profile import SAMPLE_CHUNKS, Profile, Survey
-from .reading import Reading, day_beyond
+from .mapping.rows import check_customers, never_served, rows_wanted
+from .profile import SAMPLE_CHUNKS, Profile, TableContext
+from .reading import LogRows, day_beyond
 from .source.table import Table
 
 SORTED_AT_ONCE = 10**6  # rows; sorting more takes much memory
@@ -57,48 +55,48 @@ def read_log(path: str, hints: Hints, keep_rows: bool = False) -> Log:
     """Read a log from a file."""
 
     def reader(table: Table, hints: Hints) -> Log:
-        survey = surveyed(table, hints, "customers")
-        refuse_forecast(survey)
-        return log_of(survey, keep_rows)
+        context = context_of(table, hints, "customers")
+        refuse_forecast(context)
+        return log_of(context, keep_rows)
 
     return read_or_ask(path, hints, reader)
 
 
-def surveyed(table: Table, hints: Hints, what: str) -> Survey:
+def context_of(table: Table, hints: Hints, what: str) -> TableContext:
     """Look over the rows that were asked for."""
     if not table:
         raise InputError(f"{table.path} has a header but no {what}")
-    return Survey(rows_wanted(table, hints), hints)
+    return TableContext(rows_wanted(table, hints), hints)
 
 
-def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> Log:
+def log_of(context: TableContext, keep_rows: bool = False, own_clock: bool = False) -> Log:
     """Read a table as a log. With `own_clock`, a change of clocks is passed over."""
-    survey, mapping = _decided(survey)
-    lost = never_served(survey, mapping)
-    check_customers(survey, mapping)
-    reading = Reading(survey, mapping, lost)
+    context, mapping = _decided(context)
+    lost = never_served(context, mapping)
+    check_customers(context, mapping)
+    reading = LogRows(context, mapping, lost)
     reading.faults.settle()
-    if own_clock and survey.home.name and not mapping.gaps:
-        local = point_field(survey, mapping.arrival.profile, own_clock=True)
+    if own_clock and context.home.name and not mapping.gaps:
+        local = point_field(context, mapping.arrival.profile, own_clock=True)
         shifts = map(sub, local.read()[0], mapping.arrival.read()[0])
         reading.arrivals.values[:] = array("d", map(add, reading.arrivals.values, shifts))
     fates, used = reading.faults.fates, reading.faults.used()
     if not fates.count(USED):
         culprit = next(iter(lost), mapping.service or mapping.end)
         cure = "Name the right column with --service-column, or give --served"
-        raise survey.table.doubt(f"it has no customers who were served, by {culprit}", cure=cure)
-    read_as = _printed(survey.table, mapping, lost)
-    unit, axis = _report_unit(survey.hints, reading), reading.arrivals.axis
+        raise context.doubt(f"it has no customers who were served, by {culprit}", cure=cure)
+    read_as = _printed(context.table, mapping, lost)
+    unit, axis = _report_unit(context.hints, reading), reading.arrivals.axis
     columns, ticks = _in_ticks(reading, unit)
     if mapping.wait and not columns[2:]:
         del read_as["wait"]
-        survey.notes.append(
+        context.note(
             f"The waits in {mapping.wait} have no unit, so they are not shown; --unit gives one."
         )
-    rows = list(compress(survey.table.rows(), used)) if keep_rows else []
+    rows = list(compress(context.table.rows(), used)) if keep_rows else []
     if len(fates) > SORTED_AT_ONCE:
-        survey.table.shrink(SAMPLE_CHUNKS)
-    if order := _order(columns[0], survey.notes):
+        context.table.shrink(SAMPLE_CHUNKS)
+    if order := _order(columns[0], context.notes):
         for place, values in enumerate(columns):
             columns[place] = array("d", map(values.__getitem__, order))
         rows = rows and [rows[index] for index in order]
@@ -116,25 +114,25 @@ def log_of(survey: Survey, keep_rows: bool = False, own_clock: bool = False) -> 
         unit=unit,
         opening=first / ticks % DAY if axis in ("clock", "dated") else None,
         read_as={**read_as, "zero_length": columns[1].count(0)},
-        header=_header(survey.table, mapping),
+        header=_header(context.table, mapping),
         rows=rows,
-        notes=survey.notes,
+        notes=context.notes,
     )
 
 
-def _decided(survey: Survey) -> tuple[Survey, LogMapping]:
+def _decided(context: TableContext) -> tuple[TableContext, LogMapping]:
     """Decide on a mapping, once any rows of events have been made into customers."""
-    hints = survey.hints
+    hints = context.hints
     if hints.events or hints.event_column:
-        survey = Survey(*customers_of(survey))
-        return survey, decide(survey)
+        context = TableContext(*customers_of(context))
+        return context, decide(context)
     try:
-        mapping = decide(survey)
+        mapping = decide(context)
     except Doubt as doubt:
-        raise events_doubt(survey) or doubt from None
-    if not (mapping.end or hints.pool) and (events := events_doubt(survey)):
+        raise events_doubt(context) or doubt from None
+    if not (mapping.end or hints.pool) and (events := events_doubt(context)):
         raise events
-    return survey, mapping
+    return context, mapping
 
 
 def _printed(table: Table, mapping: LogMapping, lost: Iterable[Profile]) -> dict[str, str | float]:
@@ -158,14 +156,14 @@ def _printed(table: Table, mapping: LogMapping, lost: Iterable[Profile]) -> dict
     return {key: text for key, text in texts.items() if text}
 
 
-def _report_unit(hints: Hints, reading: Reading) -> str | None:
+def _report_unit(hints: Hints, reading: LogRows) -> str | None:
     """Give the unit asked for, or else that of the plain numbers, the service's first."""
     both = (reading.services, reading.arrivals)
     plain = [x.unit for x in both if x.unit and x.axis in ("number", "days")]
     return hints.report_unit or next(iter(plain), reading.arrivals.unit)
 
 
-def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], float]:
+def _in_ticks(reading: LogRows, unit: str | None) -> tuple[list[array[float]], float]:
     """Give the used rows' arrivals, services and any waits in ticks, and the ticks in a second."""
     used, gaps, waits = reading.faults.used(), reading.mapping.gaps, reading.waits
     first = UNITS.get(reading.arrivals.unit or unit or "", 1)
@@ -188,7 +186,7 @@ def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], f
         longest = max(arrivals) + fsum(services) * second / first
         day = DAY if axis == "clock" else day_beyond(longest)
         rows = array("i", compress(count(), used))
-        arrivals = across_days(reading.survey, reading.mapping.arrival, arrivals, rows, day)
+        arrivals = across_days(reading.context, reading.mapping.arrival, arrivals, rows, day)
         del rows  # the largest logs have no memory to spare
     largest = max(max(arrivals) * first, -min(arrivals) * first, max(services) * second)
     ticks = _ticks(decimals, largest)
@@ -198,9 +196,8 @@ def _in_ticks(reading: Reading, unit: str | None) -> tuple[list[array[float]], f
         _scaled(services, second, ticks),
     ]
     if waits and wait_size:
-        columns.append(
-            array("d", map(mul, compress(waits.values, used), repeat(wait_size * ticks)))
-        )
+        scaled = map(mul, compress(waits.values, used), repeat(wait_size * ticks))
+        columns.append(array("d", scaled))
     return columns, ticks
 
 
@@ -214,9 +211,7 @@ def _scaled(values: array[float], size: float, ticks: float) -> array[float]:
     """Put values of a unit of `size` seconds in ticks."""
     if ticks == size == 1:
         return values
-    whole: Iterable[float] = (
-        map(float.__round__, map(mul, values, repeat(ticks))) if ticks > 1 else values
-    )
+    whole = map(float.__round__, map(mul, values, repeat(ticks))) if ticks > 1 else values
     return array("d", map(mul, whole, repeat(size)) if size != 1 else whole)
 
 

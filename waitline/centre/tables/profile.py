@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
-from .doubt import Caution, Doubt, Try
+from .forms.clocks import HomeZone
 from .forms.dates import date_and_time, weekday_of
 from .forms.kinds import kind_of
 from .forms.numbers import Marks, decimal_marks
-from .forms.zones import Home
-from .hints import Hints
+from .hints import Caution, Doubt, Hints, Try
 from .mapping.words import MEANINGS, folded, meanings, words_of
-from .source.table import Column, Table, tidy
+from .source.table import Table, TextColumn, tidy
 
 SAMPLE_CHUNKS = 4  # about 4,000 rows, from the beginning, the middle and the end
 KIND_CELLS = 200  # different cells by which a column's kind is told
@@ -26,7 +25,7 @@ UNIT_NAMES = ("milliseconds", "seconds", "minutes", "hours", "days")
 class Profile:
     """One column, or several joined as one."""
 
-    def __init__(self, column: Column, sample: Column, option: str) -> None:
+    def __init__(self, column: TextColumn, sample: TextColumn, option: str) -> None:
         """Look at the sample. `option` is what names the column in a command."""
         self.column, self.sample, self.option = column, sample, option
         self.cells = list(map(tidy, sample.cells()))
@@ -67,17 +66,17 @@ class Profile:
 
     @property
     def names_weekdays(self) -> bool:
-        """Say whether every cell is a day of the week."""
+        """Say whether every cell is a day of the week, as Mon, Tue, Wed are."""
         return self.kind == "text" and None not in map(weekday_of, self.counts)
 
     @property
     def has_few_values(self) -> bool:
-        """Say whether the column sorts the rows into a few groups."""
+        """Say whether the column sorts the rows into a few groups, as North, South, North do."""
         return 1 < len(self.counts) <= min(FEW, len(self.cells) - 1)
 
     @property
     def counts_up(self) -> bool:
-        """Say whether the cells go up or down by one, as the numbers of rows do."""
+        """Say whether the cells go up or down by one, as the row numbers 7, 8, 9 do."""
         numbers = [int(x) for x in self.cells[:KIND_CELLS] if re.fullmatch("[0-9]{1,18}", x)]
         return len(numbers) > 2 and {b - a for a, b in zip(numbers, numbers[1:])} in ({1}, {-1})
 
@@ -94,12 +93,13 @@ def _unit_in(heading: str) -> str | None:
     return None
 
 
-class Survey:
+class TableContext:
     """A table's profiles, what the user said, and what all its columns share."""
 
     def __init__(self, table: Table, hints: Hints) -> None:
         """Take the sample."""
         self.table, self.hints, self.notes = table, hints, table.notes.copy()
+        self.doubt = table.doubt
         headings = Counter(column.heading for column in table.columns)
         self.profiles = []
         for column, sample in zip(table.columns, table.sample(SAMPLE_CHUNKS).columns):
@@ -108,7 +108,7 @@ class Survey:
             option = name if typable else str(column.place + 1)
             self.profiles.append(Profile(column, sample, option))
         self.origin = 0  # the ordinal of the day from which dated times count, once one is read
-        self.home = Home()  # the first zone that is read
+        self.home = HomeZone()  # the first zone that is read
         self.pattern = ""  # of numbers that proved to be clock times
 
     @cached_property
@@ -136,22 +136,34 @@ class Survey:
         if "+" in name:
             parts = [self.find(part, role) for part in name.split("+")]
             return joined(parts, "{}" + ("-{}" if role == "date" else ":{:0>2}") * (len(parts) - 1))
-        raise self.table.doubt(
-            f"there is no column '{name}'", cure="Give one of these, or its number"
-        )
+        raise self.doubt(f"there is no column '{name}'", cure="Give one of these, or its number")
 
     def only(self, found: Sequence[Profile], role: str) -> Profile:
         """Give the one column found for a role, or ask which of several it is."""
         if found[1:]:
             answers = [Try({f"{role}_column": each.option}) for each in found]
-            raise self.table.doubt(f"{' or '.join(map(str, found))} could be the {role}", answers)
+            raise self.doubt(f"{' or '.join(map(str, found))} could be the {role}", answers)
         return found[0]
 
     def about(self, profile: Profile, role: str, cause: str, *answers: Try) -> Doubt:
         """Make a doubt about a whole column, which quotes its first cell."""
         filled = (i for i, x in enumerate(profile.column.cells()) if kind_of(tidy(x)) != "blank")
         row = next(filled, 0)
-        return self.table.doubt(f"{self.table.where(profile.column, row, role)}: {cause}", answers)
+        return self.doubt(cause, answers, at=self.table.where(profile.column, row, role))
+
+    def no_dates(self, options_need: str) -> Doubt:
+        """Make the doubt about an option that is only for rows with dates."""
+        cause = f"{options_need} dates, and the rows have none"
+        return self.doubt(cause, cure="Name a --date-column")
+
+    def note(self, text: str) -> None:
+        """Add a sentence to the report."""
+        self.notes.append(text)
+
+    def note_once(self, text: str) -> None:
+        """Add a sentence that several columns may give rise to."""
+        if text not in self.notes:
+            self.note(text)
 
     def warn(self, text: str, *answers: Try) -> None:
         """Go on with a reading that may well be the one wanted, and say what else could be."""
@@ -166,8 +178,8 @@ def _without_unit(heading: str) -> tuple[str, ...]:
 def derived(parts: Sequence[Profile], make: Callable[..., str], heading: str) -> Profile:
     """Make a column whose cells come from those of others."""
 
-    def column(sources: list[Column]) -> Column:
-        made = Column(sources[0].place, heading)
+    def column(sources: list[TextColumn]) -> TextColumn:
+        made = TextColumn(sources[0].place, heading)
         for texts in zip(*(source.texts() for source in sources)):
             cells: Iterator[str] = map(make, *(map(tidy, text.split("\n")) for text in texts))
             made.extend(list(cells))

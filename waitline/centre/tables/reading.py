@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from waitline.core.inputs.units import DAY, HOUR, UNITS
 
-from .doubt import Try
 from .faults import UNSERVED, USED, Faults, missing, negative
+from .hints import Try
 from .mapping.checks import between, steps_back
 from .mapping.fields import UNIT_ANSWERS, Field
 from .mapping.recipes import LogMapping
-from .profile import Profile, Survey
+from .profile import Profile, TableContext
 
 ZERO_TIME = re.compile(r"0|(0000-00-00|0001-01-01|1970-01-01|1900-01-01)([ T]0[\d:.+Z]*)?")
 FURTHEST = 3650 * DAY  # that a start or an end may be from its arrival
@@ -28,7 +28,7 @@ CHANCE_ZEROS = 2  # arrivals may truly come at time 0, or at midnight
 NEGATIVE = "a duration cannot be negative"
 
 
-class Times(NamedTuple):
+class TimeValues(NamedTuple):
     """A column's values, with NaN for a bad cell."""
 
     values: array[float]
@@ -37,34 +37,34 @@ class Times(NamedTuple):
     axis: str  # as a Form's
 
 
-class Reading:
+class LogRows:
     """One pass over a log. It leaves every row's `arrivals`, `services`, `waits` and `faults`."""
 
     def __init__(
-        self, survey: Survey, mapping: LogMapping, lost: Mapping[Profile, set[str]]
+        self, context: TableContext, mapping: LogMapping, lost: Mapping[Profile, set[str]]
     ) -> None:
         """Read. `lost` has the cells that mark those never served."""
-        self.survey, self.mapping, self.faults = survey, mapping, Faults(survey)
+        self.context, self.mapping, self.faults = context, mapping, Faults(context)
         self.cells: dict[str, tuple[Field, array[float]]] = {}  # each of these must be good
         self.arrivals = self._points("arrival", mapping.arrival)
-        self.waits: Times | None = None
+        self.waits: TimeValues | None = None
         self.services = self._services()
         if mapping.less_wait == "arrival":
             self.arrivals = self._less_wait(self.arrivals)
         day = mapping.dates.get("arrival", mapping.arrival)
-        on_calendar = self.arrivals.axis == "dated" and "day" not in day.form.how.split("'")[0]
+        on_calendar = self.arrivals.axis == "dated" and day.form.on_calendar
         self.faults.leave_out_others(self.arrivals.values, self.services.values, on_calendar)
         self._mark_unserved(lost)
         self._mark_bad()
         self.cells.clear()  # the largest logs have no memory to spare
 
-    def _read(self, role: str, field: Field) -> Times:
+    def _read(self, role: str, field: Field) -> TimeValues:
         """Read a column whose every cell must be good."""
-        times = Times(*field.read(), field.form.unit, field.form.axis)
+        times = TimeValues(*field.read(), field.form.unit, field.form.axis)
         self.cells[role] = field, times.values
         return times
 
-    def _points(self, role: str, field: Field) -> Times:
+    def _points(self, role: str, field: Field) -> TimeValues:
         """Read times, and put them on their days if a column gives those."""
         times, day = self._read(role, field), self.mapping.dates.get(role)
         if self.mapping.gaps and role == "arrival" and next(field.blanks(times.values), None) == 0:
@@ -72,24 +72,23 @@ class Reading:
         if not day or (times.axis == "number" and not steps_back(times.values)):
             return times
         days = self._read("date" if role == "arrival" else f"{role}'s date", day).values
-        if day.form.how != "dates" and min(days) == max(days):
+        if day.form.relative_days and min(days) == max(days):
             return times  # one weekday throughout may be several days, so the clock is watched
         longest = max(filter(isfinite, times.values), default=0)
         length = DAY / UNITS[times.unit] if times.unit else day_beyond(longest)
         values = array("d", map(add, times.values, (x / DAY * length for x in days)))
         return times._replace(values=values, axis="days" if times.axis == "number" else "dated")
 
-    def _between(self, earlier: Times, later: Times, role: str) -> Times:
+    def _between(self, earlier: TimeValues, later: TimeValues, role: str) -> TimeValues:
         """Give the time from some points to the starts or the ends."""
         period = 0 if earlier.axis == later.axis == "dated" else self.mapping.periods[role]
         first = self.cells["arrival"][1] if earlier.axis == "days" else earlier.values
         values = between(first, later.values, period, self.mapping.night if role == "end" else DAY)
         axis = "number" if later.axis == "number" else "length"
-        return Times(
-            values, max(earlier.decimals, later.decimals), later.unit or earlier.unit, axis
-        )
+        decimals = max(earlier.decimals, later.decimals)
+        return TimeValues(values, decimals, later.unit or earlier.unit, axis)
 
-    def _services(self) -> Times:
+    def _services(self) -> TimeValues:
         """Read the service times, and on the way the waits."""
         mapping, begun = self.mapping, self.arrivals
         if mapping.start and mapping.start is not mapping.arrival:
@@ -114,44 +113,36 @@ class Reading:
             self.cells.pop("wait", None)
         return self._less_wait(services) if mapping.less_wait == "service" else services
 
-    def _less_wait(self, times: Times) -> Times:
-        """Take the logged waits off the starts, to give arrivals, or off the stays."""
+    def _less_wait(self, times: TimeValues) -> TimeValues:
+        """Take the waits off the starts or the stays: 9:05 less 3 minutes is 9:02."""
         assert self.waits
         size = UNITS.get(self.waits.unit or "", 0) / UNITS[times.unit] if times.unit else 1
         if not size:
-            raise self.survey.table.doubt(
-                f"the waits in {self.mapping.wait} have no unit", UNIT_ANSWERS
-            )
+            raise self.context.doubt(f"the waits in {self.mapping.wait} have no unit", UNIT_ANSWERS)
         rest = array("d", map(sub, times.values, map(mul, self.waits.values, repeat(size))))
-        return times._replace(
-            values=rest, decimals=max(times.decimals, self.waits.decimals if size >= 1 else 6)
-        )
+        decimals = max(times.decimals, self.waits.decimals if size >= 1 else 6)
+        return times._replace(values=rest, decimals=decimals)
 
     def _mark_unserved(self, lost: Mapping[Profile, set[str]]) -> None:
-        """Mark the rows with such an outcome, or with a blank or a zero for their service."""
+        """Mark the rows never served: by their outcome, or as `9:00,,` or `9:00,0:00,0:00`."""
         for profile, cells in lost.items():
-            self.faults.mark(
-                compress(count(), map(cells.__contains__, profile.column.cells())), UNSERVED
-            )
+            self.faults.mark(profile.column.rows_with(cells), UNSERVED)
         arrived = self.cells["arrival"][1]
         for role in self.cells.keys() & {"service", "start", "end", "wait"}:
             field, values = self.cells[role]
-            self.faults.mark(
-                (row for row in field.blanks(values) if not isnan(arrived[row])), UNSERVED
-            )
+            blanks = (row for row in field.blanks(values) if not isnan(arrived[row]))
+            self.faults.mark(blanks, UNSERVED)
         if {"start", "end"} <= self.cells.keys():
             (start, starts), (end, ends) = self.cells["start"], self.cells["end"]
             if start.form.axis == end.form.axis == "clock":
                 self.faults.mark(compress(count(), map(not_, map(max, starts, ends))), UNSERVED)
             if far := {row for row in self._far(start, starts) if self.faults.fates[row] == USED}:
-                starts_text = enumerate(start.profile.column.cells())
-                zeros = (
-                    row for row, x in starts_text if row in far and ZERO_TIME.fullmatch(x.strip())
-                )
+                texts = enumerate(start.profile.column.cells())
+                zeros = (row for row, x in texts if row in far and ZERO_TIME.fullmatch(x.strip()))
                 self.faults.mark(zeros, UNSERVED)
 
     def _far(self, field: Field, values: Sequence[float]) -> Iterator[int]:
-        """Give the rows whose dated start or end is nowhere near the arrival, or is bad."""
+        """Give the rows whose dated start or end is bad, or far off: 1970 beside 2024."""
         dated = field.form.axis == self.arrivals.axis == "dated"
         spans = map(sub, values, self.arrivals.values) if dated else ()
         return (row for row, span in enumerate(spans) if not -DAY < span < FURTHEST)
@@ -181,7 +172,7 @@ class Reading:
         """Mark the arrivals that stand for "none", and offer like columns without so many."""
         own, cause = arrival.profile, "a placeholder for no time, and not a real arrival"
         commonest = own.counts.most_common(1)[0][0]
-        alike = [x for x in reversed(self.survey.profiles) if x.kind == own.kind and x is not own]
+        alike = [x for x in reversed(self.context.profiles) if x.kind == own.kind and x is not own]
         others = [Try({"arrival_column": x.option}) for x in alike if x.counts[commonest] < CROWD]
         self.faults.bad(_placeholders(self.arrivals), arrival, "arrival", cause, *others)
 
@@ -191,19 +182,22 @@ def day_beyond(longest: float) -> float:
     return int(10 ** len(f"{longest * 9:.0f}"))
 
 
-def _placeholders(arrivals: Times) -> list[int]:
-    """List the rows whose arrival is a zero that stands for "none", and not for a time."""
+def _placeholders(arrivals: TimeValues) -> list[int]:
+    """List the rows whose arrival is a zero for "none", as in 9:00, 0:00, 9:02, 9:05."""
     dated, plain = arrivals.axis == "dated", arrivals.axis in ("number", "days")
     clock = array("d", map(mod, arrivals.values, repeat(DAY))) if dated else arrivals.values
     zeros, others = clock.count(0.0), sorted({x for x in islice(clock, 20_000) if x > 0})
     if not zeros or len(others) < 3:
         return []
-    leading = not any(islice(clock, zeros))  # the first customers may well come at time 0
-    apart = others[0] > max(CROWD * median(map(sub, others[1:], others)), 0 if plain else APART)
-    if plain:
-        suspect = apart and zeros > CHANCE_ZEROS and not leading
+    at_the_top = not any(islice(clock, zeros))  # the first customers may well come at time 0
+    usual_step = median(map(sub, others[1:], others))
+    isolated = others[0] > max(CROWD * usual_step, 0 if plain else APART)
+    if plain:  # 480, 0, 483, 0, 485, 0
+        suspect = isolated and zeros > CHANCE_ZEROS and not at_the_top
     else:
-        crowded = zeros > CROWD * (1 + len(clock) / len(others)) and not leading
-        past_midnight = dated and others[-1] >= DAY - HOUR and zeros <= CHANCE_ZEROS
-        suspect = crowded or (apart and (zeros > 1 or not leading) and not past_midnight)
+        # A centre that is open all night, with far more at 0:00:00 than at any other time.
+        crowded = zeros > CROWD * (1 + len(clock) / len(others)) and not at_the_top
+        opens_the_log = zeros == 1 and at_the_top  # 0:00, 9:00, 9:02
+        ends_an_evening = dated and others[-1] >= DAY - HOUR and zeros <= CHANCE_ZEROS
+        suspect = crowded or (isolated and not opens_the_log and not ends_an_evening)
     return [row for row, time in enumerate(clock) if time == 0] if suspect else []

@@ -22,6 +22,13 @@ class Form(NamedTuple):
     unit: str | None = "seconds"
     # Reads a chunk of cells at once, or gives None if one of them needs `parse`.
     bulk: Callable[[str], tuple[Iterable[float], int] | None] | None = None
+    unix_unit: str = ""  # of Unix times, such as "milliseconds"
+    relative_days: bool = False  # its days are numbered or named, as "Day 3" or "Monday"
+
+    @property
+    def on_calendar(self) -> bool:
+        """Say whether the cells give real dates."""
+        return self.axis == "dated" and not self.relative_days
 
     def read(self, chunks: Iterable[str]) -> tuple[array[float], int]:
         """Give each cell's value, NaN for a bad one, and the most decimals. A cell is a line."""

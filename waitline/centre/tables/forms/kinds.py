@@ -9,8 +9,7 @@ from waitline.core.inputs.numbers import succeeds
 
 from .clocks import CLOCK, RANGE
 from .dates import date_and_time, date_parts
-from .lengths import length_of
-from .numbers import NUMBER
+from .numbers import NUMBER, length_of
 
 BLANKS = {"", "-", "--", "null", "none", "na", "n/a", "nan", "nat", "#n/a", "\\n", "unknown"}
 # A time and its zone; days and a time; a year and a month.

@@ -1,4 +1,4 @@
-"""Numbers, and times that are written as numbers: Unix times and a spreadsheet's days."""
+"""Amounts: numbers, lengths such as 0:04:30 or 3m 20s, Unix times and a spreadsheet's days."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from datetime import date
 
 from waitline.core.inputs.numbers import EITHER, decimal
-from waitline.core.inputs.units import DAY
+from waitline.core.inputs.units import DAY, UNITS
 
+from .dates import NO_DATE
 from .form import Form
 
 Marks = tuple["str | None", "str | None"]  # the decimal mark, and that between thousands
@@ -17,10 +18,27 @@ UNIX_DAY, SHEET_DAY = date(1970, 1, 1).toordinal(), date(1899, 12, 30).toordinal
 UNIX_UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
 LARGEST = 1e18
 UNIX_REACH = 4e8  # seconds; a Unix time twelve years from the others is a placeholder
+HMS = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?(?:[.,]([0-9]{1,9}))?")
+PART = re.compile(
+    r"([0-9]{1,15}(?:\.[0-9]+)?) ?"
+    r"(d(?:ays?)?|h(?:rs?|ours?)?|m(?:ins?|inutes?)?|s(?:ecs?|econds?)?)"
+    r"(?![a-z])"
+)
+SIZES = {unit[0]: size for unit, size in UNITS.items()}
+# Other spellings, and how to put each as parts with units, followed perhaps by h:mm:ss.
+REWRITES = [
+    (re.compile(f"^{NO_DATE}", re.IGNORECASE), ""),
+    (re.compile(r"^12(:\d\d:\d\d) ?am$"), r"0\1"),  # a length shown as a time of day
+    (re.compile(r"""^(\d+)' ?(\d+)(''|")$"""), r"\1m \2s"),
+    (re.compile(r"^pt?(?=\d)|(?<=\dd)t|,(?= )"), ""),
+    (re.compile(r"^(\d{1,3})[-.](?=\d\d:\d\d:\d\d)"), r"\1d "),
+    (re.compile(r"^(\d\d?)\.(\d\d)\.(\d\d)$"), r"\1:\2:\3"),
+    (re.compile(r"^(\d\d?)h(\d\d)$"), r"\1h \2m"),
+]
 
 
 def decimal_marks(texts: Iterable[str], delimiter: str) -> Marks:
-    """Work out from a table's other numbers what 1.500 and 1,500 mean in it."""
+    """Work out what 1.500 means from a table's other numbers: beside 2,5 it is 1500."""
     marks, bare, doubtful = set(), False, set()
     for text in texts:
         last = max(text.rfind("."), text.rfind(","))
@@ -91,10 +109,48 @@ def _shifted(number: Form, how: str, axis: str, size: int, zero: int) -> Form:
 def unix_form(marks: Marks, unit: str, origin: int) -> Form:
     """Make the form of Unix times."""
     number, size = number_form(marks, unit if unit == "nanoseconds" else None), UNIX_UNITS[unit]
-    return _shifted(number, f"Unix {unit}", "dated", size, (origin - UNIX_DAY) * DAY * size)
+    zero = (origin - UNIX_DAY) * DAY * size
+    return _shifted(number, f"Unix {unit}", "dated", size, zero)._replace(unix_unit=unit)
 
 
 def days_form(marks: Marks, how: str, axis: str, zero: int = 0) -> Form:
     """Make the form of a spreadsheet's days, from day `zero`. They hold whole seconds."""
     number = number_form(marks).parse
     return Form(how, axis, lambda text: (round((number(text)[0] - zero) * DAY, 0), 0))
+
+
+def two_decimals(text: str) -> str:
+    """Write 4.3 as 4.30: as a number, a dotted time may have lost its last 0."""
+    first, _, second = text.replace(",", ".").partition(".")
+    return f"{first}.{second:0<2}"
+
+
+def length_of(text: str, short: str | None) -> tuple[float, int]:
+    """Read a length in seconds, and give its decimals. `short` is what 4:30 means."""
+    if text.startswith("-"):
+        raise ValueError("a duration cannot be negative")
+    text = text.lower()
+    for pattern, replacement in REWRITES:
+        text = pattern.sub(replacement, text)
+    parts, rest = PART.findall(text), PART.sub("", text).strip()
+    seconds = sum(float(number) * SIZES[unit[0]] for number, unit in parts)
+    if parts and not rest:
+        return seconds, max(len(number.partition(".")[2]) for number, _ in parts)
+    match = HMS.fullmatch(rest)
+    if not match or seconds % DAY:
+        raise ValueError("not a length of time such as 0:04:30, as the others are")
+    first, second, third, fraction = match.groups("")
+    if not (third or short):
+        raise ValueError("could be hours:minutes or minutes:seconds; --duration-format says which")
+    if not third and short == "m:ss":
+        first, second, third = "0", first, second
+    seconds += 3600 * int(first) + 60 * int(second) + int(third or 0)
+    return seconds + float(f"0.{fraction}"), len(fraction)
+
+
+def length_form(short: str | None, how: str) -> Form:
+    """Make the form of lengths. With a `short` of m.ss or h.mm they are written as numbers."""
+    if short and "." in short:
+        colon = short.replace(".", ":")
+        return Form(how, "length", lambda x: length_of(two_decimals(x).replace(".", ":"), colon))
+    return Form(how, "length", lambda text: length_of(text, short))

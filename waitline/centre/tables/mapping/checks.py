@@ -11,7 +11,7 @@ from operator import gt, mod, sub
 
 from waitline.core.inputs.units import DAY, HOUR
 
-from ..profile import Survey
+from ..profile import TableContext
 from .fields import Field, other_lengths
 
 NEARLY_ALL = 0.9  # of the rows: typed logs have slips, and by chance only half are in order
@@ -50,7 +50,7 @@ def disorder(values: Sequence[float]) -> int:
 
 
 def runs_with_rows(values: Sequence[float]) -> bool:
-    """Say whether values rise or fall down the table, as times do and lengths do not."""
+    """Say whether values rise or fall down the table, as the times 2, 5, 9, 14, 20 do."""
     third = len(values) // 3
     if len(values) < ENOUGH_ROWS or 2 * len(set(values)) < min(len(values), 2 * MANY_VALUES):
         return False
@@ -60,7 +60,7 @@ def runs_with_rows(values: Sequence[float]) -> bool:
 
 
 def comparable(first: Field, second: Field) -> bool:
-    """Say whether two columns of times are on one scale."""
+    """Say whether two columns are on one scale: 9:05 and 2024-01-31 9:00 are, but not 545."""
     axes = {first.form.axis, second.form.axis}
     return len(axes) == 1 or axes in ({"clock", "dated"}, {"clock", "length"})
 
@@ -76,7 +76,7 @@ def between(
     if not period:
         return array("d", map(sub, later, earlier))
     most, round_once = LONGEST_SPAN * period, map(mod, map(sub, later, earlier), repeat(period))
-    pairs = zip(round_once, later)
+    pairs = zip(round_once, later)  # a span that is above `end % period` began before midnight
     found = (x - period if x > most or (x > night and x > end % period) else x for x, end in pairs)
     return array("d", found)
 
@@ -100,14 +100,14 @@ def in_order(lengths: Sequence[float], on_clock: bool) -> float:
 
 
 def keeps_pace(lengths: Sequence[float], later: Field) -> bool:
-    """Say whether a time moves with an earlier one, as a date of birth does not."""
+    """Say whether a time moves with an earlier one, as 9:05 with 9:00 and 11:04 with 11:00."""
     known = [x for x in lengths if isfinite(x)]
     reach = max(later.known, default=0) - min(later.known, default=0)
     return len(known) >= ENOUGH_ROWS and any(known) and quantile(known, PACE) < reach / 2
 
 
-def grain(field: Field) -> float:
-    """Give the step to which a column was rounded."""
+def rounding_step(field: Field) -> float:
+    """Give the step to which a column was rounded: 60 for 9:00, 9:07, and 0.1 for 2.5, 3.1."""
     if field.form.axis != "number" and all(value % 60 == 0 for value in field.known):
         return 60
     return (field.size or 1) * 10.0 ** -field.read(whole=False)[1]
@@ -123,22 +123,22 @@ def agreement(values: Sequence[float], wanted: Sequence[float], slack: float) ->
 
 
 def equal_as(
-    survey: Survey, length: Field, wanted: Sequence[float], *sources: Field
+    context: TableContext, length: Field, wanted: Sequence[float], *sources: Field
 ) -> Field | None:
-    """Find the form and unit in which a column equals lengths that came from some others."""
-    slack, unitless = max(map(grain, sources)), not sources[0].size
+    """Find the form in which a column equals some spans: beside 9:00 and 9:05, 5 is minutes."""
+    slack, unitless = max(map(rounding_step, sources)), not sources[0].size
     stated = [length] if (length.size or unitless) and not length.doubt else []
-    others = [] if unitless or length.addends else other_lengths(survey, length.profile)
+    others = [] if unitless or length.addends else other_lengths(context, length.profile)
     for field in stated + others:
         scale = (field.size or 1) if unitless else 1  # plain times are in the unit of the lengths
         values = [value / scale for value in field.sample]
-        if agreement(values, wanted, max(slack, grain(field) / scale)) >= NEARLY_ALL:
+        if agreement(values, wanted, max(slack, rounding_step(field) / scale)) >= NEARLY_ALL:
             return field
     return None
 
 
 def includes(whole: Field, part: Field, by_heading: bool) -> bool:
-    """Say whether one length holds another: it is never the shorter, and not by chance."""
+    """Say whether one length holds another, as 9, 4, 7 may 6, 0, 5: always, not by chance."""
     pairs = [(x, y) for x, y in zip(whole.sample, part.sample) if x > 0 and y >= 0]
     if not pairs or bool(whole.size) != bool(part.size) or any(x < y for x, y in pairs):
         return False
@@ -153,7 +153,7 @@ def handovers(arrival: Field, start: Field, end: Field) -> tuple[float, float]:
     """
     ends, rows = set(end.known), list(zip(arrival.sample, start.sample, end.sample))
     unwaited = share([s == a for a, s, _ in rows if isfinite(a + s)])
-    waited, step = [(s, e) for a, s, e in rows if s > a], grain(start)
+    waited, step = [(s, e) for a, s, e in rows if s > a], rounding_step(start)
     exact, by_chance = (share([s + x in ends and s + x != e for s, e in waited]) for x in (0, step))
     beyond_chance = exact >= 2 * by_chance or exact >= NEARLY_ALL
     handed = (exact - by_chance) * (1 - unwaited) if beyond_chance else 0
@@ -161,7 +161,7 @@ def handovers(arrival: Field, start: Field, end: Field) -> tuple[float, float]:
 
 
 def overtaken(times: Sequence[tuple[float, float]]) -> int:
-    """Count the customers who began after a later arrival did, from their arrivals and starts."""
+    """Count the (arrival, start) pairs that a later arrival passed, as (1, 9) by (2, 3)."""
     count, earliest = 0, float("inf")
     for _, start in sorted(times, reverse=True):
         count += start > earliest

@@ -9,9 +9,8 @@ from itertools import combinations, groupby, product
 from math import isnan
 from operator import add
 
-from ..doubt import Doubt, Try
-from ..hints import Hints
-from ..profile import Profile, Survey
+from ..hints import Doubt, Hints, Try
+from ..profile import Profile, TableContext
 from ..source.table import CHUNK, Table, tidy
 from . import checks
 from .days import date_column, day_field
@@ -26,32 +25,32 @@ REPEATING = 0.75  # identifiers to a row; with more, too few repeat for the rows
 OFTEN = 0.25  # of the identifiers have both of two events, if those are stages of a visit
 
 
-def events_doubt(survey: Survey) -> Doubt | None:
-    """Ask about a table in which an identifier repeats, with events that keep their order."""
-    found = [pair for pair in _pairs(survey)[:PAIRS_TRIED] if _keep_order(_stories(*pair))]
+def events_doubt(context: TableContext) -> Doubt | None:
+    """Ask about an identifier that repeats with events in order: `7,joined`, `7,called`."""
+    found = [pair for pair in _pairs(context)[:PAIRS_TRIED] if _keep_order(_visits(*pair))]
     if not found:
         return None
-    clocks = Timeline(survey).points[:2]
+    clocks = Timeline(context).points[:2]
     way = -1 if clocks and 2 * checks.steps_back(clocks[0].known) > len(clocks[0].sample) else 1
     names = ("id_column", "event_column", "events", "arrival_column")
     answers = (
         Try(dict(zip(names, (who.option, what.option, events, clock.profile.option))))
         for who, what in found[:2]
-        for events in _likely_events([story[::way] for story in _stories(who, what)])
+        for events in _likely_events([visit[::way] for visit in _visits(who, what)])
         for clock in clocks
     )
     cause = "{} repeats and {} changes, so a row is an event and not a customer".format(*found[0])
-    return survey.table.doubt(cause, answers)
+    return context.doubt(cause, answers)
 
 
-def _pairs(survey: Survey) -> list[tuple[Profile, Profile]]:
+def _pairs(context: TableContext) -> list[tuple[Profile, Profile]]:
     """Pair the columns that may be identifiers with those that may be events, likeliest first."""
-    rows = len(survey.profiles[0].cells)
-    ids = [x for x in survey.profiles if x.kind in ("text", "number") and not length_role(x)[0]]
+    rows = len(context.profiles[0].cells)
+    ids = [x for x in context.profiles if x.kind in ("text", "number") and not length_role(x)[0]]
     ids = [x for x in ids if rows / MOST_EVENTS < len(x.counts) < REPEATING * rows]
     pairs = [
         (who, what)
-        for who, what in product(ids, filter(_may_be_events, survey.profiles))
+        for who, what in product(ids, filter(_may_be_events, context.profiles))
         if who is not what and (what.says("event") or len(who.counts) >= checks.ENOUGH_ROWS)
     ]
     pairs.sort(
@@ -61,132 +60,132 @@ def _pairs(survey: Survey) -> list[tuple[Profile, Profile]]:
 
 
 def _may_be_events(profile: Profile) -> bool:
-    """Say whether a column has a few words that take turns. Days come in blocks."""
+    """Say whether a few words take turns, as in, out, in do. Days come in blocks."""
     few_words = profile.kind == "text" and profile.has_few_values
     return few_words and sum(1 for _ in groupby(profile.cells)) > len(profile.counts)
 
 
-def _stories(who: Profile, what: Profile) -> list[list[str]]:
+def _visits(who: Profile, what: Profile) -> list[list[str]]:
     """List each identifier's events, in the order of the rows."""
-    stories = defaultdict(list)
+    visits = defaultdict(list)
     for name, event in zip(who.cells, what.cells):
-        stories[name].append(event)
-    return list(stories.values())
+        visits[name].append(event)
+    return list(visits.values())
 
 
-def _keep_order(stories: list[list[str]]) -> bool:
-    """Say whether two events often share an identifier, and then nearly always in one order."""
-    pairs = Counter(pair for story in stories for pair in combinations(dict.fromkeys(story), 2))
+def _keep_order(visits: list[list[str]]) -> bool:
+    """Say whether two events often share an identifier, in one order: `joined`, then `left`."""
+    pairs = Counter(pair for visit in visits for pair in combinations(dict.fromkeys(visit), 2))
     for pair, count in pairs.most_common(3):
-        both = [[x for x in story if x in pair] for story in stories if {*pair} <= {*story}]
-        in_turn = [all(x == pair[i % 2] for i, x in enumerate(story)) for story in both]
-        often = count >= max(checks.MANY_ROWS, OFTEN * len(stories)) or count == len(stories)
+        both = [[x for x in visit if x in pair] for visit in visits if {*pair} <= {*visit}]
+        in_turn = [all(x == pair[i % 2] for i, x in enumerate(visit)) for visit in both]
+        often = count >= max(checks.MANY_ROWS, OFTEN * len(visits)) or count == len(visits)
         if often and checks.share(in_turn) >= checks.NEARLY_ALL:
             return True
     return False
 
 
-def _likely_events(stories: list[list[str]]) -> Iterator[tuple[str, str, str]]:
+def _likely_events(visits: list[list[str]]) -> Iterator[tuple[str, str, str]]:
     """Yield events of arrival, start and end: those that come first, between and last."""
-    firsts = Counter(story[0] for story in stories if len(set(story)) > 1)
+    firsts = Counter(visit[0] for visit in visits if len(set(visit)) > 1)
     arrivals = sorted(firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x]))
     for arrival in arrivals[:2]:
-        own = [story for story in stories if story[0] == arrival and story[1:]]
-        middles = Counter(event for story in own for event in set(story[1:-1]) - {arrival})
-        once = {x for x in middles if all(story.count(x) <= story.count(arrival) for story in own)}
+        own = [visit for visit in visits if visit[0] == arrival and visit[1:]]
+        middles = Counter(event for visit in own for event in set(visit[1:-1]) - {arrival})
+        once = {x for x in middles if all(visit.count(x) <= visit.count(arrival) for visit in own)}
         ranked = sorted(middles, key=lambda x: (_begins_no_service(x), x not in once, -middles[x]))
         for start in ranked[:2] or [arrival]:
             if ends := _ends_after(start, own):
                 yield arrival, start, ",".join(ends)
 
 
-def _ends_after(start: str, stories: list[list[str]]) -> list[str]:
+def _ends_after(start: str, visits: list[list[str]]) -> list[str]:
     """List the events that come next after a start, if their names say "end", or else last."""
-    begun = [(story, story.index(start) + 1) for story in stories if start in story]
-    early = {event for story, place in begun for event in story[:place]}
-    nexts = Counter(x for story, place in begun for x in story[place:][:1] if x not in early)
-    lasts = Counter(story[-1] for story, _ in begun if story[-1] not in early)
+    begun = [(visit, visit.index(start) + 1) for visit in visits if start in visit]
+    early = {event for visit, place in begun for event in visit[:place]}
+    nexts = Counter(x for visit, place in begun for x in visit[place:][:1] if x not in early)
+    lasts = Counter(visit[-1] for visit, _ in begun if visit[-1] not in early)
     worded = nexts and all("finish" in meanings(event) for event in nexts)
     return [event for event, _ in (nexts if worded and lasts else lasts).most_common()]
 
 
 def _begins_no_service(event: str) -> bool:
-    """Say whether an event's name fails to speak of the beginning of a service."""
+    """Say whether an event's name is unlike `Answered`, as `Hold` and `Wait start` are."""
     means = meanings(event)
     return not means & {"begin", "answer"} or bool(means & {"wait", "queue", "lost"})
 
 
-def customers_of(survey: Survey) -> tuple[Table, Hints]:
+def customers_of(context: TableContext) -> tuple[Table, Hints]:
     """Give a table with a row per arrival, and the hints that name its three times."""
-    hints, table = survey.hints, survey.table
-    who, what = survey.named("id"), survey.named("event")
+    hints, table = context.hints, context.table
+    who, what = context.named("id"), context.named("event")
     if not (who and what and len(hints.events) == 3):
-        doubt = events_doubt(survey)
+        doubt = events_doubt(context)
         cause = "a row per event needs --id-column, --event-column and --events ARRIVAL START END"
         raise table.doubt(cause, doubt.answers if doubt else ())
-    chosen, clock = _time_of_events(survey)
-    day = date_column(survey) if clock.form.axis != "dated" else None
-    trios = _trios(survey, who, what, _in_order(survey, clock, day))
-    sites = [x for x in survey.profiles if x.says("site") and x.kind == "text"]
+    chosen, clock = _time_of_events(context)
+    day = date_column(context) if clock.form.axis != "dated" else None
+    customers = _stage_rows(context, who, what, _in_order(context, clock, day))
+    sites = [x for x in context.profiles if x.says("site") and x.kind == "text"]
     kept = [chosen, who, *filter(None, [day]), *sites]
-    made = _table_of(table, kept, trios)
+    made = _table_of(table, kept, customers)
     made.kept = [*table.kept, f"{what} gives {chosen} as {', then '.join(hints.events)}"]
     hints = replace(hints, service_column=None, wait_column=None, date_column="3" if day else None)
     start, end = str(len(kept) + 1), str(len(kept) + 2)
     return made, replace(hints, arrival_column="1", start_column=start, end_column=end)
 
 
-def _time_of_events(survey: Survey) -> tuple[Profile, Field]:
+def _time_of_events(context: TableContext) -> tuple[Profile, Field]:
     """Find the column that says when each event happened."""
-    times = Timeline(survey)
+    times = Timeline(context)
     found = [x for x in times.points if "arrival" in point_roles(x.profile)] or times.points
     if not found:
         cure = "Name it with --arrival-column"
-        raise survey.table.doubt("found no column of the events' times", cure=cure)
-    chosen = survey.named("arrival") or survey.only([x.profile for x in found], "arrival")
+        raise context.doubt("found no column of the events' times", cure=cure)
+    chosen = context.named("arrival") or context.only([x.profile for x in found], "arrival")
     return chosen, times.named.get("arrival") or found[0]
 
 
-def _table_of(table: Table, kept: list[Profile], trios: list[list[int]]) -> Table:
+def _table_of(table: Table, kept: list[Profile], customers: list[list[int]]) -> Table:
     """Copy some cells of each arrival's row, the time first, and add its start and its end."""
     cells = [list(profile.column.cells()) for profile in kept]
     header = ["arrival", *(x.column.heading for x in kept[1:]), "start", "end"]
     made = Table(table.path, header, table.delimiter)
     made.sheet, made.notes = table.sheet, table.notes
-    for first in range(0, len(trios), CHUNK):
-        part = trios[first : first + CHUNK]
-        copied = [[column[trio[0]] for trio in part] for column in cells]
-        later = [[cells[0][trio[i]] if trio[i:] else "" for trio in part] for i in (1, 2)]
-        made.extend([table.numbers[trio[0]] for trio in part], copied + later)
+    for first in range(0, len(customers), CHUNK):
+        part = customers[first : first + CHUNK]
+        copied = [[column[rows[0]] for rows in part] for column in cells]
+        later = [[cells[0][rows[i]] if rows[i:] else "" for rows in part] for i in (1, 2)]
+        made.extend([table.numbers[rows[0]] for rows in part], copied + later)
     return made
 
 
-def _in_order(survey: Survey, clock: Field, day: Profile | None) -> Sequence[int]:
+def _in_order(context: TableContext, clock: Field, day: Profile | None) -> Sequence[int]:
     """Give the rows in order of time. Times of day with no date keep the order of the file."""
-    times = clock.used(survey).read()[0]
-    keys = list(map(add, times, day_field(survey, day).read()[0])) if day else times
+    times = clock.used(context).read()[0]
+    keys = list(map(add, times, day_field(context, day).read()[0])) if day else times
     rows = range(len(times))[:: -1 if 2 * checks.steps_back(keys) > len(times) else 1]
     if clock.form.axis == "clock" and not day:
         return rows
     return sorted(rows, key=lambda row: float("-inf") if isnan(keys[row]) else keys[row])
 
 
-def _trios(survey: Survey, who: Profile, what: Profile, order: Sequence[int]) -> list[list[int]]:
+def _stage_rows(
+    context: TableContext, who: Profile, what: Profile, order: Sequence[int]
+) -> list[list[int]]:
     """Give the rows of each customer's arrival and, as far as it has them, its start and end."""
-    stages = [set(map(folded, (each, *each.split(",")))) for each in survey.hints.events]
+    stages = [set(map(folded, (each, *each.split(",")))) for each in context.hints.events]
     names, events = list(map(tidy, who.column.cells())), [folded(x) for x in what.column.cells()]
-    for given, stage in zip(survey.hints.events, stages):
+    for given, stage in zip(context.hints.events, stages):
         if stage.isdisjoint(events):
-            raise survey.table.doubt(
-                f"{what} has no event '{given}'; it has {', '.join(what.counts)}"
-            )
-    trios: list[list[int]] = []
+            raise context.doubt(f"{what} has no event '{given}'; it has {', '.join(what.counts)}")
+    customers: list[list[int]] = []
     present: dict[str, list[int]] = {}
     for row in order:
-        trio = present.get(names[row])
-        if trio and len(trio) < len(stages) and events[row] in stages[len(trio)]:
-            trio.append(row)
+        rows = present.get(names[row])
+        if rows and len(rows) < len(stages) and events[row] in stages[len(rows)]:
+            rows.append(row)
         elif events[row] in stages[0]:  # an identifier may come again, as a ticket's number does
             present[names[row]] = [row, row] if events[row] in stages[1] else [row]
-            trios.append(present[names[row]])
-    return sorted(trios)
+            customers.append(present[names[row]])
+    return sorted(customers)

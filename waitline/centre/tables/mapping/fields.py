@@ -13,13 +13,12 @@ from operator import add, mul
 
 from waitline.core.inputs.units import DAY, UNITS
 
-from ..doubt import Doubt, Try
 from ..forms.form import Form
 from ..forms.kinds import BLANKS
-from ..forms.lengths import HMS, length_form
-from ..forms.numbers import days_form, number_form
-from ..profile import UNIT_NAMES, Profile, Survey
-from ..source.table import Column, tidy
+from ..forms.numbers import HMS, days_form, length_form, number_form
+from ..hints import Doubt, Try
+from ..profile import UNIT_NAMES, Profile, TableContext
+from ..source.table import TextColumn, tidy
 
 # Each different pair of last digits has the chance 0.6 of being below 60 in plain numbers. So many
 # of them, and none above, are sexagesimal: by chance that is 1 in 460.
@@ -88,52 +87,52 @@ class Field:
         """Give the rows with nothing in their cell."""
         return (row for row, cell in self.unread(values, whole) if cell.lower() in BLANKS)
 
-    def _column(self, whole: bool) -> Column:
+    def _column(self, whole: bool) -> TextColumn:
         """Give the whole column, or its sample."""
         return self.profile.column if whole else self.profile.sample
 
-    def used(self, survey: Survey) -> Field:
+    def used(self, context: TableContext) -> Field:
         """Take the column into a mapping: ask what it leaves open, or note what was assumed."""
         if self.doubt:
             raise self.doubt
-        if self.note and self.note not in survey.notes:
-            survey.notes.append(self.note)
+        if self.note:
+            context.note_once(self.note)
         return self
 
 
-def number_field(survey: Survey, profile: Profile, unit: str | None = None) -> Field:
+def number_field(context: TableContext, profile: Profile, unit: str | None = None) -> Field:
     """Read a column as numbers."""
-    parts = [number_field(survey, part, unit) for part in profile.parts]
-    return Field(profile, number_form(survey.marks, unit), addends=parts)
+    parts = [number_field(context, part, unit) for part in profile.parts]
+    return Field(profile, number_form(context.marks, unit), addends=parts)
 
 
 def are_day_fractions(numbers: Field) -> bool:
-    """Say whether numbers are whole seconds written as fractions of a day, as Excel saves them."""
+    """Say whether numbers are whole seconds as Excel's fractions of a day: 0.3784722 is 9:05."""
     whole = all(0 <= x < 1 and abs(x * DAY - round(x * DAY)) < DAY_SLACK for x in numbers.known)
     fine = len(set(numbers.known)) > 2 and numbers.read(whole=False)[1] >= DAY_DECIMALS
     return whole and fine and not numbers.profile.unit
 
 
 def format_in(heading: str) -> str | None:
-    """Give what a heading says that 4:30, or 4.30, means."""
+    """Give what a heading such as `Talk (mm:ss)` says that 4:30, or 4.30, means."""
     if found := re.search(r"(?i)(?<![a-z:.])(?:m+|min\w*)([:.])(?:s+|sec\w*)\b", heading):
         return f"m{found[1]}ss"
     found = re.search(r"(?i)\bh+([:.])m+\b(?![:.]s)", heading)
     return f"h{found[1]}mm" if found else None
 
 
-def length_field(survey: Survey, profile: Profile) -> Field:
+def length_field(context: TableContext, profile: Profile) -> Field:
     """Read a column as lengths of time, as its heading and the options say."""
     if profile.parts:
-        return _sum(survey, profile)
-    said = survey.hints.duration_format or ""
+        return _sum(context, profile)
+    said = context.hints.duration_format or ""
     short = format_in(profile.column.heading) or ""
     if profile.kind not in ("clock", "length", "date") and ":" not in profile.longest:
-        return _numeric_length(survey, profile, next((x for x in (short, said) if "." in x), ""))
-    return _written_length(survey, profile, short if said in ("", "number") else said)
+        return _numeric_length(context, profile, next((x for x in (short, said) if "." in x), ""))
+    return _written_length(context, profile, short if said in ("", "number") else said)
 
 
-def _written_length(survey: Survey, profile: Profile, short: str) -> Field:
+def _written_length(context: TableContext, profile: Profile, short: str) -> Field:
     """Read lengths that have colons or units. `short` is what 4:30 means, if that was said."""
     short = short.replace(".", ":")
     colons = {text.count(":") for text in profile.counts if HMS.fullmatch(text)}
@@ -144,41 +143,43 @@ def _written_length(survey: Survey, profile: Profile, short: str) -> Field:
     if short:
         return Field(profile, length_form(short, short))
     answers = (Try({"duration_format": each}) for each in ("m:ss", "h:mm"))
-    doubt = survey.about(profile, "duration", "could be hours:minutes or minutes:seconds", *answers)
+    doubt = context.about(
+        profile, "duration", "could be hours:minutes or minutes:seconds", *answers
+    )
     return Field(profile, length_form("m:ss", ""), doubt)
 
 
-def _numeric_length(survey: Survey, profile: Profile, dotted: str) -> Field:
+def _numeric_length(context: TableContext, profile: Profile, dotted: str) -> Field:
     """Read lengths that are written as numbers. They may be days, or 2.30 for 2:30."""
-    plain = number_field(survey, profile, profile.unit or survey.hints.unit)
+    plain = number_field(context, profile, profile.unit or context.hints.unit)
     if dotted and (format_in(profile.column.heading) or re.search("[.,]", "".join(profile.counts))):
         return Field(profile, length_form(dotted, dotted))
-    if are_day_fractions(number_field(survey, profile)):
-        return Field(profile, days_form(survey.marks, "fractions of a day", "length"))
+    if are_day_fractions(number_field(context, profile)):
+        return Field(profile, days_form(context.marks, "fractions of a day", "length"))
     parts = [re.fullmatch(r"(\d+)(?:[.,]([0-5]\d?))?|\D*", text) for text in profile.counts]
     wholes, endings = ({part[i] for part in parts if part} for i in (1, 2))
     sexagesimal = all(parts) and len(endings) > SURE_ENDINGS and len(wholes) > 2
-    if sexagesimal and not survey.hints.duration_format:
+    if sexagesimal and not context.hints.duration_format:
         answers = (Try({"duration_format": each}) for each in ("m.ss", "h.mm", "number"))
         cause = "no decimal part reaches .60, so 2.30 could be 2:30"
-        return Field(profile, plain.form, survey.about(profile, "duration", cause, *answers))
+        return Field(profile, plain.form, context.about(profile, "duration", cause, *answers))
     return plain
 
 
-def _sum(survey: Survey, profile: Profile) -> Field:
-    """Read the sum of some columns of lengths, in seconds if their units differ."""
-    parts = [length_field(survey, part).used(survey) for part in profile.parts]
+def _sum(context: TableContext, profile: Profile) -> Field:
+    """Read a sum such as `Talk (s)+Hold (min)`, in seconds if the units differ."""
+    parts = [length_field(context, part).used(context) for part in profile.parts]
     units, form = {part.form.unit for part in parts}, parts[0].form
     if None in units and len(units) > 1:
         cause = f"{profile} cannot be added up: only some of those columns have a unit"
-        raise survey.table.doubt(cause, UNIT_ANSWERS)
+        raise context.doubt(cause, UNIT_ANSWERS)
     mixed = form._replace(how="added up", axis="length", unit="seconds")
     return Field(profile, mixed if len(units) > 1 else form, addends=parts)
 
 
-def other_lengths(survey: Survey, profile: Profile) -> list[Field]:
+def other_lengths(context: TableContext, profile: Profile) -> list[Field]:
     """List every way in which a column could be lengths of time, for arithmetic to choose from."""
     if profile.kind != "number":
         return [Field(profile, length_form(short, short)) for short in ("m:ss", "h:mm")]
     dotted = [Field(profile, length_form(short, short)) for short in ("m.ss", "h.mm")]
-    return [*(number_field(survey, profile, unit) for unit in UNIT_NAMES), *dotted]
+    return [*(number_field(context, profile, unit) for unit in UNIT_NAMES), *dotted]

@@ -1,17 +1,17 @@
-"""What role a heading proposes for its column, and how firmly."""
+"""What role a heading proposes for its column, and how certainly."""
 
 from __future__ import annotations
 
 from ..profile import Profile
 from .words import UNKNOWN, meanings, words_of
 
-# How firmly a heading proposes a role.
+# How certainly a heading proposes a role.
 SILENT, VAGUE, LIKELY, SURE = range(4)
 TIME_WORDS = ("time", "duration", "milliseconds", "seconds", "minutes", "hours")
 
 
 def point_roles(profile: Profile) -> dict[str, int]:
-    """Give the roles that a column of points in time may have: arrival, start or end."""
+    """Give the roles that times may have: `Arrived` is the arrival, `Queue exit` the start."""
     says = profile.says
     counted = profile.kind == "number" and says("id", "calls", "people")
     if says("planned", "label", "gap", "stay"):
@@ -57,10 +57,10 @@ def length_role(profile: Profile) -> tuple[str, int]:
         return ("service", VAGUE) if says("service") and says("time") else ("", SILENT)
     if says("id", "calls", "people") and not timed:
         return "", SILENT
-    role, firm = _length_proposed(profile, timed)
+    role, level = _length_proposed(profile, timed)
     if says("aside", "extra"):  # "Hold Time" is no service, but "Talk + Hold Time" is
         return (role, VAGUE) if role in ("service", "wait") else ("", SILENT)
-    return role, firm
+    return role, level
 
 
 def _length_proposed(profile: Profile, timed: bool) -> tuple[str, int]:
@@ -79,11 +79,11 @@ def _length_proposed(profile: Profile, timed: bool) -> tuple[str, int]:
         (says("duration"), "duration", LIKELY if bare else VAGUE),
         (says("total") and timed and not says(UNKNOWN), "stay", LIKELY),
     )
-    return next(((role, firm) for holds, role, firm in rules if holds), ("", SILENT))
+    return next(((role, level) for holds, role, level in rules if holds), ("", SILENT))
 
 
-def calls_firmness(profile: Profile) -> int:
-    """Say how firmly a heading proposes that its column counts the calls offered."""
+def calls_certainty(profile: Profile) -> int:
+    """Say how certainly a heading counts the calls: `Offered` more than `Calls`, `AHT` not."""
     says = profile.says
     others = ("handled", "lost", "ended", "service", "work", "duration", "wait", "time", "desk")
     each = map(meanings, words_of(profile.column.heading))

@@ -10,14 +10,14 @@ from statistics import fmean
 
 from waitline.core.inputs.units import DAY, HOUR
 
-from ..doubt import Doubt, Try
-from ..profile import Profile, Survey
+from ..hints import Doubt, Try
+from ..profile import Profile, TableContext
 from . import checks
 from .days import date_column, day_field
-from .fields import UNIT_ANSWERS, Field, length_field, number_field
+from .fields import UNIT_ANSWERS, Field, number_field
 from .headings import LIKELY, SURE, TIME_WORDS, length_role, point_roles
 from .services import HOLDS_POINTS, Service, find_service, find_wait
-from .timeline import ROLES, Line, Timeline, naming
+from .timeline import ROLES, Choice, Timeline, naming
 
 SHUFFLED = 0.25  # of the steps go back in plain numbers that may be gaps, and not times
 MILLISECONDS = 5000  # a mean service above this, beside Unix milliseconds, is in those too
@@ -42,128 +42,128 @@ class LogMapping:
     proof: str  # what the arithmetic showed, for the report
 
 
-def decide(survey: Survey) -> LogMapping:
+def decide(context: TableContext) -> LogMapping:
     """Give each role the column that an option names, or else the one that the checks leave."""
-    _name_by_place(survey)
-    times = Timeline(survey)
-    line, wait = _chosen_line(times), find_wait(times)
-    gaps = _gaps(times, line)
-    line, less_wait = (
-        (line._replace(arrival=None), "") if gaps else _with_arrival(times, line, wait)
-    )
-    service = find_service(times, line, wait)
+    _name_by_place(context)
+    times = Timeline(context)
+    choice, wait = _best_choice(times), find_wait(times)
+    gaps = _gaps(times, choice)
+    if gaps:
+        choice, less_wait = choice._replace(arrival=None), ""
+    else:
+        choice, less_wait = _with_arrival(times, choice, wait)
+    service = find_service(times, choice, wait)
     if not service:
-        raise _no_service(times, line)
-    line = _without_stray_start(times, line, service, wait)
-    arrival, start, end = gaps or line.arrival, line.start, None if service.own else line.end
+        raise _no_service(times, choice)
+    choice = _without_stray_start(times, choice, service, wait)
+    arrival, start, end = gaps or choice.arrival, choice.start, None if service.own else choice.end
     assert arrival
     less_wait = less_wait or ("service" if service.has_wait else "")
-    if wait and not less_wait and (wait.doubt or (start and start is not arrival and not gaps)):
-        wait = None  # it is only for comparison, and the starts give it better
+    starts_give_waits = start and start is not arrival and not gaps
+    if wait and not less_wait and (wait.doubt or starts_give_waits):
+        wait = None  # it is only for comparison, and so not worth a question
     for field in filter(None, (arrival, start, end, service.own, wait)):
-        field.used(survey)
-    _check_arrival(times, line)
-    _check_shuffled(times, line)
-    _check_order_alone(times, line._replace(end=end))
-    own = _with_unit(survey, arrival, service.own, end)
-    pairs = _steps(line._replace(end=end))
+        field.used(context)
+    _check_arrival(times, choice)
+    _check_shuffled(times, choice)
+    _check_order_alone(times, choice._replace(end=end))
+    own = _with_unit(context, arrival, service.own, end)
+    pairs = _steps(choice._replace(end=end))
     return LogMapping(
         arrival, bool(gaps), start, end, own, wait, less_wait,
-        dates={} if gaps else _dates(survey, line._replace(end=end)),
+        dates={} if gaps else _dates(context, choice._replace(end=end)),
         periods={role: times.period(*pair) for role, pair in pairs.items()},
         night=checks.longest_night(times.spans(*pairs["end"])) if "end" in pairs else DAY,
-        proof=_proof(times, line),
+        proof=_proof(times, choice),
     )  # fmt: skip
 
 
-def _steps(line: Line) -> dict[str, tuple[Field, Field]]:
+def _steps(choice: Choice) -> dict[str, tuple[Field, Field]]:
     """Pair the start and the end each with the time before it."""
-    roles = line.roles()
+    roles = choice.roles()
     return {role: (before, field) for (_, before), (role, field) in zip(roles, roles[1:])}
 
 
-def _name_by_place(survey: Survey) -> None:
-    """With no header, two columns are the arrival and the service. More would be a guess."""
-    filled = [
-        x for x in survey.profiles if x.kind != "date" and (x.kind != "blank" or x.column.place < 2)
-    ]
-    if any(survey.table.header) or len(filled) != 2:
+def _name_by_place(context: TableContext) -> None:
+    """With no header, two columns (`0,4`) are the arrival and the service. More are a guess."""
+    undated = [x for x in context.profiles if x.kind != "date"]
+    filled = [x for x in undated if x.kind != "blank" or x.column.place < 2]
+    if any(context.table.header) or len(filled) != 2:
         return
-    named = {"arrival": survey.named("arrival")}
-    named["service"] = survey.named("service") or survey.named("end")
+    named = {"arrival": context.named("arrival")}
+    named["service"] = context.named("service") or context.named("end")
     rest = [profile for profile in filled if profile not in named.values()]
     for profile, role in zip(rest, (x for x in named if not named[x])):
         profile.means = frozenset({role})
 
 
-def _chosen_line(times: Timeline) -> Line:
+def _best_choice(times: Timeline) -> Choice:
     """Give the best choice of times. Beside a column of services, only the arrival must be sure."""
-    first, *rivals = times.best_lines() or [Line(None, None, None)]
-    common = Line(
-        *(x if all(x is other[i] for other in rivals) else None for i, x in enumerate(first))
-    )
-    has_service = times.survey.hints.service_column or times.worded("service", "duration")
+    first, *rivals = times.best_choices() or [Choice()]
+    common = Choice(*(each[0] if len(set(each)) == 1 else None for each in zip(first, *rivals)))
+    has_service = times.context.hints.service_column or times.worded("service", "duration")
     if rivals and not (common.arrival and has_service):
-        role = next(x for x in ROLES if any(getattr(y, x) is not getattr(first, x) for y in rivals))
-        found = dict.fromkeys(str(getattr(x, role)) for x in (first, *rivals) if getattr(x, role))
+        role, fields = next(x for x in zip(ROLES, zip(first, *rivals)) if len(set(x[1])) > 1)
+        found = dict.fromkeys(map(str, filter(None, fields)))
         ranked = sorted([first, *rivals], key=_like_a_queue, reverse=True)
-        whole = [line.answer() for line in ranked if line.end or has_service]
+        whole = [choice.answer() for choice in ranked if choice.end or has_service]
         cause = f"{' or '.join(found)} could be the {role}"
-        raise times.survey.table.doubt(cause, [*whole, *_answers(times, common)])
+        raise times.doubt(cause, [*whole, *_answers(times, common)])
     return common
 
 
-def _like_a_queue(line: Line) -> float:
+def _like_a_queue(choice: Choice) -> float:
     """Give the share of a choice's services that begin on arrival or as another ends."""
-    arrival, start, end = line
+    arrival, start, end = choice
     return sum(checks.handovers(arrival, start, end)) if arrival and start and end else 0
 
 
-def _gaps(times: Timeline, line: Line) -> Field | None:
-    """Give the gaps between arrivals, unless a column of times is the better guide."""
+def _gaps(times: Timeline, choice: Choice) -> Field | None:
+    """Give a column of gaps (`Interarrival`: 3, 1, 4), unless times are the better guide."""
     found = times.worded("gap")
     if times.gaps or not found:
         return times.gaps
-    arrival = line.arrival
+    arrival = choice.arrival
     if not arrival:
-        return length_field(times.survey, times.survey.only([x.profile for x in found], "arrival"))
+        times.context.only([x.profile for x in found], "arrival")
+        return found[0]
     steps = [float("nan"), *map(sub, arrival.sample[1:], arrival.sample)]
-    gap = checks.equal_as(times.survey, found[0], steps, arrival)
-    if not gap and times.firmness("arrival", arrival) < LIKELY:
+    gap = checks.equal_as(times.context, found[0], steps, arrival)
+    if not gap and times.certainty("arrival", arrival) < LIKELY:
         return found[0]
     if not gap and len(steps) > 1:
-        times.survey.notes.append(
+        times.note(
             f"{found[0]} is not the time between the arrivals in {arrival}, and was not used."
         )
     return None
 
 
-def _with_arrival(times: Timeline, line: Line, wait: Field | None) -> tuple[Line, str]:
-    """Where there is only a start, take the wait off it, or else let it stand for the arrival."""
-    start, end = line.start, line.end
-    if line.arrival:
-        return line, ""
+def _with_arrival(times: Timeline, choice: Choice, wait: Field | None) -> tuple[Choice, str]:
+    """With only a start, take the wait off it (9:05 less 3 min), or let it be the arrival."""
+    start, end = choice.start, choice.end
+    if choice.arrival:
+        return choice, ""
     if not start:
-        table = times.survey.table
+        table = times.context.table
         cause = "found no column of arrival times" if any(table.header) else NO_HEADER
-        raise table.doubt(cause, _answers(times, line), "Name it with --arrival-column")
-    if wait and (times.firmness("start", start) == SURE or _follows_wait(times, line, wait)):
-        return line._replace(arrival=start), "arrival"
-    times.survey.warn(
+        raise table.doubt(cause, _answers(times, choice), "Name it with --arrival-column")
+    if wait and (times.certainty("start", start) == SURE or _follows_wait(times, choice, wait)):
+        return choice._replace(arrival=start), "arrival"
+    times.warn(
         f"The log has no arrival times, so {start} stands in for them: any wait before it is "
         "not seen.",
         naming("it is the arrival", arrival=start),
     )
-    return Line(start, None if wait else start, end), ""
+    return Choice(start, None if wait else start, end), ""
 
 
-def _follows_wait(times: Timeline, line: Line, wait: Field) -> bool:
-    """Say whether the numbers show that a "start" comes after the wait, and not before it."""
-    start, services = line.start, times.worded("service", "duration")
+def _follows_wait(times: Timeline, choice: Choice, wait: Field) -> bool:
+    """Say whether a "start" is after the wait: 9:00 to the end at 9:05 holds no wait of 8 min."""
+    start, services = choice.start, times.worded("service", "duration")
     if not start or bool(wait.size) != bool(start.size):
         return False
-    if line.end:  # the wait would have to fit between the two
-        outlasts = [x > stay >= 0 for x, stay in zip(wait.sample, times.spans(start, line.end))]
+    if choice.end:  # the wait would have to fit between the two
+        outlasts = [x > stay >= 0 for x, stay in zip(wait.sample, times.spans(start, choice.end))]
         return checks.share(outlasts) > 1 - checks.NEARLY_ALL
 
     def handed_over(starts: Sequence[float]) -> int:
@@ -174,9 +174,9 @@ def _follows_wait(times: Timeline, line: Line, wait: Field) -> bool:
     return bool(services) and handed_over(start.sample) > 2 * handed_over(later)
 
 
-def _check_order_alone(times: Timeline, line: Line) -> None:
-    """Ask about a role that only the order gives, if no length or handover bears it out."""
-    arrival, start, end = line
+def _check_order_alone(times: Timeline, choice: Choice) -> None:
+    """Ask about a role that only the order gives (9:00, 9:02, 9:07), with no other evidence."""
+    arrival, start, end = choice
     if not (arrival and start and end):
         return
     pairs = combinations((arrival, start, end), 2)
@@ -188,61 +188,59 @@ def _check_order_alone(times: Timeline, line: Line) -> None:
         any((handed, unwaited == 1, services, stays)),
     )
     left = [x for x in times.lengths if _is_timed(x) and x not in waits + stays + services]
-    for (role, field), evidence in zip(line.roles(), borne_out):
-        if not (evidence or times.firmness(role, field)):
+    for (role, field), evidence in zip(choice.roles(), borne_out):
+        if not (evidence or times.certainty(role, field)):
             claim = f"the order of the times says that {field} is the {role}"
             if left:
                 cause = f"only {claim}, and {left[0]} is no time between them"
-                raise times.survey.table.doubt(cause, _answers(times, Line(arrival, None, None)))
-            times.survey.warn(f"Only {claim}.", line.answer("it is"))
+                raise times.doubt(cause, _answers(times, Choice(arrival)))
+            times.warn(f"Only {claim}.", choice.answer("it is"))
 
 
 def _is_timed(length: Field) -> bool:
-    """Say whether a column's cells or heading show that it measures time."""
+    """Say whether a column's cells (0:04:30) or its heading (`Minutes`) show a time."""
     return length.profile.kind != "number" or length.profile.says(*TIME_WORDS)
 
 
-def _without_stray_start(times: Timeline, line: Line, service: Service, wait: Field | None) -> Line:
-    """Name a start or a wait that contradicts the arrivals, and drop a start that is not needed."""
-    arrival, start, survey = line.arrival, line.start, times.survey
+def _without_stray_start(
+    times: Timeline, choice: Choice, service: Service, wait: Field | None
+) -> Choice:
+    """Name a wait or a start (8:50) at odds with the arrival (9:00); drop a needless start."""
+    arrival, start, context = choice.arrival, choice.start, times.context
     if not (arrival and start) or arrival is start:
-        return line
+        return choice
     if wait and not times.measured(wait, arrival, start):
-        survey.notes.append(
-            f"{wait} is not the time from {arrival} to {start}; check what it means."
-        )
+        context.note(f"{wait} is not the time from {arrival} to {start}; check what it means.")
     after = times.in_order(arrival, start, near=False)
     if after < checks.NEARLY_ALL:
         cause = f"{start} is before {arrival} in {1 - after:.0%} of the rows"
         if after < 1 - checks.NEARLY_ALL and not service.own and not times.named:
-            raise survey.table.doubt(
-                cause, [*_answers(times, Line(None, None, None)), line.answer("as they are")]
-            )
-        survey.notes.append(f"{cause}; it gives no wait for those.")
-    return line._replace(start=None) if service.own and after < checks.MOST else line
+            raise context.doubt(cause, [*_answers(times, Choice()), choice.answer("as they are")])
+        context.note(f"{cause}; it gives no wait for those.")
+    return choice._replace(start=None) if service.own and after < checks.MOST else choice
 
 
-def _check_arrival(times: Timeline, line: Line) -> None:
-    """Ask if an unused time comes just before a doubtful arrival."""
-    arrival, survey = line.arrival, times.survey
+def _check_arrival(times: Timeline, choice: Choice) -> None:
+    """Ask if an unused time is just before a doubtful arrival: `Toma` 8:58, `Time` 9:00."""
+    arrival, context = choice.arrival, times.context
     if not arrival:
         return
-    firm = times.firmness("arrival", arrival)
-    earlier = [x for x in times.points if x not in line and times.follows(x, arrival)]
+    level = times.certainty("arrival", arrival)
+    earlier = [x for x in times.points if x not in choice and times.follows(x, arrival)]
     if earlier and arrival not in times.named.values():
-        answers = [line._replace(arrival=x).answer() for x in (*earlier, arrival)]
-        if firm < LIKELY:
-            raise survey.table.doubt(f"{earlier[0]} or {arrival} could be the arrival", answers)
-        survey.warn(f"{earlier[0]} comes just before {arrival}, and may be the arrival.", *answers)
-    elif not (firm or line.start or line.end):
+        answers = [choice._replace(arrival=x).answer() for x in (*earlier, arrival)]
+        if level < LIKELY:
+            raise context.doubt(f"{earlier[0]} or {arrival} could be the arrival", answers)
+        context.warn(f"{earlier[0]} comes just before {arrival}, and may be the arrival.", *answers)
+    elif not (level or choice.start or choice.end):
         text = f"{arrival} is the only column of times, and was taken for the arrival."
-        survey.warn(text, line.answer())
+        context.warn(text, choice.answer())
 
 
-def _check_shuffled(times: Timeline, line: Line) -> None:
-    """Ask about arrivals that are small numbers in no order, with no other time beside them."""
-    arrival, survey = line.arrival, times.survey
-    if not arrival or line.start or line.end or survey.hints.time_format:
+def _check_shuffled(times: Timeline, choice: Choice) -> None:
+    """Ask about arrivals in no order, such as 3, 1, 4, 1, 5, with no other time beside them."""
+    arrival, context = choice.arrival, times.context
+    if not arrival or choice.start or choice.end or context.hints.time_format:
         return
     known, axis = arrival.known, arrival.form.axis
     small = axis in ("number", "length") or (axis == "clock" and checks.quantile(known, 0.5) < HOUR)
@@ -250,103 +248,100 @@ def _check_shuffled(times: Timeline, line: Line) -> None:
         claim = f"numbers in {arrival} are in no order, so they may be gaps or counts"
         named = naming(arrival=arrival).settings
         answers = [Try({**named, "time_format": x}) for x in ("gaps", "number")]
-        if times.firmness("arrival", arrival) < SURE:
-            raise survey.table.doubt(f"the {claim}", answers)
-        survey.warn(f"The {claim}.", *answers)
+        if times.certainty("arrival", arrival) < SURE:
+            raise context.doubt(f"the {claim}", answers)
+        context.warn(f"The {claim}.", *answers)
 
 
 def _with_unit(
-    survey: Survey, arrival: Field, own: Field | None, end: Field | None
+    context: TableContext, arrival: Field, own: Field | None, end: Field | None
 ) -> Field | None:
-    """Ask for the unit of plain numbers beside times. Those beside Unix times share their unit."""
+    """Ask for the unit of a plain 4 beside 9:00. Numbers beside Unix times share their unit."""
     service = own or end
     assert service
     if (arrival.size and service.size) or arrival.form.axis == service.form.axis == "number":
         return own
-    unix, mean = arrival.form.how.removeprefix("Unix "), fmean(service.known or [0])
+    unix, mean = arrival.form.unix_unit, fmean(service.known or [0])
     shared = unix == "seconds" or (unix == "milliseconds" and mean >= MILLISECONDS)
-    if own and arrival.form.axis == "dated" and shared:
+    if own and shared:
         text = f"{own} states no unit, and was read in {unix} like the arrivals."
-        survey.warn(text, *UNIT_ANSWERS)
-        return number_field(survey, own.profile, unix)
+        context.warn(text, *UNIT_ANSWERS)
+        return number_field(context, own.profile, unix)
     seconds, minutes, *others = UNIT_ANSWERS
-    by_minutes = checks.grain(arrival) == 60 and mean < 60
+    by_minutes = checks.rounding_step(arrival) == 60 and mean < 60
     likeliest = (minutes, seconds) if by_minutes else (seconds, minutes)
     bare = (arrival if service.size else service).profile
-    raise survey.about(
-        bare, bare.column.heading or "the number", "plain numbers beside times", *likeliest, *others
-    )
+    role = bare.column.heading or "the number"
+    raise context.about(bare, role, "plain numbers beside times", *likeliest, *others)
 
 
-def _dates(survey: Survey, line: Line) -> dict[str, Field]:
+def _dates(context: TableContext, choice: Choice) -> dict[str, Field]:
     """Find the days of the times that have none of their own."""
     found: dict[str, Profile] = {}
-    for role, field in line.roles():
+    for role, field in choice.roles():
         axis = field.form.axis
         wanted = axis != "dated" if role == "arrival" else found and axis == "clock"
-        day = date_column(survey, role) if wanted else None
+        day = date_column(context, role) if wanted else None
         if day and day not in (field.profile, *found.values()):
             found[role] = day
-    if survey.hints.date_order and not (found or survey.origin):
+    if context.hints.date_order and not (found or context.origin):
         cause = "--date-order was given, but the arrivals have no dates"
-        raise survey.table.doubt(cause, cure="Leave it out, or name a --date-column")
-    return {role: day_field(survey, day) for role, day in found.items()}
+        raise context.doubt(cause, cure="Leave it out, or name a --date-column")
+    return {role: day_field(context, day) for role, day in found.items()}
 
 
-def _proof(times: Timeline, line: Line) -> str:
+def _proof(times: Timeline, choice: Choice) -> str:
     """Say what the numbers show of the chosen columns."""
     proofs = []
-    steps = [(a, b) for a, b in zip(line, line[1:]) if a and b and a is not b]
+    steps = [(a, b) for a, b in zip(choice, choice[1:]) if a and b and a is not b]
     ordered = min((times.in_order(a, b, near=False) for a, b in steps), default=0)
     if ordered >= checks.NEARLY_ALL:
-        names = dict.fromkeys(map(str, filter(None, line)))
+        names = dict.fromkeys(map(str, filter(None, choice)))
         proofs.append(f"{' <= '.join(names)} in {ordered:.0%} of the rows")
-    if not steps and line.arrival and line.end:
-        steps = [(line.arrival, line.end)]
+    if not steps and choice.arrival and choice.end:
+        steps = [(choice.arrival, choice.end)]
     for a, b in steps:
-        found = (
-            times.measured(x, a, b) for x in times.lengths if not x.profile.says("label", "id")
-        )
+        found = (times.measured(x, a, b) for x in times.unlabelled())
         proofs += [f"{length} ({length.form.how}) = {b} - {a}" for length in found if length][:1]
     return "; ".join(proofs)
 
 
-def _no_service(times: Timeline, line: Line) -> Doubt:
+def _no_service(times: Timeline, choice: Choice) -> Doubt:
     """Word the doubt about a log that does not give its service times."""
-    arrival, later = line.arrival, line.end or line.start
-    cause, answers = "found no column of service times", list(_answers(times, line))
+    arrival, later = choice.arrival, choice.end or choice.start
+    cause, answers = "found no column of service times", list(_answers(times, choice))
     if later and later is not arrival and length_role(later.profile)[0]:
         cause = f"{later} {HOLDS_POINTS}, so the service time is unknown"
         insisted = {} if later.profile.kind == "number" else {"duration_format": "h:mm"}
         answers.append(Try({**naming(service=later).settings, **insisted}, "they are lengths"))
-    elif arrival and line.end:
+    elif arrival and choice.end:
         cause = (
-            f"{arrival} and {line.end} give only the time in the system, wait and service "
+            f"{arrival} and {choice.end} give only the time in the system, wait and service "
             "together, so the service time is unknown"
         )
-    elif not any(times.survey.table.header):
+    elif not any(times.context.table.header):
         cause = NO_HEADER
     cure = "Name it with --service-column, or give --start-column and --end-column"
-    return times.survey.table.doubt(cause, answers, cure)
+    return times.doubt(cause, answers, cure)
 
 
-def _answers(times: Timeline, line: Line) -> Iterator[Try]:
+def _answers(times: Timeline, choice: Choice) -> Iterator[Try]:
     """Yield whole readings that nothing in the numbers rules out, the likeliest first."""
     named = times.named.get("arrival")
     yield from (three.answer() for three in times.in_any_order() if named in (None, three.arrival))
-    unnamed = _possible_services(times, line)
-    if line.arrival:
-        yield from _with_lengths(times, [line.arrival], line.end, unnamed)
+    unnamed = _possible_services(times, choice)
+    if choice.arrival:
+        yield from _with_lengths(times, [choice.arrival], choice.end, unnamed)
     elif points := times.points:
         earliest = sorted(points, key=lambda x: sum(times.in_order(y, x) for y in points))
-        yield from _with_lengths(times, earliest, line.end, unnamed)
-    elif not any(x.says("calls", "weight") for x in times.survey.profiles):
+        yield from _with_lengths(times, earliest, choice.end, unnamed)
+    elif not any(x.says("calls", "weight") for x in times.context.profiles):
         for first, second in permutations(unnamed[:3], 2):
             gaps = {"time_format": "gaps"} if checks.steps_back(first.known) else {}
             yield Try({**naming(arrival=first, service=second).settings, **gaps})
 
 
-def _possible_services(times: Timeline, line: Line) -> list[Field]:
+def _possible_services(times: Timeline, choice: Choice) -> list[Field]:
     """List the lengths that no heading gives another role, the likeliest service first."""
 
     def unlikeliness(x: Field) -> tuple[bool, ...]:
@@ -356,7 +351,7 @@ def _possible_services(times: Timeline, line: Line) -> list[Field]:
     others = ("id", "label", "calls", "handled", "lost")
     found = [x for x in times.lengths if any(x.known) and not x.profile.says(*others)]
     found = [x for x in found if length_role(x.profile)[0] in ("", "service", "duration")]
-    if line.arrival and point_roles(line.arrival.profile).get("arrival", 0) >= LIKELY:
+    if choice.arrival and point_roles(choice.arrival.profile).get("arrival", 0) >= LIKELY:
         # The language is known, so a length of time would say that it is one.
         found = list(filter(_is_timed, found)) or (found if len(found) < 3 else [])
     return sorted(found, key=unlikeliness)
@@ -377,4 +372,4 @@ def _with_lengths(
     for first, last in sorted(ending, key=lambda pair: pair[1] is not end)[:2]:
         if waits:
             yield naming("if that is the wait", arrival=first, end=last, wait=waits[0])
-        yield Line(first, first, last).answer("nobody waited")
+        yield Choice(first, first, last).answer("nobody waited")

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from math import isfinite, nan
 from operator import add
 
-from ..doubt import Try
-from ..hints import Hints
-from ..profile import Profile, Survey
-from ..source.table import Table
+from ..forms.kinds import BLANKS
+from ..hints import Hints, Try, quoted
+from ..profile import FEW, Profile, TableContext
+from ..source.table import Table, tidy
 from . import checks
 from .recipes import LogMapping
-from .words import folded, says_only
+from .words import UNKNOWN, folded, meanings, says_only
 
 OVERTAKEN = 0.1  # of the customers are overtaken in one file of several queues
 OWN_ORDER = 0.2  # of that overtaking remains within the groups that are the queues
@@ -24,19 +24,23 @@ LEAST_GROUP = 3  # rows for each value of a column, on average, if it is to sort
 def rows_wanted(table: Table, hints: Hints) -> Table:
     """Keep the rows that each --where asks for."""
     for condition in hints.where:
-        name, sign, values = [*re.split("(!?=)", condition, maxsplit=1), "", ""][:3]
+        name, sign, values = _parts_of(condition)
         if not sign:
-            raise table.doubt(f"--where '{condition}' must be COLUMN=VALUE or COLUMN!=VALUE")
-        profile = Survey(table, hints).find(name, "where")
+            raise table.doubt(f"--where {quoted(condition)} must be COLUMN=VALUE or COLUMN!=VALUE")
+        profile = TableContext(table, hints).find(name, "where")
         matching = matching_cells(profile, [values, *values.split(",")])
-        kept = table.only(
-            bytes((cell in matching) == (sign == "=") for cell in profile.column.cells())
-        )
+        wanted = bytes((cell in matching) == (sign == "=") for cell in profile.column.cells())
+        kept = table.only(wanted)
         if not kept:
-            raise table.doubt(f"--where '{condition}' leaves no rows; {values_of(profile)}")
+            raise table.doubt(f"--where {quoted(condition)} leaves no rows; {values_of(profile)}")
         kept.kept = [*table.kept, condition]
         table = kept
     return table
+
+
+def _parts_of(condition: str) -> list[str]:
+    """Split `Branch!=North,South` into its column, its sign and its values."""
+    return [*re.split("(!?=)", condition, maxsplit=1), "", ""][:3]
 
 
 def matching_cells(profile: Profile, values: Iterable[str]) -> set[str]:
@@ -48,9 +52,8 @@ def matching_cells(profile: Profile, values: Iterable[str]) -> set[str]:
 
 def values_of(profile: Profile) -> str:
     """List a column's commonest values."""
-    return f"{profile} has " + ", ".join(
-        f"'{value[:40]}'" for value, _ in profile.counts.most_common(12)
-    )
+    values = (f"'{value[:40]}'" for value, _ in profile.counts.most_common(12))
+    return f"{profile} has {', '.join(values)}"
 
 
 def choosing(profile: Profile) -> list[Try]:
@@ -74,76 +77,171 @@ def sample_times(mapping: LogMapping) -> tuple[Sequence[float], Sequence[float],
     return arrivals, waits, mapping.service.sample if mapping.service else services
 
 
-def check_customers(survey: Survey, mapping: LogMapping) -> None:
+def check_customers(context: TableContext, mapping: LogMapping) -> None:
     """Ask about job steps, and point out several queues, outgoing calls and copied rows."""
     arrivals, waits, _ = sample_times(mapping)
-    ids = [x for x in survey.profiles if x.says("id")]
+    ids = [x for x in context.profiles if x.says("id")]
     for profile in ids:
-        _refuse_steps(survey, profile, arrivals)
+        _refuse_steps(context, profile, arrivals)
     fields = (mapping.arrival, mapping.start, mapping.end, mapping.service, mapping.wait)
     used = [x.profile for x in fields if x]
-    groups = [x for x in survey.profiles if x not in used and _sorts_into_groups(x)]
-    if not survey.hints.pool:
-        _note_queues(survey, groups, arrivals, waits)
+    groups = [x for x in context.profiles if x not in used and _sorts_into_groups(x)]
+    if not context.hints.pool:
+        _note_queues(context, groups, arrivals, waits)
     among = f"of the {len(arrivals):,} rows"
-    if len(arrivals) < len(survey.table):
+    if len(arrivals) < len(context.table):
         among += " looked at"
     for profile in groups:
-        _note_outgoing(survey, profile, among)
-    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in survey.profiles))))):
+        _note_outgoing(context, profile, among)
+    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in context.profiles))))):
         text = f"{copies:,} {among} repeat another in every cell, {ids[0]} too."
-        survey.notes.append(f"{text} Each was replayed as a customer.")
+        context.note(f"{text} Each was replayed as a customer.")
 
 
 def _sorts_into_groups(profile: Profile) -> bool:
-    """Say whether a column has a few values, which are not days, hours or outcomes."""
+    """Say whether a column has few values (North, South) that are no days, hours or outcomes."""
     few = profile.has_few_values and profile.kind in ("text", "number")
     return few and not profile.says("day", "date", "week", "hour", "outcome")
 
 
 def _note_queues(
-    survey: Survey, groups: list[Profile], arrivals: Sequence[float], waits: Sequence[float]
+    context: TableContext, groups: list[Profile], arrivals: Sequence[float], waits: Sequence[float]
 ) -> None:
     """Point out a column that may name separate queues, unless --where chose among them."""
     large = [x for x in groups if LEAST_GROUP * len(x.counts) <= len(x.cells)]
     queues = [x for x in large if _keeps_own_order(x, arrivals, waits)]
     queues += [x for x in groups if x.says("site") and x.kind == "text" and not x.says("desk")]
-    chosen = " ".join(survey.hints.where).casefold()
+    chosen = " ".join(_parts_of(condition)[0] for condition in context.hints.where).casefold()
+    # A choice by `branch_code` is one among the values of `branch` too.
     if queues := [x for x in queues if x.column.heading.casefold() not in chosen]:
         queue = min(queues, key=lambda x: (not x.says("site"), len(x.counts)))
         text = f"{queue} may name {len(queue.counts)} separate queues; they were replayed as one."
-        survey.warn(text, *choosing(queue))
+        context.warn(text, *choosing(queue))
 
 
-def _note_outgoing(survey: Survey, profile: Profile, among: str) -> None:
-    """Point out the rows that a column marks as outgoing calls."""
+def _note_outgoing(context: TableContext, profile: Profile, among: str) -> None:
+    """Point out the rows that a column marks as outgoing, as `Outbound` beside `Inbound`."""
     if out := [x for x in profile.counts if says_only(x, "outgoing")]:
-        survey.warn(
+        context.warn(
             f"{profile} marks {sum(profile.counts[x] for x in out):,} {among} as outgoing. "
             "They keep a channel busy, and were replayed as customers like the rest.",
             Try({"where": (f"{profile.option}!={','.join(out)}",)}),
         )
 
 
-def _refuse_steps(survey: Survey, profile: Profile, arrivals: Sequence[float]) -> None:
+def _refuse_steps(context: TableContext, profile: Profile, arrivals: Sequence[float]) -> None:
     """Ask about rows such as 123.batch, which begin within row 123 and are its steps."""
     begun = dict(zip(profile.cells, arrivals))
     parents = {x: x.rpartition(".")[0] for x in begun if "." in x}
     steps = [x for x, parent in parents.items() if begun[x] >= begun.get(parent, nan)]
-    if steps and len(steps) >= checks.NEARLY_ALL * len(parents) and not survey.hints.pool:
+    if steps and len(steps) >= checks.NEARLY_ALL * len(parents) and not context.hints.pool:
         cause = f"{profile} shows that rows such as '{steps[0]}' are steps of '{parents[steps[0]]}'"
         without = Try({"where": (f"{profile.option}!=*.*",)})
         pooled = Try({"pool": True}, "count the steps too")
-        raise survey.table.doubt(f"{cause}, and not customers", [without, pooled])
+        raise context.doubt(f"{cause}, and not customers", [without, pooled])
 
 
 def _keeps_own_order(profile: Profile, arrivals: Sequence[float], waits: Sequence[float]) -> bool:
-    """Say whether customers are often overtaken, but seldom by those of their own group."""
+    """Say whether customers are often overtaken, but seldom in their own group.
+
+    As (group, arrival, start): (A, 9:00, 9:10) is passed by (B, 9:01, 9:02), but by no A.
+    """
     groups = defaultdict(list)
     for value, arrival, wait in zip(profile.cells, arrivals, waits):
         if isfinite(arrival + wait) and wait >= 0:
             groups[value].append((arrival, arrival + wait))
     everyone = [pair for group in groups.values() for pair in group]
     pooled, own = checks.overtaken(everyone), sum(map(checks.overtaken, groups.values()))
-    # Groups that are drawn by lot would keep about one part in their number.
+    # Groups that are drawn at random would keep about one part in their number.
     return pooled >= max(2, OVERTAKEN * len(everyone)) and own <= OWN_ORDER * pooled / len(groups)
+
+
+def never_served(context: TableContext, mapping: LogMapping) -> dict[Profile, set[str]]:
+    """Give the columns of outcomes, each with its cells that mean that nobody was served."""
+    named, services, found = context.named("outcome"), sample_times(mapping)[2], {}
+    if context.hints.served:
+        return _all_but_served(context, named)
+    for profile in [named] if named else context.profiles:
+        if _is_flag(profile):
+            meaning = "yes" if profile.says("lost", "ended") else "no"
+            found[profile] = {x for x in set(profile.column.cells()) if says_only(x, meaning)}
+        elif named or (profile.kind == "text" and profile.says("outcome")):
+            found[profile] = _lost_outcomes(context, profile, services)
+        elif profile.kind == "text" and len(profile.counts) <= FEW:
+            found[profile] = _lost_elsewhere(context, profile, services)
+    return {profile: cells for profile, cells in found.items() if cells}
+
+
+def _all_but_served(context: TableContext, column: Profile | None) -> dict[Profile, set[str]]:
+    """Give the cells that --served does not name, in the column that holds those that it does."""
+    served, table = context.hints.served, context.table
+    if not column:
+        few = (x for x in context.profiles if len(x.counts) <= FEW)
+        holders = [x for x in few if matching_cells(x, served)]
+        if not holders:
+            raise table.doubt(f"no column holds the outcome {' or '.join(served)}")
+        column = context.only([x for x in holders if x.says("outcome")] or holders, "outcome")
+    if not (matching := matching_cells(column, served)):
+        raise table.doubt(f"no outcome is {' or '.join(served)}; {values_of(column)}")
+    return {column: set(column.column.cells()) - matching}
+
+
+def _is_flag(profile: Profile) -> bool:
+    """Say whether a column answers yes or no to "answered?" or "abandoned?"."""
+    asks = profile.says("handled", "lost", "ended") and not profile.says(UNKNOWN, "planned", "time")
+    return asks and all(not x or says_only(x, "yes", "no") for x in profile.counts)
+
+
+def _means_served(text: str) -> bool:
+    """Say whether an outcome is known to mean that the customer was served."""
+    return says_only(text, "handled", "success", "yes")
+
+
+def _means_lost(text: str) -> bool:
+    """Say whether an outcome speaks of giving up: "Left" or "Short abandon", not "Left message"."""
+    means = meanings(text)
+    return says_only(text, "lost", "ended") or ("lost" in means and "success" not in means)
+
+
+def _busy(profile: Profile, services: Sequence[float]) -> Counter[str]:
+    """Count each value's rows that have some service."""
+    return Counter(cell for cell, service in zip(profile.cells, services) if service > 0)
+
+
+def _serving(profile: Profile, values: Iterable[str]) -> Try:
+    """Give the options that say which outcomes are served."""
+    return Try({"outcome_column": profile.option, "served": tuple(filter(None, values))})
+
+
+def _lost_outcomes(context: TableContext, profile: Profile, services: Sequence[float]) -> set[str]:
+    """Give the outcomes that mean never served (`Abandoned`), or whose rows have no service."""
+    busy = _busy(profile, services)
+    idle = {x for x in profile.counts if busy and not busy[x] and not _means_served(x)}
+    _note_unknown(context, profile, busy)
+    return {x for x in set(profile.column.cells()) if tidy(x) in idle or _means_lost(x)}
+
+
+def _note_unknown(context: TableContext, profile: Profile, busy: Counter[str]) -> None:
+    """Say how outcomes with services but no sure meaning, such as `Code 7`, were taken."""
+    known = [x for x in busy if says_only(x, "lost") or _means_served(x) or x.lower() in BLANKS]
+    if len(busy) > max(1, len(known)):
+        doubtful = [x for x in busy if x not in known][:6]
+        taken = (f"'{x}' as {'never served' if _means_lost(x) else 'served'}" for x in doubtful)
+        surest = list(filter(_means_served, busy)) or [max(busy, key=busy.__getitem__)]
+        text = f"{profile} has outcomes that are not known for sure: took {', '.join(taken)}."
+        not_lost = [x for x in busy if not says_only(x, "lost")]
+        context.warn(text, _serving(profile, surest), _serving(profile, not_lost))
+
+
+def _lost_elsewhere(context: TableContext, profile: Profile, services: Sequence[float]) -> set[str]:
+    """Under any other heading, take only sure words; and point out values with no service."""
+    if any(says_only(value, "lost") for value in profile.counts):
+        return _lost_outcomes(context, profile, services)
+    busy = _busy(profile, services)
+    rows = zip(profile.cells, services)
+    zeros = Counter(x for x, service in rows if service == 0 and not busy[x])
+    exact = all(count >= checks.NEARLY_ALL * profile.counts[x] for x, count in busy.items())
+    if busy and exact and sum(zeros.values()) >= LEAST_GROUP * len(zeros) > 0:
+        text = f"Where {profile} is '{next(iter(zeros))}' the service is zero"
+        context.warn(f"{text}; those rows were kept.", _serving(profile, busy))
+    return set()

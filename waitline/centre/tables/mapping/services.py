@@ -5,12 +5,12 @@ from __future__ import annotations
 from math import fsum, isfinite
 from typing import NamedTuple
 
-from ..doubt import Try
-from ..profile import Profile, Survey
+from ..hints import Try
+from ..profile import Profile, TableContext
 from . import checks
 from .fields import Field, length_field
 from .headings import LIKELY, length_role
-from .timeline import Line, Timeline, naming
+from .timeline import Choice, Timeline, naming
 
 UNLIKE = 5  # a column whose total is so many times end less start, or so few, is something else
 MANY_ZEROS = 0.25  # of the services are zero, between times that no heading vouches for
@@ -27,43 +27,49 @@ class Service(NamedTuple):
 
 def find_wait(times: Timeline) -> Field | None:
     """Find the logged waits, if one column alone is likeliest to hold them."""
-    named = times.survey.named("wait")
-    found = _finest(_firmest(times.worded("wait")))
-    return length_field(times.survey, named) if named else found[0] if len(found) == 1 else None
+    named = times.context.named("wait")
+    found = _finest(_most_certain(times, "wait"))
+    return length_field(times.context, named) if named else found[0] if len(found) == 1 else None
 
 
-def find_service(times: Timeline, line: Line, wait: Field | None) -> Service | None:
+def find_service(times: Timeline, choice: Choice, wait: Field | None) -> Service | None:
     """Follow the first recipe that the columns allow."""
-    if named := times.survey.named("service"):
-        return Service(_named(times, line, named))
+    if named := times.context.named("service"):
+        return Service(_named(times, choice, named))
     rivals = _rivals(times, wait)
-    if line.start and line.end:
-        return Service(_beside_span(times, line, rivals))
-    own = _one_of(times.survey, rivals) if rivals else None
+    if choice.start and choice.end:
+        return Service(_beside_span(times, choice, rivals))
+    own = _one_of(times.context, rivals) if rivals else None
     stay = next(iter(times.worded("stay")), None)
     if wait:
-        found = _end_less_wait(times, line, own, wait) or _less_wait(times, own, stay, wait)
-        return found or _as_it_stands(times, line, own)
-    if stay and not own and line.arrival and line.start and times.follows(line.arrival, line.start):
+        found = _end_less_wait(times, choice, own, wait) or _less_wait(times, own, stay, wait)
+        return found or _as_it_stands(times, choice, own)
+    only_stay = stay and not own  # as in the columns Arrival, Start, Time in system
+    arrival, start, _ = choice
+    if only_stay and arrival and start and times.follows(arrival, start):
         return Service(stay, has_wait=True)
-    return _as_it_stands(times, line, own)
+    return _as_it_stands(times, choice, own)
 
 
-def _end_less_wait(times: Timeline, line: Line, own: Field | None, wait: Field) -> Service | None:
-    """Take the wait off the time from arrival to end, unless a column gives some other length."""
-    arrival, _, end = line
-    if not end or (own and not (arrival and times.measured(own, arrival, end))):
+def _end_less_wait(
+    times: Timeline, choice: Choice, own: Field | None, wait: Field
+) -> Service | None:
+    """Take the wait off arrival to end (9:00, 9:08, 3 min), unless a length says otherwise."""
+    arrival, _, end = choice
+    if not end:
         return None
-    _check_rest(times, line, wait)
+    if own and not (arrival and times.measured(own, arrival, end)):
+        return None
+    _check_rest(times, choice, wait)
     if own:
-        _note_inclusion(times.survey, own, wait)
+        _note_inclusion(times.context, own, wait)
     return Service(own if own and own.size else None, has_wait=True)
 
 
 def _less_wait(
     times: Timeline, own: Field | None, stay: Field | None, wait: Field
 ) -> Service | None:
-    """Take the wait off a stay, a total or a bare duration that includes it."""
+    """Take the wait (3) off a stay, a total or a bare duration (8) that includes it."""
     if not (whole := own or stay):
         return None
     says = whole.profile.says
@@ -71,58 +77,59 @@ def _less_wait(
     may_hold = says_so or length_role(whole.profile) == ("duration", LIKELY)
     if not (may_hold and checks.includes(whole, wait, by_heading=says_so)):
         return None
-    _note_inclusion(times.survey, whole, wait)
+    _note_inclusion(times.context, whole, wait)
     return Service(whole, has_wait=True)
 
 
-def _as_it_stands(times: Timeline, line: Line, own: Field | None) -> Service | None:
-    """Take a column for the service, with a caution if it is the whole stay."""
-    survey, (arrival, _, end) = times.survey, line
-    if not (own := own or _proved_duration(times, line)):
+def _as_it_stands(times: Timeline, choice: Choice, own: Field | None) -> Service | None:
+    """Take a column for the service; caution if it is the whole stay: 8 from 9:00 to 9:08."""
+    context, (arrival, _, end) = times.context, choice
+    if not (own := own or _proved_duration(times, choice)):
         return None
     if arrival and end and (equal := times.measured(own, arrival, end)):
-        survey.warn(
+        context.warn(
             f"{own} is just the time from {arrival} to {end}. It is the service only if nobody "
             "waited; otherwise the log does not give the service, and these waits are too long.",
-            Line(arrival, arrival, end).answer("nobody waited"),
+            Choice(arrival, arrival, end).answer("nobody waited"),
         )
         return Service(own if own.size or not end.size else equal)
-    note_other_work(survey, own)
+    note_other_work(context, own)
     return Service(own)
 
 
-def _named(times: Timeline, line: Line, profile: Profile) -> Field:
+def _named(times: Timeline, choice: Choice, profile: Profile) -> Field:
     """Read the column that the user named, and say what speaks against it."""
-    survey, own = times.survey, length_field(times.survey, profile)
-    if survey.hints.end_column or profile is survey.named("arrival"):
+    context, own = times.context, length_field(times.context, profile)
+    if context.hints.end_column or profile is context.named("arrival"):
         same = "arrival and service cannot be the same column"
-        cause = "the service is given twice" if survey.hints.end_column else same
-        raise survey.table.doubt(cause, cure="Give --service-column another, or leave it out")
-    if line.arrival and times.keeps_pace(profile, line.arrival):
-        if profile.kind != "number" and not survey.hints.duration_format:
+        cause = "the service is given twice" if context.hints.end_column else same
+        raise context.doubt(cause, cure="Give --service-column another, or leave it out")
+    if choice.arrival and times.keeps_pace(profile, choice.arrival):
+        if profile.kind != "number" and not context.hints.duration_format:
             cause = f"the column {HOLDS_POINTS}"
             insisted = Try({"duration_format": "h:mm"}, "they are lengths")
-            raise survey.about(profile, "service", cause, insisted)
-        survey.notes.append(f"The durations in {own} rise with the clock. Are they points in time?")
-    elif line.start and line.end and not own.addends:
-        found = times.measured(own, line.start, line.end)
+            raise context.about(profile, "service", cause, insisted)
+        context.note(f"The durations in {own} rise with the clock. Are they points in time?")
+    elif choice.start and choice.end and not own.addends:
+        found = times.measured(own, choice.start, choice.end)
         if found and (own.doubt or not own.size):
             return found
         if found is not own:
-            survey.notes.append(
-                f"{own} is not the time from {line.start} to {line.end}, as it was read."
+            context.note(
+                f"{own} is not the time from {choice.start} to {choice.end}, as it was read."
             )
-    note_other_work(survey, own)
+    note_other_work(context, own)
     return own
 
 
-def _firmest(fields: list[Field]) -> list[Field]:
-    """Keep the columns whose headings are as firm as the first's."""
+def _most_certain(times: Timeline, role: str) -> list[Field]:
+    """List the lengths whose headings propose a role most certainly."""
+    fields = times.worded(role)
     return [x for x in fields if length_role(x.profile)[1] == length_role(fields[0].profile)[1]]
 
 
 def _finest(fields: list[Field]) -> list[Field]:
-    """Of columns that give the same lengths in several units, keep the finest."""
+    """Of columns with the same lengths in several units (90 s, 1.5 min), keep the finest."""
     totals = sorted(fsum(x.known) for x in fields if x.size and not x.doubt)
     if len(totals) != len(fields) or not fields or totals[-1] > (1 + SAME) * totals[0]:
         return fields
@@ -131,7 +138,7 @@ def _finest(fields: list[Field]) -> list[Field]:
 
 def _rivals(times: Timeline, wait: Field | None) -> list[Field]:
     """List the columns that may be the service, but no duration that is the whole stay."""
-    services, durations = _firmest(times.worded("service")), _firmest(times.worded("duration"))
+    services, durations = _most_certain(times, "service"), _most_certain(times, "duration")
     if billed := [x for x in services if x.profile.says("billed")]:
         return billed
     if services:
@@ -142,105 +149,102 @@ def _rivals(times: Timeline, wait: Field | None) -> list[Field]:
     return _finest(durations + services)
 
 
-def _one_of(survey: Survey, rivals: list[Field]) -> Field:
-    """Choose a bare duration before a talk time, with a caution; ask about any other rivals."""
+def _one_of(context: TableContext, rivals: list[Field]) -> Field:
+    """Choose `Duration` before `Talk time`, with a caution; ask about any other rivals."""
     first, *others = rivals
     talk_times = others and all(length_role(x.profile) == ("service", LIKELY) for x in others)
     if talk_times and length_role(first.profile)[0] == "duration":
         answers = (naming(service=x) for x in (*others, first))
-        survey.warn(f"{first} was read as the service, but {others[0]} may be.", *answers)
+        context.warn(f"{first} was read as the service, but {others[0]} may be.", *answers)
     else:
-        survey.only([x.profile for x in rivals], "service")
+        context.only([x.profile for x in rivals], "service")
     return first
 
 
-def _beside_span(times: Timeline, line: Line, rivals: list[Field]) -> Field | None:
-    """Give the service's own column if it agrees with end less start; else those give it."""
-    arrival, start, end = line
+def _beside_span(times: Timeline, choice: Choice, rivals: list[Field]) -> Field | None:
+    """Give the service's column if it agrees with end less start, as 5 min with 9:00 to 9:05."""
+    arrival, start, end = choice
     assert start and end
     own = rivals[0] if len(rivals) == 1 else None
     equal = times.measured(own, start, end) if own else None
-    told = ("start" in times.named or "end" in times.named) and times.firmness("end", end)
+    told = ("start" in times.named or "end" in times.named) and times.certainty("end", end)
     if own and equal is own and not told:
         return own
     if own and not equal and not (arrival and times.measured(own, arrival, end)):
         cause = f"{own} is not the time from {start} to {end}"
         if told:
-            times.survey.notes.append(f"{cause}, and was not used.")
+            times.note(f"{cause}, and was not used.")
         elif _outweighs_span(times, own, start, end):
-            times.survey.warn(
-                f"{cause}; it was read as the service.", line.answer("end less start")
-            )
-            note_other_work(times.survey, own)
+            times.warn(f"{cause}; it was read as the service.", choice.answer("end less start"))
+            note_other_work(times.context, own)
             return own
         else:
-            times.survey.warn(f"{cause}, and was not used.", naming(service=own))
+            times.warn(f"{cause}, and was not used.", naming(service=own))
     _refuse_zeros(times, start, end)
     return None
 
 
 def _outweighs_span(times: Timeline, own: Field, start: Field, end: Field) -> bool:
-    """Say whether a column that differs from end less start is still the likelier service."""
+    """Say whether a column at odds with end less start (6 min, 9:00 to 9:05) is the service."""
     if own.doubt or bool(own.size) != bool(end.size):
         return False
-    pairs = [
-        (x, y) for x, y in zip(own.sample, times.spans(start, end)) if isfinite(x + y) and y > 0
-    ]
+    rows = zip(own.sample, times.spans(start, end))
+    pairs = [(x, y) for x, y in rows if isfinite(x + y) and y > 0]
     ratio = fsum(x for x, _ in pairs) / fsum(y for _, y in pairs) if pairs else 1
-    unsure = times.in_order(start, end) < checks.MAJORITY or not times.firmness("end", end)
+    unsure = times.in_order(start, end) < checks.MAJORITY or not times.certainty("end", end)
     return unsure or 1 / UNLIKE < ratio < UNLIKE
 
 
 def _refuse_zeros(times: Timeline, start: Field, end: Field) -> None:
-    """Ask about a start and an end that are too often the same time."""
+    """Ask about a start and an end that are too often the same time, as 9:05 and 9:05."""
     zeros = checks.share([x == 0 for x in times.spans(start, end) if isfinite(x)])
-    worded = times.firmness("start", start) and times.firmness("end", end)
+    worded = times.certainty("start", start) and times.certainty("end", end)
     if zeros >= (checks.NEARLY_ALL if worded else MANY_ZEROS):
         same = f"{start} and {end} are the same time in {zeros:.0%} of the rows"
         answers = [naming(service=x) for x in times.worded("service", "duration")]
         answers += [x.answer() for x in times.in_any_order()]
         cure = "Name others with --start-column and --end-column"
-        raise times.survey.table.doubt(f"{same}, so those services would be zero", answers, cure)
+        raise times.doubt(f"{same}, so those services would be zero", answers, cure)
 
 
-def _check_rest(times: Timeline, line: Line, wait: Field) -> None:
-    """Refuse a "wait" that takes up the whole stay, and so leaves nothing for the service."""
-    if not (line.arrival and line.end) or (line.end.size and not wait.size):
+def _check_rest(times: Timeline, choice: Choice, wait: Field) -> None:
+    """Refuse a "wait" that is the whole stay (8 min, 9:00 to 9:08), and leaves no service."""
+    if not (choice.arrival and choice.end) or (choice.end.size and not wait.size):
         return
-    rest = [stay - x for stay, x in zip(times.spans(line.arrival, line.end), wait.sample)]
+    rest = [stay - x for stay, x in zip(times.spans(choice.arrival, choice.end), wait.sample)]
     if checks.share([x > 0 for x in rest if isfinite(x)]) < 1 - MANY_ZEROS:
-        cause = f"{wait} takes up the whole time from {line.arrival} to {line.end}"
-        answer = Line(line.arrival, line.arrival, line.end).answer("nobody waited")
-        raise times.survey.table.doubt(f"{cause}, so the service time is unknown", [answer])
+        cause = f"{wait} takes up the whole time from {choice.arrival} to {choice.end}"
+        answer = Choice(choice.arrival, choice.arrival, choice.end).answer("nobody waited")
+        raise times.doubt(f"{cause}, so the service time is unknown", [answer])
 
 
-def _proved_duration(times: Timeline, line: Line) -> Field | None:
+def _proved_duration(times: Timeline, choice: Choice) -> Field | None:
     """Find the length between two times that no heading explains, if it is the only length."""
-    first, last = line.arrival, line.end
-    worded = times.firmness("end", last) or times.firmness("arrival", first) >= LIKELY
+    first, last = choice.arrival, choice.end
+    worded = times.certainty("end", last) or times.certainty("arrival", first) >= LIKELY
     if worded or not (first and last):
         return None
-    lengths = [x for x in times.lengths if not x.profile.says("id", "label")]
+    lengths = times.unlabelled()
     alone = len(lengths) == 1 and not length_role(lengths[0].profile)[0]
     # Waits are often zero, and services are not.
     never_zero = alone and checks.share([x > 0 for x in lengths[0].known]) >= checks.NEARLY_ALL
     return times.measured(lengths[0], first, last) if never_zero else None
 
 
-def _note_inclusion(survey: Survey, whole: Field, wait: Field) -> None:
+def _note_inclusion(context: TableContext, whole: Field, wait: Field) -> None:
     """Say that a length was taken for the whole stay."""
     text = f"{whole} is never shorter than {wait}, and was taken to include it."
-    survey.warn(text, naming("as it stands", service=whole))
+    context.warn(text, naming("as it stands", service=whole))
 
 
-def note_other_work(survey: Survey, service: Field) -> None:
-    """Say so if a talk time leaves out holding or wrapping up, which keep an agent too."""
-    timed = (x for x in survey.profiles if x.kind in ("number", "clock", "length"))
+def note_other_work(context: TableContext, service: Field) -> None:
+    """Say so if `Talk` leaves out `Hold` or `Wrap`, which keep an agent too."""
+    timed = (x for x in context.profiles if x.kind in ("number", "clock", "length"))
     unrelated = ("id", "label", "begin", "finish", "calls", "service", "work")
     others = [x for x in timed if x.says("extra") and not x.says(*unrelated)]
     if others and service.profile.says("work") and not service.addends:
         added = "+".join(str(x.column.place + 1) for x in (service.profile, *others))
-        survey.warn(
+        context.warn(
             f"{service} leaves out {' and '.join(map(str, others))}, for which agents are needed "
             f"too; --service-column {added} adds them up.",
             Try({"service_column": added}),

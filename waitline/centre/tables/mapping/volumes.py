@@ -11,14 +11,15 @@ from statistics import fmean, pstdev
 
 from waitline.core.inputs.units import SIZES
 
-from ..doubt import Doubt, Try
-from ..profile import Profile, Survey
+from ..hints import Doubt, Try
+from ..profile import Profile, TableContext
 from .checks import ENOUGH_ROWS, NEARLY_ALL, agreement
 from .days import date_column, day_field
 from .fields import UNIT_ANSWERS, Field, length_field, number_field
-from .headings import LIKELY, TIME_WORDS, calls_firmness, length_role
+from .headings import LIKELY, TIME_WORDS, calls_certainty, length_role
 from .intervals import find_times
 from .services import note_other_work
+from .timeline import naming
 from .words import UNKNOWN, words_of
 
 STEADIER = 3  # times; lengths that vary so much less once divided by the calls are totals
@@ -41,137 +42,135 @@ class ForecastMapping:
     staff: Field | None
 
 
-def decide(survey: Survey) -> ForecastMapping:
+def decide(context: TableContext) -> ForecastMapping:
     """Give each role the column that an option names, or else the one that the checks leave."""
-    named = [survey.named(role) for role in ("calls", "staff", "service", "total_service")]
-    start, passed, end = find_times(survey, list(filter(None, named)))
-    day = date_column(survey) if start.form.axis != "dated" else None
-    free = _amounts(survey, named, [start.profile, end.profile if end else None, day])
-    calls, per = _calls(survey, free)
+    named = [context.named(role) for role in ("calls", "staff", "service", "total_service")]
+    start, passed, end = find_times(context, list(filter(None, named)))
+    day = date_column(context) if start.form.axis != "dated" else None
+    free = _amounts(context, named, [start.profile, end.profile if end else None, day])
+    calls, per = _calls(context, free)
     free = [x for x in free if x is not calls.profile]
-    handle = None if survey.hints.mean_service else _handle_times(survey, free)
-    answered = next((number_field(survey, x) for x in _counting(survey, "handled")), calls)
-    totals = handle and (named[3] or _are_totals(survey, handle, answered, start))
+    handle = None if context.hints.mean_service else _handle_times(context, free)
+    answered = next((number_field(context, x) for x in _counting(context, "handled")), calls)
+    totals = handle and (named[3] or _are_totals(context, handle, answered, start))
     if handle and not handle.size:
-        raise survey.about(handle.profile, "handle time", "it has no unit", *UNIT_ANSWERS)
+        raise context.about(handle.profile, "handle time", "it has no unit", *UNIT_ANSWERS)
     return ForecastMapping(
-        start, passed, end, day_field(survey, day) if day and day is not start.profile else None,
+        start, passed, end, day_field(context, day) if day and day is not start.profile else None,
         calls, per, handle, answered if totals else None,
-        number_field(survey, named[1]) if named[1] else None,
+        number_field(context, named[1]) if named[1] else None,
     )  # fmt: skip
 
 
-def _amounts(survey: Survey, named: Columns, times: Columns) -> list[Profile]:
+def _amounts(context: TableContext, named: Columns, times: Columns) -> list[Profile]:
     """List the columns of numbers or lengths that have no role yet."""
     taken = [*named, *times, *(part for x in times if x for part in x.parts)]
-    numeric = (x for x in survey.profiles if x.kind in ("number", "clock", "length"))
+    numeric = (x for x in context.profiles if x.kind in ("number", "clock", "length"))
     return [x for x in numeric if x not in taken]
 
 
-def _counting(survey: Survey, *what: str) -> list[Profile]:
-    """List the columns that count the calls with some fate, and are no shares or times."""
+def _counting(context: TableContext, *what: str) -> list[Profile]:
+    """List the counts of calls with some fate, such as `Answered`, but not `Answered %`."""
     unlike = ("weight", "rate", "time", "mean", "duration", "seconds", "planned")
-    found = [x for x in survey.profiles if x.kind == "number" and x.says(*what)]
+    found = [x for x in context.profiles if x.kind == "number" and x.says(*what)]
     found = [x for x in found if not x.says(*unlike) and not re.search(r"%|\d", x.column.heading)]
     return sorted(found, key=lambda x: x.says(UNKNOWN))
 
 
-def _calls(survey: Survey, free: list[Profile]) -> tuple[Field, float | None]:
+def _calls(context: TableContext, free: list[Profile]) -> tuple[Field, float | None]:
     """Find the calls offered. Those answered leave out the very calls that too few staff lose."""
-    ranks = {
-        x: (firm >= LIKELY, not x.says(UNKNOWN), firm) for x in free if (firm := calls_firmness(x))
-    }
+    headed = {x: calls_certainty(x) for x in free}
+    ranks = {x: (headed[x] >= LIKELY, not x.says(UNKNOWN), headed[x]) for x in free if headed[x]}
     gaps = [x for x in free if x.says("gap")]
     best = [x for x in ranks if ranks[x] == max(ranks.values())] or gaps
-    found = survey.named("calls") or (survey.only(best, "calls") if best else None)
+    found = context.named("calls") or (context.only(best, "calls") if best else None)
     if found and found.says("gap"):
-        field = length_field(survey, found).used(survey)
+        field = length_field(context, found).used(context)
         if not field.size:
-            raise survey.about(found, "gap", "it has no unit", *UNIT_ANSWERS)
+            raise context.about(found, "gap", "it has no unit", *UNIT_ANSWERS)
         return field, inf
-    found = found or _unnamed_calls(survey, free)
-    return number_field(survey, found), _rate_per(survey, found)
+    found = found or _unnamed_calls(context, free)
+    return number_field(context, found), _rate_per(context, found)
 
 
-def _unnamed_calls(survey: Survey, free: list[Profile]) -> Profile:
+def _unnamed_calls(context: TableContext, free: list[Profile]) -> Profile:
     """Find calls that no heading names: the sum of two other counts, or the only numbers there."""
     calendar = ("day", "week", "month", "year", "hour", "interval")
     unlike = ("weight", "label", "desk", "id", "service", "work", "handled", "lost", *calendar)
     plain = [x for x in free if x.kind == "number" and not (x.unit or x.counts_up)]
-    numbers = [number_field(survey, x) for x in plain if not length_role(x)[0]]
+    numbers = [number_field(context, x) for x in plain if not length_role(x)[0]]
     others = [x for x in numbers if not x.profile.says(*unlike)]
     wholes = _sums_among(others, numbers)
     if len(wholes) == 1:
         return wholes[0].profile
-    if answered := _counting(survey, "handled")[:1]:
-        lost = _counting(survey, "lost", "ended")[:1]
+    if answered := _counting(context, "handled")[:1]:
+        lost = _counting(context, "lost", "ended")[:1]
         added = "+".join(str(x.column.place + 1) for x in answered + lost)
         answer = Try({"calls_column": added}, "with those lost" if lost else "none were lost")
-        raise survey.table.doubt(
+        raise context.doubt(
             f"{answered[0]} counts the calls answered, and a plan needs those offered", [answer]
         )
-    if len(others) == 1 and (
-        all(x % 1 == 0 for x in others[0].known) or max(others[0].known) > ENOUGH_ROWS
-    ):
-        return others[0].profile  # small fractions are likelier to be weights
+    if len(others) == 1:
+        known = others[0].known
+        like_weights = any(x % 1 for x in known) and max(known) <= ENOUGH_ROWS  # 0.2, 0.5, 0.3
+        if not like_weights:
+            return others[0].profile
     cure = "Name it with --calls-column"
-    raise survey.table.doubt("found no column of calls", _guesses(survey, free, others), cure)
+    raise context.doubt("found no column of calls", _guesses(context, free, others), cure)
 
 
 def _sums_among(candidates: list[Field], numbers: list[Field]) -> list[Field]:
-    """List the candidates that are the sum of two columns of numbers."""
+    """List the candidates that are the sum of two columns of numbers, as 20 beside 18 and 2."""
     varied = [x for x in numbers if len(set(x.known)) > 1 and len(x.known) >= ENOUGH_ROWS]
     sums = [list(map(add, x.sample, y.sample)) for x, y in combinations(varied[:MOST_COUNTS], 2)]
     return [x for x in candidates if any(agreement(x.sample, y, 0) >= NEARLY_ALL for y in sums)]
 
 
-def _guesses(survey: Survey, free: list[Profile], numbers: list[Field]) -> list[Try]:
+def _guesses(context: TableContext, free: list[Profile], numbers: list[Field]) -> list[Try]:
     """Give options for columns that no heading names. Handle times vary less than calls do."""
     steadiest = sorted(numbers, key=lambda x: _spread([y for y in x.known if y > 0] or [1]))
     counts = sorted(steadiest[1:], key=lambda x: -sum(x.known)) + steadiest[:1]
-    if survey.hints.mean_service or survey.hints.service_column or any(map(_handle_rank, free)):
-        return [Try({"calls_column": x.profile.option}) for x in counts]
-    return [
-        Try({"calls_column": calls.profile.option, "service_column": handle.profile.option})
-        for handle in steadiest
-        for calls in counts
-        if calls is not handle
-    ] or [Try({"calls_column": x.profile.option}) for x in counts]
+    given = context.hints.mean_service or context.hints.service_column
+    if given or any(map(_handle_rank, free)) or len(numbers) < 2:
+        return [naming(calls=x) for x in counts]
+    return [naming(calls=x, service=y) for y in steadiest for x in counts if x is not y]
 
 
-def _rate_per(survey: Survey, calls: Profile) -> float | None:
+def _rate_per(context: TableContext, calls: Profile) -> float | None:
     """Give the seconds that a heading such as `calls per hour` makes its column a rate per."""
     words = " ".join(words_of(calls.column.heading.replace("/", " per ")))
     heading = re.sub(r"half ?(an )?hour", "30 min", words)
     per = re.search(r"\b(?:per|por|par|pro) (\d*) ?([a-z]+)", heading)
     if per and (per[2] in SIZES or per[2] in ("hora", "heure", "stunde", "jam")):
         return float(int(per[1] or 1) * SIZES.get(per[2], SIZES["h"])[0])
-    if calls.says("rate") and not (survey.hints.calls_column or calls.says("interval")):
-        raise rate_or_count(survey, calls, f"{calls} ")
+    if calls.says("rate") and not (context.hints.calls_column or calls.says("interval")):
+        raise rate_or_count(context, calls, f"{calls} ")
     return None
 
 
-def rate_or_count(survey: Survey, calls: Profile, subject: str = "") -> Doubt:
+def rate_or_count(context: TableContext, calls: Profile, subject: str = "") -> Doubt:
     """Ask whether a column of calls is a rate."""
     cause = "could be a rate or a count. A rate's heading must say per what, as in `calls per hour`"
     answer = Try({"calls_column": calls.option}, "a count")
-    return survey.about(calls, "calls", subject + cause, answer)
+    return context.about(calls, "calls", subject + cause, answer)
 
 
 def _handle_rank(profile: Profile) -> int:
-    """Rank a column as the handle time: a whole one before a talk time, a mean before a total."""
+    """Rank a column as the handle time: `Avg handle time`, `Total handle time`, then `Talk`."""
     says, role = profile.says, length_role(profile)[0]
     timed = says(*TIME_WORDS) or role == "service"  # in a forecast it may well be "expected"
     if says("service") and timed and not says("label", "wait", "begin", "finish"):
-        return 3 if says("total") else 5 if says("mean") else 4
+        if says("total"):
+            return 3
+        return 5 if says("mean") else 4
     # A "duration" that is the same in every row is likelier to be that of the interval.
     varies = len(profile.counts) > 1 or says("case", "mean")
     return 2 if role == "service" else int(role == "duration" and varies)
 
 
-def _handle_times(survey: Survey, free: list[Profile]) -> Field:
+def _handle_times(context: TableContext, free: list[Profile]) -> Field:
     """Find the handle times."""
-    found = survey.named("total_service") or survey.named("service")
+    found = context.named("total_service") or context.named("service")
     top = max(map(_handle_rank, free), default=0)
     if not (found or top):
         unlike = ("label", "extra", "calls", "handled", "desk", "weight", "lost", "offered")
@@ -179,15 +178,15 @@ def _handle_times(survey: Survey, free: list[Profile]) -> Field:
         others.sort(key=lambda x: (not x.unit and x.kind == "number", x.has_few_values))
         cure = "Name it with --service-column, or give one for all, as in --mean-service 3min"
         answers = [Try({"service_column": x.option}) for x in others]
-        raise survey.table.doubt("found no column of handle times", answers, cure)
-    found = found or survey.only([x for x in free if _handle_rank(x) == top], "service")
-    field = length_field(survey, found).used(survey)
-    note_other_work(survey, field)
+        raise context.doubt("found no column of handle times", answers, cure)
+    found = found or context.only([x for x in free if _handle_rank(x) == top], "service")
+    field = length_field(context, found).used(context)
+    note_other_work(context, field)
     return field
 
 
-def _are_totals(survey: Survey, handle: Field, calls: Field, start: Field) -> bool:
-    """Say whether handle times are totals: those rise and fall with the calls."""
+def _are_totals(context: TableContext, handle: Field, calls: Field, start: Field) -> bool:
+    """Say whether handle times are totals, which follow the calls: 1800 for 10, 3700 for 20."""
     profile, rows = handle.profile, zip(handle.sample, calls.sample, start.sample)
     pairs = [(x, count) for x, count, time in rows if x > 0 and count > 0 and isfinite(time)]
     if profile.says("mean") or not pairs:
@@ -197,17 +196,14 @@ def _are_totals(survey: Survey, handle: Field, calls: Field, start: Field) -> bo
     telling = len(pairs) > (2 if worded else ENOUGH_ROWS)
     if telling and (1 if worded else STEADIER) * as_totals < as_means:
         return True
-    if survey.hints.service_column or (telling and STEADIER / 2 * as_means < as_totals):
+    if context.hints.service_column or (telling and STEADIER / 2 * as_means < as_totals):
         return False
-    answers = (
-        Try({"total_service_column": profile.option}),
-        Try({"service_column": profile.option}, "for one call"),
-    )
+    answers = naming(total_service=handle), naming("for one call", service=handle)
     if worded:
-        raise survey.about(profile, "handle time", "could be for one call or for all", *answers)
+        raise context.about(profile, "handle time", "could be for one call or for all", *answers)
     if telling and as_totals < as_means:
         text = f"{profile} rises with the calls, so it may be their total; it was read as the mean."
-        survey.warn(text, *answers)
+        context.warn(text, *answers)
     return False
 
 

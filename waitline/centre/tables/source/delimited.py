@@ -15,7 +15,7 @@ from waitline.core.limits import CELL_CHARACTERS, TABLE_COLUMNS, TABLE_LINE_CHAR
 from ..hints import Hints
 from .body import block_of, table_of
 from .header import COMMENT, SEARCHED, Cells, is_comment, is_named, is_wordy, kind, values_in
-from .table import CHUNK, Block, Columns, Table, checked
+from .table import CHUNK, Columns, RowBlock, Table, checked
 
 SEPARATORS = "\t;,| "  # the later ones may stand within a cell: 1,5 or a date and its time
 NEARLY = 0.7  # of the best score is enough for an earlier separator, since rows may be bad
@@ -58,7 +58,7 @@ def _tabbed(line: str) -> str:
 
 
 def _is_aligned(top: list[str], hints: Hints) -> bool:
-    """Say whether wide spaces set the cells apart, since a heading has a single one inside it."""
+    """Say whether wide spaces set the cells apart, as in `Arrival time   Service time`."""
     rows = [_tabbed(line).split("\t") for line in top]
     data = [row for row in rows if values_in(row) > 1]
     above = rows[: rows.index(data[0])] if data else []
@@ -102,11 +102,11 @@ def _is_headed(rows: Cells, data: Cells, widths: list[int], hints: Hints) -> boo
 
 
 def _is_torn(cell: str) -> bool:
-    """Say whether a cell is pieces of values, as the wrong separator leaves them."""
+    """Say whether a cell is pieces of values, as the wrong separator leaves them: `5;9:00`."""
     return not cell.isdigit() and not re.search(r"[^\W\d]", cell) and kind(cell) == "text"
 
 
-def _blocks(path: str, source: Iterator[str], delimiter: str) -> Iterator[Block]:
+def _blocks(path: str, source: Iterator[str], delimiter: str) -> Iterator[RowBlock]:
     """Split lines into columns, a chunk at a time."""
     number = 1
     while chunk := list(islice(source, CHUNK)):

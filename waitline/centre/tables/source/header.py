@@ -43,9 +43,8 @@ def values_in(row: list[str]) -> int:
 def is_named(row: list[str], hints: Hints) -> bool:
     """Say whether two of a row's cells are known headings, or are named by an option."""
     given = {x.casefold() for key, x in vars(hints).items() if x and key.endswith("_column")}
-    names = (
-        x for x in row if kind(x) == "text" and (plain(x).casefold() in given or names_a_role(x))
-    )
+    texts = (x for x in row if kind(x) == "text")
+    names = (x for x in texts if plain(x).casefold() in given or names_a_role(x))
     return len(list(islice(names, 2))) == 2
 
 
@@ -55,7 +54,7 @@ def is_comment(row: list[str]) -> bool:
 
 
 def is_wordy(row: list[str]) -> bool:
-    """Say whether a row could be a header, whatever its language."""
+    """Say whether a row could be a header, whatever its language, as `Toma,Libera` could."""
     words = sum(bool(plain(cell)) for cell in row)
     return words > 1 and not values_in(row) and (row[0] == "#" or not is_comment(row))
 
@@ -84,7 +83,7 @@ def find_header(head: Cells, delimiter: str, hints: Hints) -> Header:
 
 
 def _is_bad_data(row: list[str], width: int) -> bool:
-    """Say whether a row above the data is data too, however bad: as wide, and with a number."""
+    """Say whether a row above the data is bad data (`oops,4`): as wide, and with a number."""
     return len(row) == width and values_in(row) > 0 and not is_comment(row)
 
 
@@ -106,7 +105,7 @@ def _data_begins(head: Cells, hints: Hints) -> int:
 
 
 def _heads(rows: Cells, hints: Hints) -> bool:
-    """Say whether a row with values is a header even so: it has known names, over values."""
+    """Say whether a row with values is a header: `Arrival,Service,1,2` over `9:00,4,a,b`."""
     return is_named([name for name, cell in zip(rows[0], rows[-1]) if values_in([cell])], hints)
 
 
@@ -128,7 +127,7 @@ def _likeliest(above: Cells, width: int, spaced: bool, hints: Hints) -> tuple[in
 
 
 def _merged(upper: list[str], lower: list[str]) -> list[str]:
-    """Join two rows of headings, if the lower is incomplete and an upper word spans several."""
+    """Join two rows of headings if a word above spans several: `No,Service,` over `,from,to`."""
     if not (is_wordy(lower) and any(upper[1:])) or values_in(upper) or _is_units(lower):
         return []
     pairs = list(zip_longest(map(plain, upper), map(plain, lower), fillvalue=""))
@@ -143,7 +142,7 @@ def _merged(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _is_units(row: list[str]) -> bool:
-    """Say whether a row gives the columns' units, or only rules them off."""
+    """Say whether a row gives the columns' units (`(min),(s)`), or rules them off (`---,---`)."""
     cells = {plain(cell).strip("()[]").lower() for cell in row}
     if any(cells) and all(re.fullmatch(r"[-=:_ ]*", cell) for cell in cells):
         return True

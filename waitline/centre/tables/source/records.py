@@ -12,8 +12,7 @@ from waitline.core.errors import InputError
 from waitline.core.inputs.text import at_most, decoded, lines
 from waitline.core.limits import JSON_BYTES, JSON_DEPTH, TABLE_LINE_CHARACTERS
 
-from ..doubt import Doubt, Try
-from ..hints import Hints
+from ..hints import Doubt, Hints, Try
 from .table import CHUNK, LISTED, Table, checked
 
 JSON = re.compile(r'[\s\[]*\{\s*["}]|\s*\[\s*[\[\]]')
@@ -39,9 +38,8 @@ def json_table(path: str, beginning: str, chunks: Iterable[bytes], hints: Hints)
         for key in checked(keys, path, max(chunk))[len(table.header) :]:
             table.add_column(key)
         if keys:
-            table.extend(
-                list(chunk), ([row.get(key, "") for row in chunk.values()] for key in keys)
-            )
+            columns = ([row.get(key, "") for row in chunk.values()] for key in keys)
+            table.extend(list(chunk), columns)
     if not table.columns:
         raise InputError(f"{path} is JSON, but its records are empty")
     return table

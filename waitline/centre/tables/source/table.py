@@ -7,19 +7,19 @@ import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, compress
+from itertools import chain, compress, count
 
 from waitline.core.errors import InputError
 from waitline.core.inputs.text import plain
 from waitline.core.limits import CELL_CHARACTERS, LOG_ROWS, TABLE_COLUMNS
 
-from ..doubt import Doubt, Try
+from ..hints import Doubt, Try
 
 CHUNK = 1024  # rows that are held, and read, together
 UNPACKED = 4_000_000  # cells; those after them are compressed, so that millions of rows fit
 LISTED = 40  # columns that an error names; more would bury its cause
 Columns = Sequence[Sequence[str]]
-Block = tuple[Sequence[int], Columns]  # some rows' numbers, and their columns
+RowBlock = tuple[Sequence[int], Columns]  # some rows' numbers, and their columns
 
 
 def tidy(text: str) -> str:
@@ -42,7 +42,7 @@ def checked(row: list[str], path: str, number: int) -> list[str]:
 
 
 @dataclass(eq=False)
-class Column:
+class TextColumn:
     """One column. Its cells are joined in chunks, a cell to a line."""
 
     place: int  # from 0
@@ -59,9 +59,8 @@ class Column:
         text = "\n".join(cells)
         if text.count("\n") >= len(cells):
             text = "\n".join(cell.replace("\n", "\r") for cell in cells)
-        self.chunks.append(
-            zlib.compress(text.encode(errors="surrogatepass"), 1) if packed else text
-        )
+        chunk = zlib.compress(text.encode(errors="surrogatepass"), 1) if packed else text
+        self.chunks.append(chunk)
 
     def texts(self) -> Iterator[str]:
         """Yield each chunk's text."""
@@ -73,6 +72,10 @@ class Column:
     def cells(self) -> Iterator[str]:
         """Yield the cells as the file has them."""
         return chain.from_iterable(text.split("\n") for text in self.texts())
+
+    def rows_with(self, cells: set[str]) -> Iterator[int]:
+        """Give the rows that hold one of some cells."""
+        return compress(count(), map(cells.__contains__, self.cells()))
 
     def cell(self, row: int) -> str:
         """Give one cell, tidied."""
@@ -89,7 +92,7 @@ class Table:
     def __init__(self, path: str, header: Sequence[str], delimiter: str = "") -> None:
         """Start with no rows. A file with no header has empty headings."""
         self.path, self.header, self.delimiter = path, list(header), delimiter
-        self.columns = [Column(i, " ".join(tidy(x).split())) for i, x in enumerate(header)]
+        self.columns = [TextColumn(i, " ".join(tidy(x).split())) for i, x in enumerate(header)]
         self.numbers = array("i")  # of each row in the file, from 1
         self.faults: dict[int, str] = {}  # by index: rows that the file itself spoils, and how
         self.sheet = ""  # which part of the file was read, if there was a choice
@@ -111,7 +114,7 @@ class Table:
 
     def add_column(self, heading: str) -> None:
         """Add a column that is blank in the rows so far."""
-        column = Column(len(self.columns), " ".join(tidy(heading).split()))
+        column = TextColumn(len(self.columns), " ".join(tidy(heading).split()))
         for text in self.columns[0].texts() if self.columns else ():
             column.extend([""] * (text.count("\n") + 1), packed=True)
         self.header.append(heading)
@@ -165,18 +168,18 @@ class Table:
         for row in zip(*(column.cells() for column in self.columns)):
             yield [cell.replace("\r", "\n") for cell in row]
 
-    def where(self, column: Column, row: int, role: str) -> str:
+    def where(self, column: TextColumn, row: int, role: str) -> str:
         """Name a cell, and quote it."""
         sheet = f" of '{self.columns[-1].cell(row)}'" if self.stacked else ""
         return f"row {self.numbers[row]}{sheet}: {role} '{column.cell(row)[:200]}'"
 
-    def doubt(self, cause: str, answers: Iterable[Try] = (), cure: str = "") -> Doubt:
-        """Make an error that gives the cause, the columns, and perhaps what else to do."""
+    def doubt(self, cause: str, answers: Iterable[Try] = (), cure: str = "", at: str = "") -> Doubt:
+        """Make an error of the cause, the columns, and perhaps a cure and the cell it is `at`."""
         listed = [
             f"{c.place + 1} " + (str(c) if c.heading or not self else f"('{c.cell(0)[:40]}')")
             for c in self.columns[:LISTED]
         ]
         more = f" and {len(self.columns) - LISTED:,} more" if self.columns[LISTED:] else ""
-        joint = ", " if cause.startswith("row ") else ": "
-        message = f"{self.path}{joint}{cause}. The columns are {', '.join(listed)}{more}. {cure}"
+        place = f"{self.path}, {at}" if at else self.path
+        message = f"{place}: {cause}. The columns are {', '.join(listed)}{more}. {cure}"
         return Doubt(message.rstrip(), answers)

@@ -47,10 +47,8 @@ class RateSearch:
         station, odds = self.search.station, 2.0**level
         load = odds / (1 + odds) / self.staying if self.staying else odds
         ratio = load * self.servers / (station.population or 1)  # lambda / mu
-        rate = (
-            station.service_rate * ratio if self.find == "lambda" else station.arrival_rate / ratio
-        )
-        return float(f"{rate:.12g}")
+        rates = {"lambda": station.service_rate * ratio, "mu": station.arrival_rate / ratio}
+        return float(f"{rates[self.find]:.12g}")
 
     def result(self, level: float) -> Result:
         """Give the measures at a level, and which targets they meet."""

@@ -145,7 +145,7 @@ class Search:
 
         def cost(servers: int) -> float:
             result = self.result(servers)
-            return {**result.simulated, **self._exact_values(result)}["cost"]
+            return {**result.simulated, **exact_values_of(result)}["cost"]
 
         def rank(servers: int) -> tuple[bool, float, int]:
             return not self._meets(self.bounds, servers), float(f"{cost(servers):.13g}"), servers
@@ -195,7 +195,7 @@ class Search:
 
     def in_doubt(self, result: Result) -> bool:
         """Say whether the intervals leave it open that an M meets every target."""
-        exact, undecided = self._exact_values(result), self._undecided(result)
+        exact, undecided = exact_values_of(result), self._undecided(result)
         values = {**result.simulated, **exact}
         decided = (key for key in self.bounds if key in values and key not in undecided)
         return bool(undecided) and all(self._within(key, values[key]) for key in decided)
@@ -212,7 +212,7 @@ class Search:
             key
             for key in self.bounds
             if key in result.interval
-            and key not in self._exact_values(result)
+            and key not in exact_values_of(result)
             and len({self._within(key, end) for end in result.interval[key]}) > 1
         ]
 
@@ -225,7 +225,7 @@ class Search:
         station = self.sized(servers)
         result = described(station, theory_of(station))
         stable = servers >= self.least
-        exact = self._exact_values(result)
+        exact = exact_values_of(result)
         if stable and not self.deciding <= exact.keys():
             if not self._simulate(result, station, LEAST_LENGTH, self.budget or OPEN_ENDED):
                 raise _too_long(station, self.budget)
@@ -249,17 +249,15 @@ class Search:
         result.inputs.update(n=stop.arrivals, warmup=stop.warmup, replications=REPLICATIONS)
         return True
 
-    def _exact_values(self, result: Result) -> dict[str, float]:
-        """Give those of a result's analytical values that are exact."""
-        return {
-            key: value
-            for key, value in result.analytical.items()
-            if value is not None and (key == "rho" or not result.approximation)
-        }
-
     def _within(self, key: str, value: float) -> bool:
         """Say whether a value meets its target."""
         return meets(key, value, self.bounds[key])
+
+
+def exact_values_of(result: Result) -> dict[str, float]:
+    """Give the analytical values that are exact. rho is, even where the waits are approximate."""
+    known = {key: x for key, x in result.analytical.items() if x is not None}
+    return {key: x for key, x in known.items() if key == "rho" or not result.approximation}
 
 
 def share_that_stays(station: Station) -> float:

@@ -5,9 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterator
-from functools import partial
 
-from simulation import Station
 from waitline.core.command import Command, listed, option, switch
 from waitline.core.errors import InputError, quoted
 from waitline.core.inputs.answer_file import read_answers
@@ -60,16 +58,10 @@ def adapter(options: CheckOptions) -> Iterator[Report]:
     if len(words) > 1 or (words and "=" in words[0] and not os.path.exists(words[0])):
         results, write = [_pairs(words, scenarios, options.formulas)], None
     else:
-        build = partial(_echoed_station, options)
-        results = check_output(_output(words), scenarios, options.formulas, options.n, build)
+        results = check_output(_output(words), scenarios, options.formulas, options.n, options)
         write = output_parts
     failed = any(result.verdict == "inconsistent" for result in results)
     yield Report("check", options.with_unit(results), heading=HEADING, write=write, failed=failed)
-
-
-def _echoed_station(variant: Variant, rate: float, service_rate: float, servers: int) -> Station:
-    """Build the station that a program echoes, with the options that it cannot echo."""
-    return variant.answered({"lambda": rate, "mu": service_rate, "M": servers})[0]
 
 
 def _output(words: list[str]) -> ProgramOutput:

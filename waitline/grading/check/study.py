@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from simulation import Station
 from waitline.core.errors import InputError, quoted, refusing
 from waitline.core.judging.verdict import Claim, Claims
+from waitline.core.options import Variant
 from waitline.core.result import Result
 from waitline.core.theory import measures_of
-from waitline.grading.diagnosis.examining import agree, examine
+from waitline.grading.diagnosis.examining import MODEL, agree, examine
 from waitline.grading.diagnosis.sections import claims_of, contradicts, find_sections
 from waitline.grading.reading.blocks import MeasureBlock, ProgramOutput
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
@@ -33,12 +34,12 @@ def check_output(
     scenarios: Sequence[Case],
     formulas_only: bool = False,
     arrivals: int | None = None,
-    build: Callable[[float, float, int], Station] = Station,
+    variant: Variant | None = None,
 ) -> list[Result]:
     """Judge what a program printed for some scenarios, or with none for those that it echoes.
 
-    `arrivals` is then the length of each run, whatever the output says of it, and `build` makes
-    each station from the lambda, mu and M that are echoed.
+    `arrivals` is then the length of each run, whatever the output says of it, and `variant` has the
+    options that it cannot echo.
     """
     if not output.blocks:
         doubts = f"; not understood: {' | '.join(output.unread[:3])}" if output.unread else ""
@@ -50,7 +51,7 @@ def check_output(
     blocks, echoes = output.blocks, not scenarios
     wanted, missing = list(scenarios), []
     while wanted or (echoes and blocks):
-        station, n = wanted.pop(0) if wanted else echoed(blocks[0], build)
+        station, n = wanted.pop(0) if wanted else echoed(blocks[0], variant)
         if not blocks or (len(scenarios) > 1 and all(contradicts(b, station) for b in blocks)):
             if all(contradicts(block, other) for block in output.blocks for other, _ in scenarios):
                 raise InputError(f"the output has nothing for {model_of(station)}")
@@ -102,12 +103,10 @@ def check_scenario(
 
 def model_of(station: Station) -> str:
     """Write a station's three parameters."""
-    return (
-        f"lambda = {station.arrival_rate:g}, mu = {station.service_rate:g}, M = {station.servers}"
-    )
+    return MODEL.format(station.arrival_rate, station.service_rate, station.servers)
 
 
-def echoed(block: MeasureBlock, build: Callable[[float, float, int], Station] = Station) -> Case:
+def echoed(block: MeasureBlock, variant: Variant | None = None) -> Case:
     """Give the scenario that a block says it is for."""
     echo = block.echo
     if not {"lambda", "mu", "M"} <= echo.keys():
@@ -116,7 +115,9 @@ def echoed(block: MeasureBlock, build: Callable[[float, float, int], Station] = 
             "the output does not give it"
         )
     with refusing("the model in the output"):
-        return build(echo["lambda"], echo["mu"], int(echo["M"])), int(echo.get("n", 0)) or None
+        model = echo["lambda"], echo["mu"], int(echo["M"])
+        station = variant.answered(echo)[0] if variant else Station(*model)
+        return station, int(echo.get("n", 0)) or None
 
 
 def _further_tests(channels: set[int]) -> list[str]:

@@ -7,6 +7,7 @@ from waitline.core.outputs.report import Parts, Report
 from waitline.core.outputs.tables import WIDTH
 from waitline.core.outputs.text import closing, comparison, header, notes
 from waitline.core.result import Result
+from waitline.grading.diagnosis.examining import model_in
 from waitline.grading.reading.measures import REQUIRED
 
 
@@ -15,8 +16,10 @@ def output_parts(report: Report) -> Parts:
     parts: Parts = []
     for index, result in enumerate(report.results):
         alone = report._replace(results=[result])
-        if not index or _model(result) != _model(report.results[index - 1]):
-            same = [each for each in report.results if _model(each) == _model(result)]
+        if not index or model_in(result.inputs) != model_in(report.results[index - 1].inputs):
+            same = [
+                each for each in report.results if model_in(each.inputs) == model_in(result.inputs)
+            ]
             parts.append(header(report._replace(results=same[-1:])))
         lines = [
             f"  {key:<5} {clipped(where, WIDTH - 8)}" for key, where in result.read_from.items()
@@ -36,11 +39,6 @@ def _basis(result: Result) -> str:
     basis = f", on {judged} of the {len(required)} required measures"
     lacks = f" (missing: {', '.join(result.missing)})" if result.missing else ""
     return lacks if result.verdict == "too_short" else basis + lacks
-
-
-def _model(result: Result) -> list[float]:
-    """Give lambda, mu and M."""
-    return [result.inputs[key] for key in ("lambda", "mu", "servers")]
 
 
 def clipped(text: str, room: int, head: int | None = None) -> str:

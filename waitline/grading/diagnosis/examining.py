@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from operator import itemgetter
 
-from analytical import Theory
 from simulation import Station, Stop
 from waitline.core.errors import InputError, refusing
 from waitline.core.judging.tolerance import SERVICE, Band
@@ -29,7 +29,11 @@ from waitline.grading.reading.measures import read_printed
 from .formulas import first_wrong_steps, wrong_formulas
 from .mistakes import MADE_IN, Evidence, cause_notes, diagnose, exact_bands
 from .notes import AdviceNote, CauseNote, RunNote
+from .sections import exact_values
 from .suspects import PARTS, copied, honest_limits, parts_at_fault, unbalanced
+
+model_in = itemgetter("lambda", "mu", "servers")  # of a result's inputs
+MODEL = "lambda = {:g}, mu = {:g}, M = {}"
 
 
 def examine(
@@ -44,9 +48,9 @@ def examine(
     if not theory.exact and (theory.stable or (n is None and printed is None)):
         raise InputError("there is no exact steady-state theory for this model to check against")
     if n is not None:
-        bands, wrong = _simulation(result, station, theory, claims, n, printed)
+        bands, wrong = _simulation(result, station, claims, n, printed)
     elif theory.exact:
-        bands, wrong = _formulas(result, station, theory, claims)
+        bands, wrong = _formulas(result, station, claims)
     else:  # whatever it printed, the formulas do not apply
         bands, wrong = {}, set()
         result.verdict = "too_short"
@@ -64,21 +68,19 @@ def examine(
     return result
 
 
-def _formulas(
-    result: Result, station: Station, theory: Theory, claims: Claims
-) -> tuple[dict[str, Band], set[str]]:
+def _formulas(result: Result, station: Station, claims: Claims) -> tuple[dict[str, Band], set[str]]:
     """Judge analytical values. Give the bands, and the wrong values."""
-    bands = exact_bands(station)
+    bands, exact = exact_bands(station), exact_values(station)
     if unknown := [key for key in claims if key not in bands]:
         raise InputError(f"there is no formula for {unknown[0]} in this model")
-    wrong, carried = wrong_formulas(claims, station, theory.measures)
+    wrong, carried = wrong_formulas(claims, station, exact)
     result.verdict = "consistent" if claims.keys() - too_coarse(claims, bands) else "too_short"
     if carried:
         result.notes.append(
             f"A rounded value was carried into {', '.join(carried)}, which is legitimate."
         )
     if wrong:
-        result.suspects, notes = first_wrong_steps(claims, station, theory.measures, wrong)
+        result.suspects, notes = first_wrong_steps(claims, station, exact, wrong)
         faults = impossible(claims)
         result.notes += [*notes, *dict.fromkeys(faults[k] for k in result.suspects if k in faults)]
         result.mistakes = diagnose([[Evidence(claims, station, None, bands)]])
@@ -86,16 +88,11 @@ def _formulas(
 
 
 def _simulation(
-    result: Result,
-    station: Station,
-    theory: Theory,
-    claims: Claims,
-    n: int,
-    printed: Mapping[str, float] | None,
+    result: Result, station: Station, claims: Claims, n: int, printed: Mapping[str, float] | None
 ) -> tuple[dict[str, Band], set[str]]:
     """Judge simulated values. Give the usual ranges, and the wrong values."""
-    ranges, exact = _ranges(station, n), _exact(station)
-    limits, honest = honest_limits(claims, ranges.limits, station, n, exact)
+    ranges, theory, exact = _ranges(station, n), theory_of(station), exact_values(station)
+    limits, honest = honest_limits(claims, ranges.limits, station, n)
     earlier = len(result.notes)
     far, faults = judge(result, claims, ranges._replace(limits=limits), theory), impossible(claims)
     result.notes[earlier:] = map(RunNote, result.notes[earlier:])
@@ -107,7 +104,7 @@ def _simulation(
         result.mistakes = diagnose([[run]])
         result.suspects, notes = where_to_look(run, result.mistakes)
         result.notes += notes
-    elif unbalanced(claims, station, n, exact):
+    elif unbalanced(claims, station, n):
         wrong, result.suspects = {"Po", "rho"}, ["idle_time", "utilization"]
         result.notes.append("One channel is either idle or busy, so Po + rho must be 1.")
         result.notes += _advice(claims, limits, result.suspects, set())
@@ -124,12 +121,12 @@ def _simulation(
 
 def evidence_of(run: Result) -> Evidence:
     """Recover what a run of `grade` was judged on. A value's digits show its rounding."""
-    station = Station(run.inputs["lambda"], run.inputs["mu"], run.inputs["servers"])
+    station = Station(*model_in(run.inputs))
     claims = {key: Claim(math.nan, 0.0) for key in run.fits}
     claims |= {key: Claim(*read_printed(f"{x:.12g}", key)) for key, x in run.given.items()}
     if (n := run.inputs.get("n")) is None:
         return Evidence(claims, station, None, exact_bands(station))
-    limits = honest_limits(claims, _ranges(station, n).limits, station, n, _exact(station))[0]
+    limits = honest_limits(claims, _ranges(station, n).limits, station, n)[0]
     return Evidence(claims, station, n, limits)
 
 
@@ -142,14 +139,8 @@ def where_to_look(run: Evidence, mistakes: list[str]) -> tuple[list[str], list[s
         return [*parts, "utilization"], [note]
     if mistakes:
         return parts, []
-    parts = parts_at_fault(run.claims, wrong, run.station, _exact(run.station))
+    parts = parts_at_fault(run.claims, wrong, run.station)
     return parts, _advice(run.claims, run.bands, parts, wrong)
-
-
-def _exact(station: Station) -> dict[str, float]:
-    """Give a station's exact values, if it has any."""
-    theory = theory_of(station)
-    return theory.measures if theory.exact else {}
 
 
 @lru_cache(maxsize=64)
@@ -208,8 +199,7 @@ def _scenarios(runs: Sequence[Result]) -> list[list[Result]]:
     """Group runs by their model."""
     groups: dict[tuple[float, ...], list[Result]] = {}
     for run in runs:
-        model = tuple(run.inputs[key] for key in ("lambda", "mu", "servers"))
-        groups.setdefault(model, []).append(run)
+        groups.setdefault(model_in(run.inputs), []).append(run)
     return list(groups.values())
 
 

@@ -22,6 +22,7 @@ from waitline.core.theory import theory_of
 
 from .formulas import MOST_SERVERS, SHARP, Slip, slips
 from .notes import CauseNote
+from .sections import exact_values
 from .suspects import Bands
 
 MISTAKES = {
@@ -99,8 +100,7 @@ def cause_notes(mistakes: Sequence[str]) -> list[str]:
 
 def exact_bands(station: Station) -> dict[str, Band]:
     """Give the exact values as bands."""
-    theory = theory_of(station)
-    return {key: Band(x, x, x, x) for key, x in theory.measures.items() if theory.exact}
+    return {key: Band(x, x, x, x) for key, x in exact_values(station).items()}
 
 
 def _causes(runs: Sequence[Evidence]) -> Iterator[Cause]:

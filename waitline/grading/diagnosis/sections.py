@@ -1,12 +1,18 @@
-"""Decides which of a program's blocks are the formulas and the simulation of a scenario."""
+"""Decides which of a program's blocks are the formulas and the simulation of a scenario.
+
+The numbers tell, with the heading as a hint. Formulas keep certain laws to the last digit. A run
+misses them, but lands near theory. Each sign has a weight, the logarithm of the odds that it gives
+for formulas, and the weights are added.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from simulation import Station
-from waitline.core.judging.verdict import Claim
+from waitline.core.judging.verdict import Claim, Claims
 from waitline.core.result import MEANINGS, SHARES
 from waitline.core.theory import measures_of, theory_of
 from waitline.grading.reading.blocks import MeasureBlock, PrintedMeasure
@@ -14,13 +20,40 @@ from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import read_printed
 
 from .notes import RunNote
-from .sides import equals, formula_odds
 
 Readings = Mapping[str, PrintedMeasure]
 Sections = dict[str, dict[str, PrintedMeasure]]  # by side, and then by measure
 USUAL_N = 5000  # arrivals, where a run's length is not known
 CLEARLY = 5.0  # log odds for formulas that no run reaches by luck
 TOTAL = 50  # times theory's mean: a sum over 1,000 customers or more is far beyond it
+# "Simulation" is as often the whole program's title, so it says less than "Analytical".
+HEADED = {ANALYTICAL: 11.0, SIMULATED: -2.0, None: 0.0}
+# The assignment asks only the simulation for Pwait, and only the formulas for L and Lq.
+WITH_PWAIT, WITH_LENGTHS, WITHOUT_LENGTHS = -3.0, 3.0, -1.0
+# Values that miss theory narrowly are nearly always a run's; wide misses are either side's.
+NARROW_MISS, WIDE_MISS = -6.0, 1.0
+NARROW = 0.6  # of theory's value: a run of a few thousand arrivals stays within it
+STEADY = ("Po", "L", "W", "rho")  # Lq and Wq vary far more when few customers wait
+BEYOND_LUCK = 12  # times a run's own spread: no correct run breaks a law by so much
+SINGLE_PRECISION = 1e-5  # relative error of formulas worked in `float`
+
+
+class Law(NamedTuple):
+    """Equations that formulas keep, each a pair of measures or one measure alone."""
+
+    equations: tuple[tuple[str, ...], ...]
+    derived: float  # the share of simulations that keep it too, by printing a formula
+    broken: float  # the weight when it does not hold: even wrong formulas mostly keep the first 3
+
+
+LITTLE = Law((("L", "W"), ("Lq", "Wq")), 0.3, -2.3)
+LAWS = (
+    LITTLE,
+    Law((("W", "Wq"), ("L", "Lq")), 0.04, -1.9),  # they differ by the service
+    Law((("rho",),), 0.1, -1.9),
+    Law((("Po",),), 0.001, 0.0),
+    Law((("L",), ("W",), ("Lq",), ("Wq",)), 0.001, 0.0),
+)
 
 
 def contradicts(block: MeasureBlock, station: Station) -> bool:
@@ -67,9 +100,9 @@ def _sided(blocks: list[MeasureBlock], station: Station, n: int) -> dict[str, Me
     first = blocks[0]
     for second in blocks[1:]:
         if second.echo == first.echo and _two_sides(first, second, station, n):
-            pair = sorted((first, second), key=lambda block: -_block_odds(block, station, n))
+            pair = sorted((first, second), key=lambda block: -_formula_odds(block, station, n))
             return dict(zip((ANALYTICAL, SIMULATED), pair))
-    formulas = _block_odds(first, station, n) > 0 and not _offered_as_run(first)
+    formulas = _formula_odds(first, station, n) > 0 and not _offered_as_run(first)
     return {ANALYTICAL if formulas else SIMULATED: first}
 
 
@@ -80,20 +113,12 @@ def _offered_as_run(block: MeasureBlock) -> bool:
 
 def _two_sides(first: MeasureBlock, second: MeasureBlock, station: Station, n: int) -> bool:
     """Say whether two blocks are the two sides of a scenario, and not one side twice."""
-    odds = sorted(_block_odds(block, station, n) for block in (first, second))
+    odds = sorted(_formula_odds(block, station, n) for block in (first, second))
     if odds[0] > CLEARLY and SIMULATED not in (first.hint, second.hint):
         return "Pwait" in first.readings.keys() ^ second.readings.keys()
     headed_apart = second.hint not in (None, first.hint)
     one_of_each = odds[0] <= 0 < odds[1]
     return headed_apart or one_of_each or first.readings.keys() != second.readings.keys()
-
-
-def _block_odds(block: MeasureBlock, station: Station, n: int) -> float:
-    """Weigh the signs that a block is formulas, above 0, or a simulation."""
-    aside = _no_measures(block.readings, station, n)
-    claims = claims_of({k: x for k, x in block.readings.items() if k not in aside}, station, n)[0]
-    theory = theory_of(station)
-    return formula_odds(claims, block.hint, theory.measures if theory.exact else {}, n)
 
 
 def _no_measures(readings: Readings, station: Station, n: int) -> dict[str, str]:
@@ -149,3 +174,57 @@ def claims_of(readings: Readings, station: Station, n: int) -> tuple[dict[str, C
                     notes.append(f"{key} is printed as {text}, and was read as {other.value:g}.")
         claims[key] = Claim(1 - claim.value, claim.slack) if meaning.opposite else claim
     return claims, notes
+
+
+def _formula_odds(block: MeasureBlock, station: Station, n: int) -> float:
+    """Weigh the signs that a block is formulas, above 0, or a run of n arrivals."""
+    aside = _no_measures(block.readings, station, n)
+    claims = claims_of({k: x for k, x in block.readings.items() if k not in aside}, station, n)[0]
+    theory, weight = exact_values(station), HEADED[block.hint]
+    if "Pwait" in claims:
+        weight += WITH_PWAIT
+    else:
+        weight += WITH_LENGTHS if claims.keys() & {"L", "Lq"} else WITHOUT_LENGTHS
+    known = {key: claim for key, claim in claims.items() if key in theory}
+    finite = {key: claim for key, claim in known.items() if math.isfinite(claim.value)}
+    laws = [_weight(law, finite, theory, n) for law in LAWS]
+    if not all(equals(claim, theory[key]) for key, claim in known.items()):
+        steady = known.keys() & STEADY
+        narrow = all(abs(known[k].value - theory[k]) <= NARROW * theory[k] for k in steady)
+        weight += NARROW_MISS if narrow and None not in laws else WIDE_MISS
+    return weight + sum(filter(None, laws))
+
+
+def equals(claim: Claim, value: float, slack: float = 0.0) -> bool:
+    """Say whether a printed number is a value, but for its rounding and the value's `slack`."""
+    return abs(claim.value - value) <= claim.slack + slack + abs(value) * SINGLE_PRECISION
+
+
+def _weight(law: Law, claims: Claims, theory: Mapping[str, float], n: int) -> float | None:
+    """Weigh one law. The more digits it holds to, the less likely a run kept it by luck.
+
+    Give None if it is broken by more than a run's luck: that is a fault, on either side.
+    """
+    luck, kept = 1.0, True
+    for keys in law.equations:
+        if not all(key in claims and theory[key] for key in keys):
+            continue
+        claim, right = claims[keys[0]], theory[keys[0]]
+        size = right
+        if keys[1:]:  # what the first should be, given the second as it was printed
+            other, its_theory = claims[keys[1]], theory[keys[1]]
+            factor = right / its_theory if law is LITTLE else 1.0
+            size = right if law is LITTLE else right - its_theory
+            right += factor * (other.value - its_theory)
+            claim = Claim(claim.value, claim.slack + factor * other.slack)
+        spread = size / math.sqrt(n)  # by about this much a run is off
+        if law.broken and abs(claim.value - right) > claim.slack + BEYOND_LUCK * spread:
+            return None
+        luck, kept = min(luck, claim.slack / spread), kept and equals(claim, right)
+    return -math.log(max(luck, law.derived)) if kept else law.broken
+
+
+def exact_values(station: Station) -> dict[str, float]:
+    """Give a station's exact values, if it has any."""
+    theory = theory_of(station)
+    return theory.measures if theory.exact else {}

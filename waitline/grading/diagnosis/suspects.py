@@ -9,7 +9,7 @@ from simulation import Station
 from waitline.core.judging.tolerance import ALARM, SERVICE, Band
 from waitline.core.judging.verdict import Claim, Claims, misfits, with_service_claim
 
-from .sides import equals
+from .sections import equals, exact_values
 
 PARTS = {
     "idle_time": "the idle time, or the total time that it is divided by. It grows only while "
@@ -32,10 +32,10 @@ Bands = Mapping[str, Band]
 
 
 def honest_limits(
-    claims: Claims, limits: Bands, station: Station, n: int, exact: dict[str, float]
+    claims: Claims, limits: Bands, station: Station, n: int
 ) -> tuple[dict[str, Band], list[str]]:
     """Widen the limits for the honest ways of measuring that explain a misfit, and name those."""
-    wider = dict(limits)
+    wider, exact = dict(limits), exact_values(station)
     notes: list[str] = []
     far = set(misfits(claims, limits))
     if not (far and exact and station.is_classic):
@@ -82,9 +82,9 @@ def _by_littles_law(claims: Claims, limits: Bands, station: Station, noise: floa
     return equals(claims["W"], wait.value + busy.value, slack)
 
 
-def unbalanced(claims: Claims, station: Station, n: int, exact: dict[str, float]) -> bool:
+def unbalanced(claims: Claims, station: Station, n: int) -> bool:
     """Say whether Po + rho is not 1 on one channel, which is either idle or busy."""
-    one_channel = station.is_classic and station.servers == 1
+    one_channel, exact = station.is_classic and station.servers == 1, exact_values(station)
     if not (one_channel and exact and {"Po", "rho"} <= claims.keys()):
         return False
     every, (rho, slack) = with_service_claim(claims), claims["rho"]
@@ -113,16 +113,15 @@ def copied(claims: Claims, formulas: Mapping[str, float], bands: Bands) -> list[
     return same if chance < 1e-6 and len(same) >= 2 and set(same) != {"Po", "rho"} else []
 
 
-def parts_at_fault(
-    claims: Claims, wrong: set[str], station: Station, exact: dict[str, float]
-) -> list[str]:
+def parts_at_fault(claims: Claims, wrong: set[str], station: Station) -> list[str]:
     """Name the parts of a simulation that explain its wrong values, the likeliest first."""
     every = {k: claim.value for k, claim in with_service_claim(claims).items()}
     if _service_is_off(every, wrong, station):
         idle_too = station.servers > 1 and "Po" in wrong and not wrong & {"Pwait", "Wq"}
         return ["service_times", "idle_time"] if idle_too else ["service_times"]
     # Waits that are negative, or twenty times a whole stay, come from a clock that ran away.
-    runaway = every.get("Wq", 0) > 20 * exact.get("W", math.inf) or every.get("Wq", 0) < 0
+    wait = every.get("Wq", 0)
+    runaway = wait < 0 or wait > 20 * exact_values(station).get("W", math.inf)
     parts = ["clock"] if runaway else []
     parts += _shared_fault(every, wrong, runaway)
     parts += [part for part, keys in TALLIES.items() if wrong & keys]

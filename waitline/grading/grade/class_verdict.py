@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from waitline.core.judging.tolerance import ALARM
 from waitline.core.result import Result
-from waitline.grading.diagnosis.examining import agree
+from waitline.grading.diagnosis.examining import MODEL, agree, model_in
 from waitline.grading.diagnosis.notes import RunNote
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import REQUIRED
@@ -64,7 +64,7 @@ def _summary(name: str, run: Result) -> str:
         theory = f"theory {run.analytical.get(key) or 0:g}"
         right = f"correct runs give {low:.3g} to {high:.3g}" if high else theory
         faults.append(f"{key} is {value} ({right})")
-    model = "lambda = {lambda:g}, mu = {mu:g}, M = {servers}".format_map(run.inputs)
+    model = MODEL.format(*model_in(run.inputs))
     return f"In the {name}, with {model}: {'; '.join(faults[:3]) or 'W - Wq is off'}."
 
 

@@ -177,9 +177,7 @@ def _agreed(attempts: list[Attempt]) -> Attempt:
     """Choose among programs that all print measures. If their verdicts differ, none is guessed."""
     if len({attempt.result.verdict for attempt in attempts}) == 1:
         return attempts[0]
-    programs = [
-        (attempt.program, attempt.result.verdict) for attempt in attempts if attempt.program
-    ]
+    programs = [(each.program, each.result.verdict) for each in attempts if each.program]
     top = os.path.commonpath([program.folder for program, _ in programs])
     listed = "; ".join(
         f"{x.command} in {os.path.relpath(x.folder, top)}/ is {verdict}" for x, verdict in programs

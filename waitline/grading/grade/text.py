@@ -12,6 +12,7 @@ from waitline.core.outputs.report import Parts, Report
 from waitline.core.outputs.tables import paragraph, table
 from waitline.core.result import Result
 from waitline.grading.check.text import clipped
+from waitline.grading.diagnosis.examining import MODEL, model_in
 
 RULES = {
     "top_folder": "it is not one top folder named like the zip, as lastname-f-p2",
@@ -83,7 +84,7 @@ def feedback(result: Result) -> str:
     steps = [f"built with: {how['build']}"] if how.get("build") else []
     parts = [verdict_lines(result), _listed("How it was run:", steps + how.get("input", []))]
     for run in result.runs:
-        model = "lambda = {lambda:g}, mu = {mu:g}, M = {servers}".format_map(run.inputs)
+        model = MODEL.format(*model_in(run.inputs))
         lines = [
             f"{key}{'' if run.fits.get(key, True) else ' (does not fit)'}: {line}"
             for key, line in run.read_from.items()

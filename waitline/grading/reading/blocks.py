@@ -107,9 +107,8 @@ class BlockCollector:
         if not block or old:
             # A second W under one heading begins a block of which that heading says nothing.
             headed = not old or side != self.heading or self.heading_at > old.number
-            new = MeasureBlock(
-                side if headed and side in (ANALYTICAL, SIMULATED) else None, self.echo
-            )
+            hint = side if headed and side in (ANALYTICAL, SIMULATED) else None
+            new = MeasureBlock(hint, self.echo)
             if block:  # the new block began at the last gap, if that was only just before
                 late = [k for k, each in block.readings.items() if each.number > self.break_at]
                 if len(late) <= 2 <= len(block.readings) - len(late) and meaning.key not in late:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from waitline.core.inputs.answers import ORDER, PRINTED_SYMBOLS
 
-from .measures import NAMES
+from .measures import NAMES, REQUIRED
 
 ANALYTICAL, SIMULATED, OTHER = "analytical", "simulated", "other"
 # Each idea, and the words for it.
@@ -58,11 +58,10 @@ MEANT = {
     word: {i for i in IDEAS if word in IDEAS[i].split()}
     for word in " ".join(IDEAS.values()).split()
 }
-SYMBOLS = {
-    name: key for name, key in NAMES.items() if key in ("Po", "L", "W", "Lq", "Wq", "rho", "Pwait")
-}
 # As words within a sentence these prove nothing; u is as often mu, and PQ a queue.
-SYMBOLS = {name: key for name, key in SYMBOLS.items() if name not in (*MEANT, "u", "pq")}
+NO_SYMBOLS = {*MEANT, "u", "pq"}
+ASKED_FOR = {*REQUIRED[ANALYTICAL], *REQUIRED[SIMULATED]}
+SYMBOLS = {name: key for name, key in NAMES.items() if key in ASKED_FOR and name not in NO_SYMBOLS}
 SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
 SYMBOLS.update(ploss="Pblock", pblock="Pblock", pb="Pblock")
 SYMBOLS.update(et="W", enq="Lq", elq="Lq", etq="Wq", ewq="Wq")  # E[T] and its like
@@ -190,9 +189,8 @@ def side_of(text: str, heading: bool = False) -> str | None:
         return OTHER
     if heading and {ANALYTICAL, SIMULATED} <= ideas:
         return None  # "simulated analytics", "theory and simulation": the numbers must tell
-    if ANALYTICAL in ideas or (
-        words in (["expected"], ["computed"]) or (heading and "expected" in words)
-    ):
+    expected = words in (["expected"], ["computed"]) or (heading and "expected" in words)
+    if ANALYTICAL in ideas or expected:
         return ANALYTICAL
     return SIMULATED if SIMULATED in ideas else None
 

@@ -13,13 +13,13 @@ from typing import NamedTuple
 from . import stepping
 from .stepping import POLES_AND_RESIDUES, step_on
 
-__all__ = ["POLES_AND_RESIDUES", "Chances", "Evolution", "Rates", "Solver", "compiled_step"]
+__all__ = ["POLES_AND_RESIDUES", "ChainRates", "Chances", "Evolution", "Solver", "compiled_step"]
 
 Step = Callable[..., tuple[list[float], list[float], float]]
 EDGE = 30  # the states taken were too few if one at an end has so many times a negligible chance
 
 
-class Rates(NamedTuple):
+class ChainRates(NamedTuple):
     """What moves the number present."""
 
     birth: float
@@ -96,7 +96,7 @@ class Evolution:
         self.now, self.solver = start, solver
         self.step, self.safe = inf, 0.0  # the next to try, and one that needs no check
 
-    def advance(self, rates: Rates, time: float) -> Chances:
+    def advance(self, rates: ChainRates, time: float) -> Chances:
         """Go on by a time, and give the time spent in each state meanwhile."""
         tolerance, negligible, step_on = self.solver
         spent, spare = None, 8
@@ -123,7 +123,7 @@ class Evolution:
                     self.step = step * min(4.0, 1.5 * (tolerance / (error + 1e-30)) ** 0.07)
         return spent or self.now.times(0.0)
 
-    def _reach(self, rates: Rates, step: float) -> tuple[int, int]:
+    def _reach(self, rates: ChainRates, step: float) -> tuple[int, int]:
         """Estimate the range of the states that will matter during a step."""
         birth, servers, speed, quit_rate = rates
         depth, low, high = -log(self.solver.negligible), self.now.first, self.now.last

@@ -7,7 +7,7 @@ from math import fsum, sqrt
 
 from .birth_death import UNBOUNDED, Chain, weigh
 from .bounded import death_by_division, measures_with_balking, weigh_from_zero
-from .evolution import EMPTY, Evolution, Rates, Solver
+from .evolution import EMPTY, ChainRates, Evolution, Solver
 
 MOST_STEPS = 3_000_000  # states times events: about a second's work
 MOST_SPREAD = 5000  # states in a line, for the same reason
@@ -40,7 +40,7 @@ def _time_spent(chain: Chain, time: float) -> list[float]:
     strays = min(chain.servers, rate / chain.service_rate) + growth + 12 * sqrt(rate * time)
     if min(arrivals, strays) > MOST_SPREAD and _reach(chain) > MOST_SPREAD:
         raise OverflowError("too many states")
-    rates = Rates(rate, chain.servers, chain.service_rate, chain.quit_rate)
+    rates = ChainRates(rate, chain.servers, chain.service_rate, chain.quit_rate)
     spent = Evolution(EMPTY, Solver()).advance(rates, time)
     return [0.0] * spent.first + [max(0.0, each) for each in spent.values]
 

@@ -16,7 +16,7 @@ from operator import mul
 from typing import NamedTuple
 
 from .birth_death import summed, weigh
-from .evolution import Chances, Evolution, Rates, Solver
+from .evolution import ChainRates, Chances, Evolution, Solver
 
 
 class Leg(NamedTuple):
@@ -92,7 +92,7 @@ def waiting_to_come(
             waits = (j / (drain + j * quit_rate) for j in count(1))
             return total + fsum(map(mul, sizes, accumulate(waits)))
         line = Evolution(present, solver)
-        spent = line.advance(Rates(0.0, 1, drain + quit_rate, quit_rate), length)
+        spent = line.advance(ChainRates(0.0, 1, drain + quit_rate, quit_rate), length)
         total, present = total + fsum(map(mul, spent.values, count(spent.first))), line.now
     return total
 

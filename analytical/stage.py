@@ -11,7 +11,7 @@ from operator import mul
 from typing import NamedTuple
 
 from . import mixture
-from .evolution import Chances, Evolution, Rates, Solver, Step, mixed
+from .evolution import ChainRates, Chances, Evolution, Solver, Step, mixed
 from .line_ahead import Leg, started_within, waiting_to_come, window_of
 from .mixture import PARTS, Demand, Piece, UnderWay, aged, filled, mean_rate
 from .stepping import step_on
@@ -135,7 +135,9 @@ class Stage:
     def _advance(self, chains: list[Evolution], speed: float, time: float) -> list[Chances]:
         """Go on by a time, and give the time spent in each state, for each factor."""
         return [
-            chain.advance(Rates(self.rate * factor, self.servers, speed, self.day.quit_rate), time)
+            chain.advance(
+                ChainRates(self.rate * factor, self.servers, speed, self.day.quit_rate), time
+            )
             for chain, factor in zip(chains, self.day.factors)
         ]
 

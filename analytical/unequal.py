@@ -17,8 +17,8 @@ MOST_CHANNELS = 8  # 256 sets take a fraction of a second, and each channel more
 
 def unequal_channels(
     chain: Chain, rates: Sequence[float], within: float | None
-) -> tuple[dict[str, float], list[float]]:
-    """Give the measures and the weights of the numbers present. `chain` has the mean rate."""
+) -> tuple[dict[str, float], list[float], list[float]]:
+    """Give the measures, each channel's rho and the states' weights. `chain` has the mean rate."""
     size = len(rates)
     if size > MOST_CHANNELS or not all(map(chain.birth, range(size))):
         raise OverflowError("too many channels, or some that are never all busy")
@@ -35,9 +35,8 @@ def unequal_channels(
             if busy >> channel & 1
         )
         loads.append((fsum(own) + fsum(weights[size + 1 :])) / total)
-        measures[f"channel {channel + 1} rho"] = loads[-1]
     measures["throughput"] = fsum(rate * load for rate, load in zip(rates, loads))
-    return measures, weights
+    return measures, loads, weights
 
 
 def _moves(chain: Chain, rates: Sequence[float]) -> list[list[float]]:

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from heapq import heappop, heappush
-from itertools import chain, cycle, repeat
+from itertools import cycle
 from math import inf
 
 from .customers import Customer, Feed
 from .events import EventLoop
-from .fast.backend import PLAIN
 from .lines import SeparateLines
-from .randomness import stream
-from .variates import Times
 from .watching import WatchingTally
 
 
@@ -45,11 +42,10 @@ class Numbered(EventLoop):
         super().prepare(feed)
         self.channel_of: dict[int, int] = {}  # by the customer's number; the first channel is 0
         self.free: list[int] = []  # a heap of those that have been used before
-        each = [
-            Times(stream(feed.seed, f"channel {k}", feed.replication), rate, name, PLAIN)
+        self.services = [
+            feed.times(f"channel {k}", rate, name).singly(64)
             for k, (rate, name) in enumerate(feed.station.each_channel, 1)
         ]
-        self.services = [chain.from_iterable(map(times.take, repeat(64))) for times in each]
 
     def serve(self, customer: Customer, now: float) -> None:
         """Begin a service on the first free channel."""
@@ -91,7 +87,7 @@ class Separate(Numbered):
         self.lines, self.choice = SeparateLines(station), station.lines
         self.impatient = self.lines if station.patience else None
         self.present = [0] * station.servers  # at each channel, with the one in service
-        self.random = stream(feed.seed, "routing", feed.replication).random
+        self.random = feed.random("routing")
         self.turns = cycle(range(station.servers))
 
     def choose(self) -> int:

@@ -68,7 +68,11 @@ class Simulation:
         return self.measures()
 
     def prime_the_pump(self) -> None:
-        """Put the first M customers into the priority queue, and then fill it."""
+        """Put the first M customers' arrivals into the priority queue, and then fill it.
+
+        The assignment places the first M departures here. We place those customers' arrivals,
+        each of which finds a free channel and schedules its departure.
+        """
         self.add_arrivals(self.servers)
         self.refill(0.0)
 

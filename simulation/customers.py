@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, chain, count, islice, repeat
 from math import inf, sqrt
 from typing import NamedTuple
@@ -11,12 +11,12 @@ from typing import NamedTuple
 from .fast.backend import Backend
 from .randomness import stream
 from .station import Station, Stop, expected_work
-from .variates import Times
+from .variates import RandomTimes
 
 Log = tuple[Sequence[float], Sequence[float]]  # arrival times in order, and service times
 
 
-class Block(NamedTuple):
+class CustomerBlock(NamedTuple):
     """Consecutive customers. `patiences` and `pauses` are empty where a station has none."""
 
     times: list[float]
@@ -26,7 +26,7 @@ class Block(NamedTuple):
 
 
 class Customer(NamedTuple):
-    """One customer, with all its luck drawn: it is the same whatever the number of channels."""
+    """One customer, with all its times drawn: it is the same whatever the number of channels."""
 
     number: int  # place in the order of arrival, from 1
     arrival: float
@@ -52,33 +52,40 @@ class Feed:
         self.station, self.stop, self.backend, self.log = station, stop, backend, log
         self.seed, self.replication = seed, replication
 
-    def _times(self, purpose: str, rate: float, distribution: str = "exponential") -> Times:
-        """Open the stream for one purpose."""
-        return Times(stream(self.seed, purpose, self.replication), rate, distribution, self.backend)
+    def times(self, purpose: str, rate: float, distribution: str = "exponential") -> RandomTimes:
+        """Open a stream of times for one purpose."""
+        return RandomTimes(
+            stream(self.seed, purpose, self.replication), rate, distribution, self.backend
+        )
+
+    def random(self, purpose: str) -> Callable[[], float]:
+        """Open a stream of uniforms for one purpose."""
+        return stream(self.seed, purpose, self.replication).random
 
     def ranks(self) -> Iterator[int]:
         """Yield each customer's class: a random one, in proportion to the classes' rates."""
-        station, random = self.station, stream(self.seed, "classes", self.replication).random
+        station, random = self.station, self.random("classes")
         edges = [rate / station.arrival_rate for rate in accumulate(station.priorities[:-1])]
         return (bisect_right(edges, random()) for _ in count()) if edges else repeat(0)
 
     def absences(self) -> Iterator[float]:
         """Yield the times for which the members of a population stay away."""
-        times = self._times("members", self.station.arrival_rate, self.station.arrivals)
-        return chain.from_iterable(map(times.take, repeat(256)))
+        return self.times("members", self.station.arrival_rate, self.station.arrivals).singly()
 
-    def observers(self) -> Times | None:
+    def observers(self) -> RandomTimes | None:
         """Open the stream of the observers' looks, if there are any."""
         rate = self.station.observer_rate
-        return self._times("observers", rate) if rate else None
+        return self.times("observers", rate) if rate else None
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[CustomerBlock]:
         """Yield the customers in order of arrival, block by block."""
         station, nothing = self.station, self.backend.block(())
-        patience = self._times("patience", 1 / station.patience) if station.patience else None
+        patience = self.times("patience", 1 / station.patience) if station.patience else None
         for block in self._logged(self.log) if self.log else self._drawn():
             times, services, pauses = block
-            yield Block(times, services, patience.take(len(times)) if patience else nothing, pauses)
+            yield CustomerBlock(
+                times, services, patience.take(len(times)) if patience else nothing, pauses
+            )
 
     def _logged(self, log: Log) -> Iterator[tuple[list[float], list[float], list[float]]]:
         """Cut a log into blocks of times, services and (no) pause levels."""
@@ -90,9 +97,9 @@ class Feed:
     def _drawn(self) -> Iterator[tuple[list[float], list[float], list[float]]]:
         """Draw blocks of times, services and pause levels, merging the sources by time."""
         station, backend = self.station, self.backend
-        service = self._times("service", station.service_rate, station.service)
+        service = self.times("service", station.service_rate, station.service)
         sources = [
-            (self._times(f"arrivals {i}", rate, "exponential" if i else station.arrivals), level)
+            (self.times(f"arrivals {i}", rate, "exponential" if i else station.arrivals), level)
             for i, (rate, level) in enumerate(station.sources)
         ]
         # The fastest source sets the length of a block, and the others fill in up to its end.
@@ -117,7 +124,7 @@ class Feed:
             yield times, service.take(len(times)), pauses
 
 
-def one_by_one(blocks: Iterator[Block], ranks: Iterator[int]) -> Iterator[Customer]:
+def one_by_one(blocks: Iterator[CustomerBlock], ranks: Iterator[int]) -> Iterator[Customer]:
     """Yield the customers of plain blocks singly."""
     numbers, never = count(1), repeat(inf)
     rows = chain.from_iterable(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .classic import DEPARTURE, get_next_random_interval
 from .customers import Customer
 from .events import EventLoop
-from .fast.day_kernel import PRIME, lot
+from .fast.day_kernel import PRIME, leaving_order
 from .outcome import Totals
 from .randomness import stream
 from .station import Station
@@ -27,9 +27,6 @@ class Interval(NamedTuple):
     arrival_rate: float
     mean_service: float  # of the services that start in it
     servers: int
-
-
-Shift = Interval  # a released name
 
 
 @dataclass(repr=False, eq=False)
@@ -164,7 +161,9 @@ class Rostered(EventLoop):
         now, ends = self.starts[self.index : self.index + 2]
         self.due = nextafter(ends, 0)  # so that it comes before an arrival on the stroke
         a, b = (int(self.random() * PRIME) for _ in range(2))
-        for number in sorted(self.on_duty, key=lambda number: lot(number, a, b))[self.servers :]:
+        for number in sorted(self.on_duty, key=lambda number: leaving_order(number, a, b))[
+            self.servers :
+        ]:
             del self.on_duty[number]
             self.low_water += 1
         self.tally.interval(self.index, length, len(self.line), len(self.on_duty))

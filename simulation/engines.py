@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from .classic import Simulation
-from .outcome import Outcome, Step
+from .outcome import Outcome, Progress, Step, Trace
 from .station import FAST, Station, Stop, expected_work
 
 WORTH_ARRAYS = 500  # customers: a shorter run ends on lists before NumPy's streams are set up
-Trace = Callable[[Step], None]
-Progress = Callable[[float], None]
 Run = Callable[[int, int, "Trace | None", "Progress | None"], Outcome]  # seed and replication first
 
 
@@ -29,11 +27,11 @@ def simulate(
     `trace` is given each step of the `events` engine, `progress` the share done so far.
     """
     classic = not station.is_watched and station.bare().is_classic
-    if not (engine == "events" and classic and stop.arrivals and not stop.warmup):
-        return simulator(station, stop, engine)(seed, replication, trace, progress)
-    outcome = Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
-    outcome.measures.update(station.cost(outcome.measures))
-    return outcome
+    if engine == "events" and classic and stop.arrivals and not stop.warmup:
+        outcome = Simulation(station, stop.arrivals, seed, replication, trace, progress).run()
+        outcome.measures.update(station.cost(outcome.measures))
+        return outcome
+    return simulator(station, stop, engine)(seed, replication, trace, progress)
 
 
 def simulator(station: Station, stop: Stop, engine: str) -> Run:

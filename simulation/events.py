@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from heapq import heappop, heappush
 from itertools import islice
 from math import inf
@@ -11,7 +11,7 @@ from math import inf
 from .classic import ARRIVAL, DEPARTURE, QUEUE_BOUND
 from .customers import Customer, Feed
 from .lines import ImpatientLine, RankedLine, SeparateLines, line_for
-from .outcome import Step
+from .outcome import Step, Trace
 from .station import Station
 from .tally import Tally
 
@@ -31,7 +31,7 @@ class EventLoop:
         station: Station,
         customers: Iterator[Customer],
         tally: Tally,
-        trace: Callable[[Step], None] | None = None,
+        trace: Trace | None = None,
     ) -> None:
         """Start at time 0, with nobody present."""
         self.station, self.customers, self.tally, self.trace = station, customers, tally, trace

@@ -7,16 +7,12 @@ import warnings
 from array import array
 from collections.abc import Callable, Iterator, MutableSequence
 from math import nan
-from typing import TYPE_CHECKING
 
-from .customers import Block, Feed, Log
+from .customers import CustomerBlock, Feed, Log
 from .fast.backend import PLAIN, Backend
 from .fast.engine import FastRun
-from .outcome import Outcome, Step
+from .outcome import Outcome, Progress, Trace
 from .station import Station, Stop, expected_length
-
-if TYPE_CHECKING:
-    from .visits import Visit
 
 WORTH_COMPILING = 1_500_000  # customers: numba takes as long to load as these take without it
 
@@ -29,19 +25,12 @@ def simulate_log(station: Station, log: Log, engine: str) -> tuple[Outcome, arra
     return run_feed(feed, engine, starts=starts), starts
 
 
-def customers_of(station: Station, stop: Stop, seed: int = 1) -> Iterator[Visit]:
-    """Yield the customers that `simulate` meets with this seed, those of a warm-up too."""
-    from .visits import visits_of
-
-    return visits_of(station, stop, seed)
-
-
 def run_feed(
     feed: Feed,
     engine: str,
     *,
-    trace: Callable[[Step], None] | None = None,
-    progress: Callable[[float], None] | None = None,
+    trace: Trace | None = None,
+    progress: Progress | None = None,
     starts: MutableSequence[float] | None = None,
 ) -> Outcome:
     """Put a feed's customers through an engine."""
@@ -56,7 +45,7 @@ def run_feed(
     return FastRun(feed, blocks, starts).run().outcome(feed.station)
 
 
-def _reporting(feed: Feed, progress: Callable[[float], None]) -> Iterator[Block]:
+def _reporting(feed: Feed, progress: Progress) -> Iterator[CustomerBlock]:
     """Pass a feed's blocks on, reporting the share of the run that they have covered."""
     length = expected_length(feed.station, feed.stop)
     for block in feed.blocks():

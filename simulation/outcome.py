@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,11 +21,46 @@ class Step(NamedTuple):
     queued: int  # events in the priority queue
 
 
+Trace = Callable[[Step], None]
+Progress = Callable[[float], None]  # is given the share of a run that is done
+
+
+class PartKey(str):
+    """Names a value of one part of a station. It equals its text, so callers may look it up so.
+
+    "class 1 Wq" is the highest priority's, and "channel 1 rho" the first channel's. "present 3"
+    and "over 3" are the shares of time with 3 present and with more.
+    """
+
+    part: str
+    place: int
+    measure: str
+
+    def __new__(cls, part: str, place: int, measure: str = "") -> PartKey:
+        """Spell the key, and keep what it is made of."""
+        key = super().__new__(cls, f"{part} {place} {measure}".rstrip())
+        key.part, key.place, key.measure = part, place, measure
+        return key
+
+    def __reduce__(self) -> tuple[type[PartKey], tuple[str, int, str]]:
+        """Survive a copy, and the way from one process to another."""
+        return PartKey, (self.part, self.place, self.measure)
+
+
+def measure_of(key: str) -> str:
+    """Say what a key measures, whether of the whole station or of a part."""
+    return key.measure if isinstance(key, PartKey) else key
+
+
+def beside(key: str, measure: str) -> str:
+    """Name another measure or count of the same part, or of the whole."""
+    return PartKey(key.part, key.place, measure) if isinstance(key, PartKey) else measure
+
+
 class Outcome(NamedTuple):
     """One run's measures and counts. A measure with nothing to average over is left out.
 
-    "present 3" and "over 3" are the shares of time with 3 present and with more. "class 1 Wq" and
-    "class 1 served" are those of the highest priority, and "channel 1 rho" is the first channel's.
+    Those of a class, a channel or a number present stand under a PartKey.
     """
 
     measures: dict[str, float]

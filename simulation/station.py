@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, make_dataclass, replace
+from dataclasses import dataclass, fields, replace
 from math import fsum, inf, isclose
-from typing import TYPE_CHECKING, Any
 
 from .randomness import LEAST_CV, MOST_CV, shape_of
 
@@ -15,85 +14,52 @@ SAME_MEAN = 1e-6  # a rate agrees with a distribution's own mean if both were gi
 TIE = 1e-7
 CHOICES = ("shortest", "random", "in turn")  # of a line, where each channel has its own
 BASICS = ("arrival_rate", "service_rate", "servers")  # the assignment's M/M/c queue has no more
-# The order of a station's arguments, which programs rely on. A new field comes after these.
-ORDER = (
-    *BASICS, "capacity", "patience", "within", "arrivals", "service", "pause_at", "other_sources",
-    "observer_rate", "population", "priorities", "preempt", "states", "over", "percentiles",
-    "server_cost", "waiting_cost", "system_cost",
-)  # fmt: skip
-if TYPE_CHECKING:
-    Ordered = object
-else:  # a dataclass keeps each field where it was first declared
-    Ordered = make_dataclass("Ordered", ORDER, frozen=True, init=False, repr=False, eq=False)
-
-
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class Model:
-    """What happens at a station. Each field beyond the first three is a feature."""
-
-    arrival_rate: float
-    service_rate: float
-    servers: int = 1
-    capacity: int | None = None  # counts everyone present; an arrival that finds it is lost
-    patience: float | None = None  # mean of the exponential time a waiting customer holds out
-    arrivals: str = "exponential"  # the distribution of the intervals
-    service: str = "exponential"
-    # While this many are present the source makes nothing: its arrivals are skipped, which
-    # for a Poisson source is the same as stopping its clock.
-    pause_at: int | None = None
-    other_sources: tuple[tuple[float, int | None], ...] = ()  # Poisson, as (rate, pause_at)
-    population: int | None = None  # so many members, each arriving at the rate while not present
-    priorities: tuple[float, ...] = ()  # how the arrival rate splits into classes, highest first
-    preempt: bool = False  # a higher class interrupts a lower one, which later resumes
-    join: tuple[float, ...] = ()  # the chance of joining with 0, 1, 2... present; the last holds on
-    lines: str | None = None  # a line per channel, and how one is chosen: "shortest" or "random"
-    # Unequal channels, as (rate, distribution). `service_rate` is then the mean of their rates.
-    each_channel: tuple[tuple[float, str], ...] = ()
-    unlimited: bool = False  # there is a channel for everyone, and `servers` stays 1
-
-
-@dataclass(frozen=True, init=False, repr=False, eq=False)
-class Measures:
-    """What is watched at a station beyond the usual means. It changes nothing that happens."""
-
-    within: float | None = None  # a wait up to this long counts for the service level
-    observer_rate: float | None = None  # Poisson looks at the number present
-    states: int | None = None  # measure the share of time with each number present, up to this
-    over: float | None = None  # measure the share who wait, or stay, longer than this
-    percentiles: tuple[float, ...] = ()  # of the wait and the stay, as shares such as 0.9
-    server_cost: float | None = None  # per period: of a channel,
-    waiting_cost: float | None = None  # of a customer in line,
-    system_cost: float | None = None  # and of a customer present
-    longest: bool = False  # a run's longest wait, stay and line
-
-
-MEASURES = frozenset(each.name for each in fields(Measures))
+# The fields that ask for more than the usual means. They change nothing that happens.
+EXTRAS = ("states", "over", "percentiles", "server_cost", "waiting_cost", "system_cost", "longest")
+MEASURES = ("within", "observer_rate", *EXTRAS)  # any other field beyond BASICS is a feature
 # The features that the `fast` engine's recursion can express. Any other takes the general loop.
 FAST = frozenset({"capacity", "patience", "arrivals", "service", "pause_at", "other_sources"})
 
 
 @dataclass(frozen=True)
-class Station(Measures, Model, Ordered):
+class Station:
     """Channels behind a line, and what is to be measured there.
 
     Each formula, engine and rule of the verdict declares the `features` that it handles, and
-    declines a station with any other.
+    declines a station with any other. Programs rely on the fields' order, so a new one goes last.
     """
 
-    if TYPE_CHECKING:  # the arguments that are given by their place, in the order of ORDER
-
-        def __init__(
-            self,
-            arrival_rate: float,
-            service_rate: float,
-            servers: int = 1,
-            capacity: int | None = None,
-            patience: float | None = None,
-            within: float | None = None,
-            arrivals: str = "exponential",
-            service: str = "exponential",
-            **others: Any,
-        ) -> None: ...
+    # The queue.
+    arrival_rate: float
+    service_rate: float
+    servers: int = 1
+    capacity: int | None = None  # counts everyone present; an arrival that finds it is lost
+    patience: float | None = None  # mean of the exponential time a waiting customer holds out
+    within: float | None = None  # a wait up to this long counts for the service level
+    arrivals: str = "exponential"  # the distribution of the intervals
+    service: str = "exponential"
+    # Who comes. While `pause_at` are present the source's arrivals are skipped, which for a
+    # Poisson source is the same as stopping its clock.
+    pause_at: int | None = None
+    other_sources: tuple[tuple[float, int | None], ...] = ()  # Poisson, as (rate, pause_at)
+    observer_rate: float | None = None  # Poisson looks at the number present
+    population: int | None = None  # so many members, each arriving at the rate while not present
+    priorities: tuple[float, ...] = ()  # how the arrival rate splits into classes, highest first
+    preempt: bool = False  # a higher class interrupts a lower one, which later resumes
+    # What else is measured.
+    states: int | None = None  # the share of time with each number present, up to this
+    over: float | None = None  # the share who wait, or stay, longer than this
+    percentiles: tuple[float, ...] = ()  # of the wait and the stay, as shares such as 0.9
+    server_cost: float | None = None  # per period: of a channel,
+    waiting_cost: float | None = None  # of a customer in line,
+    system_cost: float | None = None  # and of a customer present
+    # Joining, lines and channels.
+    join: tuple[float, ...] = ()  # the chance of joining with 0, 1, 2... present; the last holds on
+    lines: str | None = None  # a line per channel, and how one is chosen: "shortest" or "random"
+    # Unequal channels, as (rate, distribution). `service_rate` is then the mean of their rates.
+    each_channel: tuple[tuple[float, str], ...] = ()
+    unlimited: bool = False  # there is a channel for everyone, and `servers` stays 1
+    longest: bool = False  # measure a run's longest wait, stay and line
 
     def __post_init__(self) -> None:
         """Refuse a station that makes no sense."""
@@ -214,12 +180,17 @@ class Station(Measures, Model, Ordered):
     def features(self) -> frozenset[str]:
         """Name the ways in which the model differs from M/M/c, those of a subclass too."""
         given = {x.name for x in fields(self) if getattr(self, x.name) != x.default}
-        return frozenset(given - MEASURES - {*BASICS})
+        return frozenset(given - {*BASICS, *MEASURES})
 
     @property
     def sources(self) -> tuple[tuple[float, int | None], ...]:
         """List every source as (rate, pause_at), the main one first."""
         return ((self.arrival_rate, self.pause_at), *self.other_sources)
+
+    @property
+    def channel_kinds(self) -> tuple[tuple[float, str], ...]:
+        """List the kinds of channel as (rate, distribution)."""
+        return self.each_channel or ((self.service_rate, self.service),)
 
     @property
     def total_rate(self) -> float:
@@ -249,7 +220,7 @@ class Station(Measures, Model, Ordered):
     @property
     def has_set_services(self) -> bool:
         """Say whether some service times are constant or tabled, so that times can be equal."""
-        return any(is_set(name) for _, name in self.each_channel or [(0, self.service)])
+        return any(is_set(name) for _, name in self.channel_kinds)
 
     def limit(self, threshold: float | None) -> float:
         """Give the longest time that counts as within a threshold, if there is one."""
@@ -264,25 +235,15 @@ class Station(Measures, Model, Ordered):
 
     def bare(self) -> Station:
         """Give the same station with no distributions, maxima or costs to measure."""
-        return replace(
-            self,
-            states=None,
-            over=None,
-            percentiles=(),
-            server_cost=None,
-            waiting_cost=None,
-            system_cost=None,
-            longest=False,
-        )
+        return replace(self, **{name: getattr(Station, name) for name in EXTRAS})
 
     def cost(self, measures: dict[str, float]) -> dict[str, float]:
         """Give the cost per period as a measure, if there are costs and a line to apply them to."""
         if self.server_cost is None or "L" not in measures:
             return {}
-        customers = (self.waiting_cost or 0) * measures["Lq"] + (self.system_cost or 0) * measures[
-            "L"
-        ]
-        return {"cost": self.server_cost * self.servers + customers}
+        waiting = (self.waiting_cost or 0) * measures["Lq"]
+        present = (self.system_cost or 0) * measures["L"]
+        return {"cost": self.server_cost * self.servers + (waiting + present)}
 
     def without_population(self) -> Station:
         """Give a station that is about as busy, for rough estimates.

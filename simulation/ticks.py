@@ -13,10 +13,11 @@ from dataclasses import replace
 from math import ceil, exp, frexp, fsum, inf, isclose, lcm, ldexp, log
 from typing import NamedTuple
 
-from .outcome import Outcome, percentile_keys
+from .outcome import Outcome, measure_of, percentile_keys
 from .randomness import shape_of
 from .station import Station, Stop
 from .variates import SAME_TIME, recipe_for
+from .watching import BIN, percentile
 
 # The tick's binary digits. The other 37 of a float count ticks, exactly up to 10**11. The stretch
 # is under 0.004%, so that a histogram's bins, which are 0.4% wide, need no shrinking back.
@@ -36,8 +37,7 @@ class Ticked(NamedTuple):
 def in_ticks(station: Station, stop: Stop) -> Ticked:
     """Give the same run in whole ticks, or as it is where no times can tie."""
     gaps = _fixed_times(station.arrival_rate, station.arrivals)
-    channels = station.each_channel or ((station.service_rate, station.service),)
-    services = [time for channel in channels for time in _fixed_times(*channel)]
+    services = [time for channel in station.channel_kinds for time in _fixed_times(*channel)]
     tick = _common_tick(gaps + services) if gaps and services else None
     if gaps and stop.time and not tick:  # an arrival may still fall at the very end
         tick = _common_tick(gaps)
@@ -48,14 +48,12 @@ def shrink(outcome: Outcome, station: Station, stretch: float) -> Outcome:
     """Put the outcome of a stretched run back into the user's unit of time."""
     measures = dict(outcome.measures)
     for key in measures:
-        if key.rpartition(" ")[2] in TIMES:
+        if measure_of(key) in TIMES:
             measures[key] /= stretch
         elif key == "throughput":
             measures[key] *= stretch
     if not outcome.histograms:
         return outcome._replace(measures=measures)
-    from .watching import percentile
-
     histograms = {name: _shrunk_bins(bins, stretch) for name, bins in outcome.histograms.items()}
     for share in station.percentiles:
         for key, name in zip(percentile_keys(share), ("Wq", "W")):
@@ -65,8 +63,6 @@ def shrink(outcome: Outcome, station: Station, stretch: float) -> Outcome:
 
 def _shrunk_bins(bins: Mapping[float, int], stretch: float) -> dict[float, int]:
     """Move the places of a histogram that stand for one exact time. Whole places are bins."""
-    from .watching import BIN
-
     shrunk: Counter[float] = Counter()
     for place, count in bins.items():
         if place > -inf and place % 1:

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, MutableSequence
 from functools import cache
 from heapq import heappop, heappush
-from math import inf
+from itertools import accumulate, islice
+from math import inf, log
 
 from .channels import Numbered, Separate, Unlimited
-from .customers import Block, Customer, Feed, one_by_one
+from .customers import Customer, CustomerBlock, Feed, one_by_one
 from .events import EventLoop
 from .lines import RankedLine
-from .members import first_arrivals
-from .outcome import Step
-from .rules import tally_for
+from .outcome import Trace
+from .randomness import shape_of
+from .tally import tally_for
 from .watching import WatchingTally
 
-Trace = Callable[[Step], None]
+POOL = 4096  # absences that stand for a distribution with no long tail, to about 1% of its mean
 
 
 def loop_for(
     feed: Feed,
-    blocks: Iterator[Block],
+    blocks: Iterator[CustomerBlock],
     starts: MutableSequence[float] | None = None,
     trace: Trace | None = None,
     tally: WatchingTally | None = None,
@@ -104,7 +106,7 @@ class Populated(EventLoop):
     def prepare(self, feed: Feed) -> None:
         """Start with every member away. The feed's customers give only services and patience."""
         super().prepare(feed)
-        self.luck, self.absences = self.customers, feed.absences()
+        self.drawn, self.absences = self.customers, feed.absences()
         self.customers = iter(())
         self.left = feed.stop.arrivals or inf
         self.firsts = first_arrivals(feed, self.absences)
@@ -118,7 +120,7 @@ class Populated(EventLoop):
         else:
             heappop(self.returns)
         self.left -= 1
-        admitted = self.arrive(next(self.luck)._replace(arrival=now), now)
+        admitted = self.arrive(next(self.drawn)._replace(arrival=now), now)
         self._expect(inf if admitted else now)
 
     def depart(self, customer: Customer, start: float, now: float) -> None:
@@ -136,3 +138,40 @@ class Populated(EventLoop):
         if left_at < inf:
             heappush(self.returns, left_at + next(self.absences))
         self.due = min(self.first, self.returns[0]) if self.left and self.tally.open else inf
+
+
+def first_arrivals(feed: Feed, absences: Iterator[float]) -> Iterator[float]:
+    """Yield the end of each member's first absence, in order.
+
+    A run with a warm-up is after the steady state, so it meets each member part of the way
+    through an absence. Were they all to leave at time 0, they would come back in waves that
+    outlast any warm-up.
+    """
+    members = feed.station.population or 0
+    if shape_of(feed.station.arrivals).family == "exponential":
+        # The first of k such absences ends k times as soon, so they can be drawn as needed.
+        return accumulate(next(absences) / k for k in range(members, 0, -1))
+    if not feed.stop.warmup:
+        return iter(sorted(islice(absences, members)))
+    random = feed.random("first absences")
+    under_way = _under_way(feed, absences, random)
+    return iter(sorted((1 - random()) * under_way() for _ in range(members)))
+
+
+def _under_way(
+    feed: Feed, absences: Iterator[float], random: Callable[[], float]
+) -> Callable[[], float]:
+    """Give a way to draw the absence under way at a random moment: twice as long, twice as likely.
+
+    So weighted, a gamma gains 1 in its shape, and a lognormal is stretched.
+    """
+    shape, mean = shape_of(feed.station.arrivals), 1 / feed.station.arrival_rate
+    if shape.family == "constant":
+        return lambda: mean
+    if shape.family == "gamma":
+        return lambda: next(absences) - mean * shape.cv**2 * log(1 - random())
+    if shape.family == "lognormal":
+        return lambda: next(absences) * (1 + shape.cv**2)
+    points = shape.points or [(time, 1.0) for time in islice(absences, POOL)]
+    *edges, total = accumulate(time * chance for time, chance in points)
+    return lambda: points[bisect_right(edges, random() * total)][0]

@@ -48,7 +48,7 @@ def recipe_for(distribution: str, rate: float) -> Recipe:
     return Recipe("table", edges=edges, times=times)
 
 
-class Times:
+class RandomTimes:
     """Random times with mean 1/rate, handed out in blocks of any size."""
 
     def __init__(self, source: Random, rate: float, distribution: str, backend: Backend) -> None:
@@ -74,6 +74,10 @@ class Times:
         values = values if made == len(values) else values[:made]
         return values if made == count else backend.join(values, self.take(count - made))
 
+    def singly(self, size: int = 256) -> Iterator[float]:
+        """Yield times without end, drawing so many at once."""
+        return chain.from_iterable(map(self.take, repeat(size)))
+
     def instants(self, count: int) -> list[float]:
         """Draw the next `count` intervals and give their running sum since time 0."""
         intervals = self.take(count)
@@ -98,5 +102,4 @@ def draws(
     """Yield random times with mean 1/rate without end. Each purpose has its own stream."""
     if not 0 < rate < inf:
         raise ValueError(f"the rate is {rate}; it must be finite and above 0")
-    times = Times(stream(seed, purpose), rate, distribution, PLAIN)
-    return chain.from_iterable(map(times.take, repeat(256)))
+    return RandomTimes(stream(seed, purpose), rate, distribution, PLAIN).singly()

@@ -72,8 +72,8 @@ class Recording(Numbered):
         super().give_up(customer, now)
 
 
-def visits_of(station: Station, stop: Stop, seed: int) -> Iterator[Visit]:
-    """Run a station, and yield its customers in order of arrival."""
+def customers_of(station: Station, stop: Stop, seed: int = 1) -> Iterator[Visit]:
+    """Yield the customers that `simulate` meets with this seed, those of a warm-up too."""
     station, stop, stretch = in_ticks(station, stop)
     feed = Feed(station, stop, seed, 0, PLAIN)
     loop = loop_for(feed, feed.blocks(), recorder=Recording)

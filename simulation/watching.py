@@ -8,9 +8,9 @@ from itertools import accumulate
 from math import exp, floor, inf, log
 
 from .customers import Customer, Feed
-from .outcome import Outcome, Totals, percentile_keys
-from .rules import RuledTally
+from .outcome import Outcome, PartKey, Totals, percentile_keys
 from .station import Station, is_set
+from .tally import RuledTally
 
 BIN = 0.004  # each bin is this much wider than the last, so a percentile is good to 0.2%
 MOST_PLACES = 5000  # set times with no common measure add up to ever new ones; memory stays flat
@@ -30,18 +30,13 @@ def percentile(bins: Mapping[float, int], share: float) -> float:
 
 def _place_of(time: float) -> float:
     """Give the place of a time that many customers share."""
-    return log(_rounded(time)) / BIN - 0.5
+    return log(float(f"{time:.10g}")) / BIN - 0.5  # equal times may differ in later digits
 
 
 def _middle(place: float) -> float:
     """Give the time that a bin stands for."""
     time = exp((place + 0.5) * BIN)
     return float(f"{time:.9g}") if place % 1 else time  # a digit less than was kept
-
-
-def _rounded(time: float) -> float:
-    """Drop the last digits of a time, in which equal times may differ by rounding."""
-    return float(f"{time:.10g}")
 
 
 class Histogram:
@@ -64,10 +59,6 @@ class Histogram:
             place = own if own in self.bins or len(self.bins) < MOST_PLACES else place
         self.bins[place] += 1
         self.over += time > self.threshold
-
-    def tail(self) -> list[tuple[float, float]]:
-        """Give each bin's time in order, and the share of the times that are beyond it."""
-        return tail(self.bins)
 
     def percentile(self, share: float) -> float:
         """Give the least time that `share` of the times are within."""
@@ -196,11 +187,12 @@ class WatchingTally(RuledTally):
                 Wq_max=self.longest_wait, W_max=self.longest_stay, Lq_max=self.longest_line
             )
         for channel, area in enumerate(self.channel_areas if self.length else (), 1):
-            measures[f"channel {channel} rho"] = min(1.0, area / self.length)
+            measures[PartKey("channel", channel, "rho")] = min(1.0, area / self.length)
         at_least = list(accumulate(reversed(self.time_with)))[::-1]
-        for k in range(station.states + 1 if station.states is not None and at_least[0] else 0):
-            measures[f"present {k}"] = self.time_with[k] / at_least[0]
-            measures[f"over {k}"] = at_least[k + 1] / at_least[0]
+        if station.states is not None and at_least[0]:
+            for k in range(station.states + 1):
+                measures[PartKey("present", k)] = self.time_with[k] / at_least[0]
+                measures[PartKey("over", k)] = at_least[k + 1] / at_least[0]
         if station.priorities:
             self._add_classes(station, outcome)
         return outcome
@@ -212,5 +204,7 @@ class WatchingTally(RuledTally):
             own.length = self.shuts - self.opens
             alone = own.outcome(station)
             for key in (key for key in alone.measures if key not in ("Po", "throughput")):
-                outcome.measures[f"class {rank} {key}"] = alone.measures[key]
-            outcome.counts.update({f"class {rank} {key}": x for key, x in alone.counts.items()})
+                outcome.measures[PartKey("class", rank, key)] = alone.measures[key]
+            outcome.counts.update(
+                {PartKey("class", rank, key): x for key, x in alone.counts.items()}
+            )

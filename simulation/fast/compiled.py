@@ -22,7 +22,7 @@ TWINS = {
     "heappop": "array_pop",
     "bisect_right": "array_bisect",
 }
-register_jitable(day_kernel.lot)
+register_jitable(day_kernel.leaving_order)
 
 
 class Compiled(Backend):

@@ -21,10 +21,10 @@ FIELDS = (
 ARRIVALS, WAITED, ON_TIME, ABANDONED, WAIT, SERVICE, PRESENT, LINE, BUSY, ROW = range(10)
 
 
-def lot(number: int, a: int, b: int) -> int:
-    """Scramble a customer's number. The channels with the highest lots leave.
+def leaving_order(number: int, a: int, b: int) -> int:
+    """Give a customer's place in a random order. The channels of the last ones leave.
 
-    Under another staffing the same customers draw the same lots, so the two differ by less luck.
+    Under another staffing the same customers keep their order, so the two differ less by chance.
     """
     x = (a * number + b) % PRIME
     square = x * x % PRIME
@@ -55,7 +55,7 @@ def serve_in_turn(
     times: Floats,
     services: Floats,
     intervals: tuple[Floats, Floats, Floats],
-    luck: Floats,
+    uniforms: Floats,
     sums: Floats,
 ) -> None:
     """Add up the areas. Overwrite each time with the wait, and each service with its length."""
@@ -66,9 +66,11 @@ def serve_in_turn(
     for index, length in enumerate(lengths):
         now, ends, mean, servers = ends, ends + length, means[index], int(staff[index])
         if on_duty > servers:
-            a, b = int(luck[2 * index] * PRIME), int(luck[2 * index + 1] * PRIME)
-            lots = [(lot(k + 1, a, b), k) for _, k in departures if k >= 0 and not leaving[k]]
-            for _, customer in sorted(lots)[servers:]:
+            a, b = int(uniforms[2 * index] * PRIME), int(uniforms[2 * index + 1] * PRIME)
+            order = [
+                (leaving_order(k + 1, a, b), k) for _, k in departures if k >= 0 and not leaving[k]
+            ]
+            for _, customer in sorted(order)[servers:]:
                 leaving[customer] = True
             on_duty = servers
         everyone, line, busy = present * length, (came - head) * length, on_duty * length

@@ -10,7 +10,7 @@ from math import fsum, sqrt
 from ..day import Interval, Sums, drawn_customers, simulate_day
 from ..general import load_compiled
 from ..randomness import stream
-from ..variates import Times
+from ..variates import RandomTimes
 from .backend import PLAIN, Backend
 from .day_kernel import FIELDS
 
@@ -51,8 +51,8 @@ def drawn_day(
     while count < 0:  # a rare day has more calls than there is room for
         times = backend.uniforms(stream(seed, f"day {day} arrivals"))(room)
         count, room = kernel.arrive_in_turn(times, lengths, rates, sums), 2 * room
-    services = Times(stream(seed, f"day {day} service"), 1, service, backend).take(count)
-    luck = backend.block(PLAIN.uniforms(stream(seed, f"day {day} leavers"))(2 * len(intervals)))
-    kernel.serve_in_turn(times, services, (lengths, means, staff), luck, sums)
+    services = RandomTimes(stream(seed, f"day {day} service"), 1, service, backend).take(count)
+    leavers = backend.block(PLAIN.uniforms(stream(seed, f"day {day} leavers"))(2 * len(intervals)))
+    kernel.serve_in_turn(times, services, (lengths, means, staff), leavers, sums)
     kernel.add_up(times, services, within, sums)
     return array("d", sums if isinstance(sums, list) else bytes(sums))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, MutableSequence
 from itertools import chain, repeat
 from math import fsum, inf, nan
 
-from ..customers import Block, Feed
+from ..customers import CustomerBlock, Feed
 from ..outcome import Totals
 from . import kernel
 
@@ -16,7 +16,7 @@ class FastRun:
     """The state that one run carries from block to block."""
 
     def __init__(
-        self, feed: Feed, blocks: Iterator[Block], starts: MutableSequence[float] | None
+        self, feed: Feed, blocks: Iterator[CustomerBlock], starts: MutableSequence[float] | None
     ) -> None:
         """Begin a run. `starts`, if given, receives each customer's start of service."""
         station, stop, backend = feed.station, feed.stop, feed.backend

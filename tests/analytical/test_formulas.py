@@ -225,3 +225,8 @@ def test_the_six_formulas_as_the_assignment_writes_them(lam, mu, m):
     measures = solve(lam, mu, m).measures
     ours = [measures[key] for key in ("Po", "L", "W", "Lq", "Wq", "rho")]
     assert ours == pytest.approx(list(map(float, six)), rel=1e-12, abs=0)
+
+
+def test_the_moments_refuse_a_chain_in_which_people_balk():
+    with pytest.raises(ValueError, match="to join"):
+        RunMoments(Chain([(1, None)], 2, 1, join=(1, 0.5)), 1000)

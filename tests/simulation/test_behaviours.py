@@ -11,9 +11,8 @@ import pytest
 from simulation import Station, Stop, simulate
 from simulation.customers import Feed
 from simulation.fast.backend import PLAIN
-from simulation.general import customers_of
-from simulation.members import first_arrivals
-from simulation.variants import loop_for
+from simulation.variants import first_arrivals, loop_for
+from simulation.visits import customers_of
 from simulation.watching import percentile
 
 RUNS = 12

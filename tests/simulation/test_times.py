@@ -12,7 +12,7 @@ from simulation import Station, Stop, draws, simulate, ticks
 from simulation.fast.backend import PLAIN
 from simulation.general import load_compiled
 from simulation.randomness import normal_fit, shape_of
-from simulation.variates import Times
+from simulation.variates import RandomTimes
 from waitline.core.parallel.workers import Workers, replicate
 
 MOMENTS = {  # mean and variance, by hand
@@ -80,7 +80,9 @@ def test_a_name_that_makes_no_sense_is_refused_with_the_reason(name, reason):
 def test_compiled_draws_are_the_plain_ones_to_the_last_bit():
     compiled = load_compiled(cache=True)
     for name in MOMENTS:
-        plain, arrays = (Times(random.Random(1), 0.3, name, each) for each in (PLAIN, compiled))
+        plain, arrays = (
+            RandomTimes(random.Random(1), 0.3, name, each) for each in (PLAIN, compiled)
+        )
         assert plain.take(3000) == [*arrays.take(7), *arrays.take(2993)], name
 
 

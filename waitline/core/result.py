@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, make_dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from simulation.outcome import PartKey
 
 MEANINGS = {
     "Po": "share of time empty",
@@ -28,25 +31,17 @@ FURTHER = {
 }
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
 NESTED = ("neighbours", "runs", "classes", "intervals")  # fields that hold further results
-# The order of the arguments, the JSON keys and the CSV columns. A new field comes after these.
-ORDER = (
-    "inputs", "analytical", "approximation", "simulated", "counts", "observations", "settled",
-    "given", "usual_range", "interval", "fits", "verdict", "arrivals_needed", "mistakes",
-    "servers_needed", "decided_by", "neighbours", "notes", "few_events", "section", "suspects",
-    "read_from", "unread", "folder", "runs", "read_as", "logged", "worst_hour", "states",
-    "classes", "servers_scheduled", "steady_servers", "steady", "average_day_servers",
-    "fell_short", "replayed", "intervals", "totals", "missing", "packaging",
-)  # fmt: skip
-if TYPE_CHECKING:
-    Ordered = object
-else:  # a dataclass keeps each field where it was first declared
-    Ordered = make_dataclass("Ordered", ORDER, init=False, repr=False, eq=False)
+CLASS_MEASURES = ("L", "W", "Lq", "Wq", "rho", "Pwait")
 
 
-@dataclass(init=False, repr=False, eq=False)
-class Measured:
-    """A model, and what theory and simulation say of it."""
+@dataclass
+class Result:
+    """One scenario or sweep point. Its fields are the keys of a JSON entry.
 
+    Their order is that of the arguments, the keys and the CSV columns, so a new one goes last.
+    """
+
+    # The model, and what theory and simulation say of it.
     inputs: dict[str, Any]
     analytical: dict[str, float | None] = field(default_factory=dict)
     approximation: str | None = None
@@ -54,64 +49,37 @@ class Measured:
     counts: dict[str, int] = field(default_factory=dict)
     observations: int | None = None
     settled: bool | None = None
-    interval: dict[str, tuple[float, float]] = field(default_factory=dict)
-    few_events: list[str] = field(default_factory=list)
-    states: dict[str, list[float]] = field(default_factory=dict)
-    classes: list[Result] = field(default_factory=list)
-    transient: dict[str, float] = field(default_factory=dict)
-    channels: list[dict[str, float]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-
-@dataclass(init=False, repr=False, eq=False)
-class Judged:
-    """Whether the simulated values could be right, and where to look if not."""
-
+    # Another program's values, whether values could be right, and where to look if not.
+    given: dict[str, float] = field(default_factory=dict)
     usual_range: dict[str, tuple[float, float]] = field(default_factory=dict)
+    interval: dict[str, tuple[float, float]] = field(default_factory=dict)
     fits: dict[str, bool] = field(default_factory=dict)
     verdict: str | None = None
     arrivals_needed: int | None = None
     mistakes: list[str] = field(default_factory=list)
-    suspects: list[str] = field(default_factory=list)
-
-
-@dataclass(init=False, repr=False, eq=False)
-class Checked:
-    """What was read from another program, and a submission's runs."""
-
-    given: dict[str, float] = field(default_factory=dict)
-    section: str | None = None
-    read_from: dict[str, str] = field(default_factory=dict)
-    unread: list[str] = field(default_factory=list)
-    missing: list[str] = field(default_factory=list)
-    folder: str | None = None
-    runs: list[Result] = field(default_factory=list)
-    packaging: list[str] = field(default_factory=list)
-
-
-@dataclass(init=False, repr=False, eq=False)
-class Staffed:
-    """How many channels are needed, and why."""
-
+    # How many channels are needed, and why.
     servers_needed: int | None = None
-    servers_scheduled: int | None = None
     decided_by: list[str] = field(default_factory=list)
     neighbours: list[Result] = field(default_factory=list)
-
-
-@dataclass(init=False, repr=False, eq=False)
-class Logged:
-    """How a table was read, and what it records."""
-
+    # Remarks, and the measures whose intervals are only bounds.
+    notes: list[str] = field(default_factory=list)
+    few_events: list[str] = field(default_factory=list)
+    # How a program's output was read, and a submission's runs.
+    section: str | None = None
+    suspects: list[str] = field(default_factory=list)
+    read_from: dict[str, str] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)
+    folder: str | None = None
+    runs: list[Result] = field(default_factory=list)
+    # How a table was read, and what it records.
     read_as: dict[str, Any] = field(default_factory=dict)
     logged: dict[str, float] = field(default_factory=dict)
     worst_hour: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(init=False, repr=False, eq=False)
-class Planned:
-    """A plan's intervals and totals, and an interval's other staffings."""
-
+    # The numbers present, and the priority classes.
+    states: dict[str, list[float]] = field(default_factory=dict)
+    classes: list[Result] = field(default_factory=list)
+    # Staff to schedule, an interval's other staffings, and a plan's intervals and totals.
+    servers_scheduled: int | None = None
     steady_servers: int | None = None
     steady: dict[str, float] = field(default_factory=dict)
     average_day_servers: int | None = None
@@ -119,17 +87,19 @@ class Planned:
     replayed: dict[str, float] = field(default_factory=dict)
     intervals: list[Result] = field(default_factory=list)
     totals: dict[str, Any] = field(default_factory=dict)
+    # What a submission lacks, in its output and in its zip.
+    missing: list[str] = field(default_factory=list)
+    packaging: list[str] = field(default_factory=list)
+    # A timed run's exact means, and unequal channels.
+    transient: dict[str, float] = field(default_factory=dict)
+    channels: list[dict[str, float]] = field(default_factory=list)
+    # A plan's shifts.
     servers_on_shift: int | None = None
     closed: bool | None = None
     shifts: list[dict[str, Any]] = field(default_factory=list)
 
-
-@dataclass
-class Result(Planned, Logged, Staffed, Checked, Judged, Measured, Ordered):
-    """One scenario or sweep point. The fields of its parts are the keys of a JSON entry."""
-
     def nested(self) -> Result:
-        """Move measures named like "present 3", "class 1 Wq" and "channel 1 rho" to their parts."""
+        """Move the values under a PartKey to `states`, `classes` and `channels`."""
         self._nest_channels()
         classes = [
             Result({"class": rank, "lambda": rate})
@@ -137,38 +107,30 @@ class Result(Planned, Logged, Staffed, Checked, Judged, Measured, Ordered):
         ]
         for section in ("analytical", "simulated", "interval", "counts"):
             values = getattr(self, section)
-            for key in [key for key in values if " " in key]:
-                kind, place, *name = key.split()
+            for key in _part_keys(values):
                 value = values.pop(key)
-                if kind == "class":
-                    getattr(classes[int(place) - 1], section)[name[0]] = value
+                if key.part == "class":
+                    getattr(classes[key.place - 1], section)[key.measure] = value
                 elif section != "interval":
-                    self.states.setdefault(
-                        section if kind == "present" else f"{section}_over", []
-                    ).append(value)
+                    column = section if key.part == "present" else f"{section}_over"
+                    self.states.setdefault(column, []).append(value)
+        for key in _part_keys(self.few_events):
+            self.few_events.remove(key)
+            if key.part == "class":
+                classes[key.place - 1].few_events.append(key.measure)
         for own in classes:
             if list(own.analytical) == ["rho"]:  # no steady state
-                own.analytical = {
-                    key: own.analytical.get(key) for key in ("L", "W", "Lq", "Wq", "rho", "Pwait")
-                }
-            own.few_events = [
-                key.split()[2]
-                for key in self.few_events
-                if key.startswith(f"class {own.inputs['class']} ")
-            ]
-        self.classes, self.few_events = (
-            self.classes or classes,
-            [key for key in self.few_events if " " not in key],
-        )
+                own.analytical = {key: own.analytical.get(key) for key in CLASS_MEASURES}
+        self.classes = self.classes or classes
         return self
 
     def _nest_channels(self) -> None:
         """Give each channel its `rho`: the simulated one, or else the analytical one."""
         found = {**self.analytical, **self.simulated}
-        for key in [key for key in found if key.startswith("channel ")]:
+        for key in (key for key in _part_keys(found) if key.part == "channel"):
             low, high = self.interval.pop(key, (None, None))
             own = {
-                "channel": int(key.split()[1]),
+                "channel": key.place,
                 "rho": found[key],
                 "analytical_rho": self.analytical.pop(key, None),
                 "simulated_rho": self.simulated.pop(key, None),
@@ -188,3 +150,15 @@ class Result(Planned, Logged, Staffed, Checked, Judged, Measured, Ordered):
         if self.folder:
             always |= {"mistakes", "suspects", "runs", "packaging"}
         return {key: x for key, x in entry.items() if key in always or x not in (None, {}, [])}
+
+
+def _part_keys(keys: Iterable[str]) -> list[PartKey]:
+    """Pick the keys of parts. A caller may have typed one as text, or loaded it from JSON."""
+    found = []
+    for key in keys:
+        if isinstance(key, PartKey):
+            found.append(key)
+        elif " " in key:
+            part, place, *measure = key.split()
+            found.append(PartKey(part, int(place), *measure))
+    return found

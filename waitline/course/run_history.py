@@ -10,10 +10,10 @@ from simulation.customers import Customer, Feed
 from simulation.fast.backend import PLAIN
 from simulation.ticks import in_ticks
 from simulation.variants import loop_for
-from simulation.watching import WatchingTally
+from simulation.watching import WatchingTally, tail
 from waitline.core.judging.warmup import settling
 from waitline.core.theory import theory_of
-from waitline.core.theory.classes_and_tails import distributions_of, has_exact_waits
+from waitline.core.theory.formulas import solved
 
 WATCHED = 200_000  # customers at most, after the warm-up
 POINTS = 3000  # of the path of the number present, at most
@@ -87,24 +87,17 @@ def history_of(
     shares = [time / total for time in tally.time_with]
     visible = 1e-4 * max(shares)
     most = max((k for k, share in enumerate(shares) if share > visible), default=0)
-    tail, exact = tally.waits.tail(), distributions_of(station, theory)
-    exact_shares, exact_tail = exact.states(most + 1)[0] if exact else [], []
-    if exact and has_exact_waits(station) and theory.measures["Pwait"]:
-        longest = (
-            tail[-1][0]
-            if tail and tail[-1][0]
-            else 5 * theory.measures["Wq"] / theory.measures["Pwait"]
-        )
-        exact_tail = [
-            (time, exact.wait_over(time)) for time in (longest * i / 40 for i in range(41))
-        ]
+    exact, waits = solved(station), tail(tally.waits.bins)
+    exact_shares, exact_tail = [], []
+    if theory.exact and exact.states:
+        exact_shares = exact.states(most + 1)[0]
+        waiting = theory.measures.get("Pwait")
+        if exact.times and waiting and len(station.priorities) < 2:  # classes reshape the tail
+            longest = (waits[-1][0] if waits else 0) or 5 * theory.measures["Wq"] / waiting
+            times = (longest * i / 40 for i in range(41))
+            exact_tail = [(time, exact.times.wait_over(time)) for time in times]
     path = tally.path[:: len(tally.path) // POINTS + 1]
+    customers = tally.arrivals if timed else n - warmup
     return History(
-        tally.arrivals if timed else n - warmup,
-        path,
-        tally.running,
-        shares[: most + 2],
-        exact_shares,
-        tail,
-        exact_tail,
+        customers, path, tally.running, shares[: most + 2], exact_shares, waits, exact_tail
     )

@@ -6,7 +6,7 @@ from waitline.centre.options import TARGETS
 from waitline.core.outputs.report import Parts, Report, setting
 from waitline.core.outputs.tables import number, paragraph, table
 from waitline.core.outputs.text import comparison, further, header, notes
-from waitline.core.outputs.text_sweep import sweep_tables
+from waitline.core.outputs.text_further import sweep_tables
 from waitline.core.result import Result
 
 REASONS = {"stability": "stability (a load below 1)", "cost": "cost: it is the cheapest"}

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from statistics import NormalDist
 
 from simulation import Station
-from simulation.outcome import Outcome, percentile_keys
+from simulation.outcome import Outcome, beside, measure_of, percentile_keys
 from simulation.randomness import shape_of
 from waitline.core.result import SHARES, Result
 
 from .pooling import over_days, percentile
 from .stats import sample_moments, student_95
-from .warmup import services_of, settling
+from .warmup import settling
 
 FEW_EVENTS = 20
 FEW_ERRORS = 3  # a mean within so many standard errors of 0 is made of a few episodes
@@ -63,7 +63,7 @@ def _pool_percentiles(result: Result, station: Station, outcomes: Sequence[Outco
 
 def _is_share(key: str) -> bool:
     """Say whether a measure, of the whole or of a class, lies in 0..1."""
-    return key.split()[-1] in (*SHARES, "Wq_over", "W_over")
+    return measure_of(key) in (*SHARES, "Wq_over", "W_over")
 
 
 def few_events_note(result: Result) -> list[str]:
@@ -81,7 +81,7 @@ def unseen_share(station: Station, customers: float, of_waits: bool = True) -> f
     owes much of that to its far tail. With k channels to spare it takes k + 1 long services at
     once to hold up the line, so the order of the moment falls towards 1.
     """
-    shapes = [shape_of(name) for _, name in services_of(station)]
+    shapes = [shape_of(name) for _, name in station.channel_kinds]
     cv = max((shape.cv for shape in shapes if shape.family == "lognormal"), default=0.0)
     if not cv:
         return 0.0
@@ -112,7 +112,7 @@ def _possible_shares(result: Result, station: Station) -> list[str]:
     """List the shares that were measured, but for those of waits where there is no line."""
     no_line = station.unlimited or (station.capacity == station.servers and not station.lines)
     never = (*WAITS, "Pabandon", "Wq_over") if no_line else ()
-    return [key for key in result.simulated if _is_share(key) and key.split()[-1] not in never]
+    return [key for key in result.simulated if _is_share(key) and measure_of(key) not in never]
 
 
 def _rare_bounds(
@@ -120,18 +120,19 @@ def _rare_bounds(
 ) -> dict[str, tuple[float, float]]:
     """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
     means = result.simulated
-    cvs = shape_of(station.arrivals).cv, max(shape_of(x).cv for _, x in services_of(station))
+    cvs = shape_of(station.arrivals).cv, max(shape_of(x).cv for _, x in station.channel_kinds)
     if not any((*cvs, station.patience, station.join, station.lines)):
         return {}  # nothing is left to chance
     spare = abs(1 - station.total_rate / (station.servers * station.service_rate)) or 1e-9
     variability = max(1.0, sum(cv**2 for cv in cvs))
     bounds = {}
     for key in _possible_shares(result, station):
-        prefix = key.removesuffix(key.split()[-1])  # names the class, if it is one's
-        customers = max(1, result.counts.get(f"{prefix}arrivals", result.counts["arrivals"]))
+        customers = max(1, result.counts.get(beside(key, "arrivals"), result.counts["arrivals"]))
         share = min(means[key], 1 - means[key])
         few = share * customers < FEW_EVENTS or share < FEW_ERRORS * errors[key]
-        if not few or share > RARE_SHARE or (key.endswith("rho") and means[key] < 0.5):
+        if not few or share > RARE_SHARE:
+            continue
+        if measure_of(key) == "rho" and means[key] < 0.5:  # every service adds to a low rho
             continue
         # Events come in episodes: a busy spell makes many wait. With none seen, assume long ones.
         size = min(settling(station), variability / spare ** (1 if share else 2), customers)
@@ -139,10 +140,9 @@ def _rare_bounds(
         root = math.sqrt(share * customers / size)
         low, high = (min(1.0, size * x * x / customers) for x in (max(0, root - 1.4), root + 1.92))
         bounds[key] = (low, high) if means[key] < 0.5 else (1 - high, 1 - low)
-        if key.endswith("Pwait") and means[key] < 0.5:  # then the mean wait rests on as few
+        if measure_of(key) == "Pwait" and means[key] < 0.5:  # then the mean wait rests on as few
             wait = variability / 2 / (station.service_rate * max(1.0, station.servers * spare))
-            most = 1.5 * high * max(wait, means[f"{prefix}Wq"] / share if share else 0.0)
-            bounds.update(
-                {f"{prefix}Wq": (0.0, most), f"{prefix}Lq": (0.0, most * station.total_rate)}
-            )
+            most = 1.5 * high * max(wait, means[beside(key, "Wq")] / share if share else 0.0)
+            bounds[beside(key, "Wq")] = 0.0, most
+            bounds[beside(key, "Lq")] = 0.0, most * station.total_rate
     return bounds

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from simulation import watching
-from simulation.outcome import Outcome
+from simulation.outcome import Outcome, beside, measure_of
 
 from .stats import student_95
 
@@ -31,13 +31,11 @@ def over_days(key: str, days: Sequence[Outcome]) -> tuple[float, float]:
     A busy day has more customers and longer waits, so each day counts by its customers. One with
     none adds nothing to a mean over customers, and 0 to any other.
     """
-    name = key.split()[-1]
-    prefix = key.removesuffix(name)  # names the class, if it is one's
-    counts = [1] * len(days)
+    name, counts = measure_of(key), [1] * len(days)
     if name in (*OF_ADMITTED, *OF_ARRIVALS):
-        counts = [day.counts[f"{prefix}arrivals"] for day in days]
+        counts = [day.counts[beside(key, "arrivals")] for day in days]
     if name in OF_ADMITTED:
-        counts = [count - day.counts[f"{prefix}blocked"] for count, day in zip(counts, days)]
+        counts = [count - day.counts[beside(key, "blocked")] for count, day in zip(counts, days)]
     return ratio([count * day.measures.get(key, 0.0) for count, day in zip(counts, days)], counts)
 
 

@@ -29,18 +29,13 @@ def starts_in_step(station: Station) -> bool:
     return bool(station.population) and shape_of(station.arrivals).family != "exponential"
 
 
-def services_of(station: Station) -> tuple[tuple[float, str], ...]:
-    """List the kinds of channel, as (rate, distribution)."""
-    return station.each_channel or ((station.service_rate, station.service),)
-
-
 def _rounds(station: Station) -> int:
     """Give the visits of each member that it takes for a population to settle.
 
     With a warm-up the members start at random points of their absences. That is their steady
     state if absences or services are exponential. Otherwise the station spaces them out.
     """
-    families = {shape_of(name).family for _, name in services_of(station)}
+    families = {shape_of(name).family for _, name in station.channel_kinds}
     if not starts_in_step(station) or families == {"exponential"}:
         return 0
     shuffled = shape_of(station.arrivals).cv * (station.population or 0)  # places, in one absence
@@ -59,8 +54,8 @@ def _settling_parts(station: Station) -> tuple[float, float, float]:
     if station.population:  # many members together arrive at random, however regular each is
         arrivals = max(1.0, arrivals)
     station = station.without_population()
-    service = max(shape_of(name).cv for _, name in services_of(station)) ** 2
-    slowest = min(rate for rate, _ in services_of(station))
+    service = max(shape_of(name).cv for _, name in station.channel_kinds) ** 2
+    slowest = min(rate for rate, _ in station.channel_kinds)
     channels = station.total_rate / slowest * (1 + service)
     line = 0.0 if station.unlimited else _line(station, max(0.25, (arrivals + service) / 2))
     return line, channels, arrivals + 1

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from simulation import Station, Stop
-from simulation.general import customers_of
+from simulation.visits import customers_of
 
 from .cells import csv_line
 from .files import replacing

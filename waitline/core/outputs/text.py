@@ -26,7 +26,7 @@ def as_text(report: Report) -> str:
 def usual_parts(report: Report) -> Parts:
     """Give the parts that most reports have."""
     if report.swept:
-        from .text_sweep import sweep_tables
+        from .text_further import sweep_tables
 
         body = sweep_tables(report)
     else:
@@ -111,7 +111,7 @@ def _counts(report: Report) -> list[str]:
     result = report.results[0]
     counts = result.counts
     if report.command == "packets":
-        from .text_sweep import PACKET_COUNTS, packet_counts
+        from .text_further import PACKET_COUNTS, packet_counts
 
         counts = dict(zip(PACKET_COUNTS, packet_counts(result)))
     elif report.command == "pipeline":

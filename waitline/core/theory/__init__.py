@@ -8,12 +8,13 @@ from typing import Any
 import analytical
 from analytical.erlang_c import offered_load
 from simulation import Station
+from simulation.outcome import PartKey, percentile_keys
 from simulation.randomness import shape_of
 from waitline.core.errors import refusing
 from waitline.core.limits import check_station
 from waitline.core.result import Result
 
-from .translating import BLIND, MAXIMA, chain_of, fewest_servers, measures_of
+from .translating import BLIND, chain_of, fewest_servers, measures_of
 
 __all__ = ["described", "inputs_of", "measures_of", "theory_of", "transient_of"]
 
@@ -57,7 +58,9 @@ def described(station: Station, theory: analytical.Theory) -> Result:
     result.analytical = {
         key: theory.measures.get(key) for key in keys if key in theory.measures or not theory.stable
     }
-    result.analytical.update({key: x for key, x in theory.measures.items() if " " in key})
+    result.analytical.update(
+        {key: x for key, x in theory.measures.items() if isinstance(key, PartKey)}
+    )
     if not theory.stable:
         result.notes += _overload_notes(station)
     elif theory.approximation:
@@ -70,7 +73,7 @@ def described(station: Station, theory: analytical.Theory) -> Result:
     if theory.measures and theory.stable:
         lacking = _lacking(station, result.analytical)
         result.notes += [f"There is no formula for {what} of this model." for what in lacking]
-    if not theory.stable and "class 1 W" in result.analytical:
+    if not theory.stable and PartKey("class", 1, "W") in result.analytical:
         result.notes.append(
             "The classes whose load, with those above them, is below 1 still have a steady state."
         )
@@ -79,13 +82,14 @@ def described(station: Station, theory: analytical.Theory) -> Result:
 
 def _lacking(station: Station, known: Collection[str]) -> list[str]:
     """Name what a station asks for and its formula does not give."""
-    stays = {key for key in measures_of(station) if key.startswith("W_")} - {*MAXIMA}
+    stays = {percentile_keys(share)[1] for share in station.percentiles}
+    stays |= {"W_over"}.intersection(measures_of(station))
     lacking = {
         "the service level": station.within is not None and "service_level" not in known,
         "the distribution of the number present": station.states is not None
-        and "present 0" not in known,
+        and PartKey("present", 0) not in known,
         "the distribution of the wait and the stay": not stays.issubset(known),
-        "the single classes": station.priorities and "class 1 rho" not in known,
+        "the single classes": station.priorities and PartKey("class", 1, "rho") not in known,
     }
     return [what for what, lacks in lacking.items() if lacks]
 

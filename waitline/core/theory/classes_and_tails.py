@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import fsum, nan
-from typing import NamedTuple
+from math import fsum
 
 from analytical import Theory
 from analytical.priorities import priority_classes
 from simulation import Station
-from simulation.outcome import percentile_keys
+from simulation.outcome import PartKey, percentile_keys
 from simulation.randomness import shape_of
 
-from .formulas import Solved, States, Tail, solved
+from .formulas import Solved
 
 COBHAM = frozenset({"priorities", "preempt", "service"})  # the features that his formula handles
 
@@ -26,7 +25,7 @@ def extended(station: Station, whole: Solved) -> Solved:
     measures = whole.measures
     if whole.states and station.states is not None:
         for k, (chance, more) in enumerate(zip(*whole.states(station.states))):
-            measures.update({f"present {k}": chance, f"over {k}": more})
+            measures.update({PartKey("present", k): chance, PartKey("over", k): more})
     if whole.times:
         wait_over, stay_over, percentile = whole.times
         if station.over is not None:
@@ -35,26 +34,6 @@ def extended(station: Station, whole: Solved) -> Solved:
             found = percentile(wait_over, share), percentile(stay_over, share)
             measures.update(zip(percentile_keys(share), found))
     return whole
-
-
-class Curves(NamedTuple):
-    """The exact distributions that a picture shows. `has_exact_waits` says if it has the second."""
-
-    states: States
-    wait_over: Tail
-
-
-def distributions_of(station: Station, theory: Theory) -> Curves | None:
-    """Give a station's distributions, if that of the number present is known."""
-    whole = solved(station)
-    if not (theory.exact and whole.states):
-        return None
-    return Curves(whole.states, whole.times.wait_over if whole.times else lambda _: nan)
-
-
-def has_exact_waits(station: Station) -> bool:
-    """Say whether those of the wait and the stay are known too, which priorities reshape."""
-    return len(station.priorities) < 2 and solved(station).times is not None
 
 
 def _with_classes(station: Station, theory: Theory) -> Theory:
@@ -77,5 +56,5 @@ def _with_classes(station: Station, theory: Theory) -> Theory:
         for key in ("L", "Lq"):
             measures[key] = fsum(own[key] for own in classes)
     for rank, own in enumerate(classes, 1):
-        measures.update({f"class {rank} {key}": x for key, x in own.items()})
+        measures.update({PartKey("class", rank, key): x for key, x in own.items()})
     return Theory(measures, stable=theory.stable)

@@ -30,6 +30,7 @@ from analytical.gaps import (
 from analytical.lindley import Lindley
 from analytical.unequal import unequal_channels
 from simulation import Station
+from simulation.outcome import PartKey
 from simulation.randomness import normal_fit, shape_of
 
 from .translating import (
@@ -214,8 +215,10 @@ def _unequal(station: Station) -> Solved | None:
     if not all(is_exponential(name) for _, name in station.each_channel):
         return None
     rates = [rate for rate, _ in station.each_channel]
-    measures, weights = unequal_channels(chain_of(station), rates, station.within)
-    return Solved(_asked(station, measures), states=_states(weights))
+    measures, loads, weights = unequal_channels(chain_of(station), rates, station.within)
+    measures = _asked(station, measures)
+    measures.update((PartKey("channel", k, "rho"), load) for k, load in enumerate(loads, 1))
+    return Solved(measures, states=_states(weights))
 
 
 def _separate_lines(station: Station) -> Solved | None:
@@ -252,7 +255,7 @@ FORMULAS = (
 def _asked(station: Station, measures: dict[str, float]) -> dict[str, float]:
     """Keep those of a chain's measures that mean something for a station."""
     keys = measures_of(station)
-    return {key: x for key, x in measures.items() if key in keys or " " in key}
+    return {key: x for key, x in measures.items() if key in keys}
 
 
 def _without_waits(station: Station) -> dict[str, float]:

@@ -46,7 +46,8 @@ def chain_of(station: Station) -> Chain:
 def lasting_rates(station: Station) -> tuple[float, float]:
     """Give the rate of joining a very long line, and the rate per channel that must match it."""
     rates = [rate for rate, _ in station.each_channel if station.lines in BLIND]
-    joining = station.arrival_rate * (min(station.join) and station.join[-1] if station.join else 1)
+    chances = station.join or (1,)
+    joining = station.arrival_rate * chances[-1] if all(chances) else 0.0  # a line ends at a 0
     return joining, min(rates, default=station.service_rate)
 
 
@@ -59,10 +60,11 @@ def fewest_servers(station: Station) -> int:
 
 
 def is_deterministic(station: Station) -> bool:
-    """Say whether the times are constant, and no coin decides who joins or where."""
-    names = [name for _, name in station.each_channel] or [station.service]
-    constant = not any(shape_of(name).cv for name in (station.arrivals, *names))
-    return constant and station.lines != "random" and min(station.join, default=1) == 1
+    """Say whether the times are constant, and chance does not decide who joins or where."""
+    names = station.arrivals, *(name for _, name in station.channel_kinds)
+    if any(shape_of(name).cv for name in names):
+        return False
+    return station.lines != "random" and min(station.join, default=1) == 1
 
 
 def measures_of(station: Station) -> list[str]:

@@ -41,8 +41,9 @@ class Recording(Numbered):
         """Note an arrival as turned away until more is known, unless it never came."""
         comes = self.tally.present < customer.pause_at
         admitted = super().arrive(customer, now)
-        stop, ended = self.feed.stop, not self.tally.open
-        if comes and (admitted or not ended or len(self.visits) < (stop.arrivals or 0)):
+        # The last of n arrivals shuts the station, and belongs to the run even if turned away.
+        in_the_run = self.tally.open or len(self.visits) < (self.feed.stop.arrivals or 0)
+        if comes and (admitted or in_the_run):
             service = 0.0 if self.services else customer.service
             visit = Visit(len(self.visits) + 1, now, service, None, now, None, "blocked")
             self.visits[customer.number] = visit

@@ -11,8 +11,8 @@ from waitline import Workers, check, run
 from waitline.core.judging import reference_runs
 from waitline.core.judging import usual_ranges as ranges
 from waitline.core.judging.reference_runs import ReferenceRuns
-from waitline.core.judging.stats import gamma_quantile, student_95
-from waitline.core.judging.tolerance import from_moments
+from waitline.core.judging.stats import student_95
+from waitline.core.judging.tolerance import from_moments, gamma_quantile
 from waitline.core.parallel.workers import replicate
 from waitline.core.theory import theory_of
 

@@ -194,7 +194,9 @@ def _judge(result: Result, station: Station, stop: Stop, theory: Theory, workers
     if not plain.features <= HANDLED:
         return
     if station.priorities:
-        if stop.warmup or stop.time or (station.preempt and not plain.is_classic):
+        if stop.warmup or stop.time:  # who waits then decides how much of it is measured
+            return
+        if station.preempt and not plain.is_classic:  # only in M/M/c do interruptions cancel out
             return
         plain = replace(plain, within=None)
         theory = theory_of(plain)

@@ -39,12 +39,8 @@ def _bounds(station: Station, stop: Stop, theory: Theory) -> dict[str, tuple[flo
     bounds = {key: (0.0, exact[key] / TAIL) for key in crowding if key in exact}
     n = (stop.arrivals or 0) - stop.warmup
     family, cv = shape_of(station.service).family, shape_of(station.service).cv
-    if (
-        not station.features <= SAME_SERVICE
-        or station.pauses
-        or family not in KNOWN_SKEW
-        or n < 100
-    ):
+    independent = station.features <= SAME_SERVICE and not station.pauses
+    if not (independent and family in KNOWN_SKEW and n >= 100):
         return bounds
 
     # W - Wq is the mean of independent service times, whatever the queue does.

@@ -45,17 +45,19 @@ class ReferenceRuns:
 
     def bands(self, sample: Sample, keys: list[str]) -> dict[str, Band]:
         """Make the bands that all the runs so far support."""
-        bands = {}
+        bands, enough = {}, FEWEST_DAYS if self.stop.time else self.made
         for key in (key for key in keys if key in sample):
-            if self.share == 1 and len(sample[key]) >= (
-                FEWEST_DAYS if self.stop.time else self.made
-            ):
+            if self.share == 1 and len(sample[key]) >= enough:
                 bands[key] = from_sample(key, sample[key])
             elif moments := self._stretched(key, sample[key]):
                 band = from_moments(key, moments)
                 reach = (band.high - band.low) / 8  # the moments are only estimates
                 bands[key] = band.widened(band.floor - reach, band.ceiling + reach)
         return bands
+
+    def scatter(self, sample: Sample) -> float:
+        """Give n times the variance of Wq, or 0 if the runs have none."""
+        return self.measured * sample_moments(sample["Wq"]).variance if "Wq" in sample else 0
 
     def confirmed(self, bands: dict[str, Band], first: Sample) -> dict[str, Band]:
         """Keep each usual range that a second sample bears out, and mend the others from both.
@@ -92,8 +94,10 @@ class ReferenceRuns:
         mean, variance, third = sample_moments(values)
         exact = with_service(self.theory.measures).get(key)
         spread, share = math.sqrt(variance), self.share
-        if exact is None or (exact and not spread and not math.isclose(mean, exact)):
+        if exact is None:
             return None
+        if exact and not spread and not math.isclose(mean, exact):
+            return None  # every short run missed what theory expects, such as a rare wait
         if self.stop.time and exact and spread <= ROUNDING * exact:
             return None  # it hangs on where in a fixed cycle the time runs out
         room = min(exact, abs(1 - exact)) if key in ("rho", "Pwait", "service_level") else exact

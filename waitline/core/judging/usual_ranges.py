@@ -12,8 +12,7 @@ from simulation.randomness import shape_of
 from waitline.core.parallel.workers import Workers
 from waitline.core.theory.translating import chain_of, is_exponential, measures_of
 
-from .stats import Z95, sample_moments
-from .tolerance import SERVICE, Band, from_moments
+from .tolerance import SERVICE, Z95, Band, from_moments
 
 BUDGET = 1_000_000  # customers' work, or a tenth of the run if that is more
 FEWEST_RUNS, MOST_RUNS = 100, 400
@@ -87,11 +86,12 @@ def _simulated(
     reference = ReferenceRuns(station, stop, length, theory, workers, n)
     first = reference.sample(runs)
     found = reference.bands(first, keys)
+    at_the_prompts = station.is_classic and not (stop.warmup or stop.time) and n <= ASSIGNMENT
     if station.needs_events and length * SECOND_RUNS > BUDGET:  # too slow on the event loop
         found = reference.unconfirmed(found, first)
-    elif not station.is_classic or stop.warmup or stop.time or n > ASSIGNMENT:
+    elif not at_the_prompts:
         found = reference.confirmed(found, first)
-    return found, reference.measured * sample_moments(first["Wq"]).variance if "Wq" in first else 0
+    return found, reference.scatter(first)
 
 
 def _predicted(

@@ -110,17 +110,14 @@ def start_note(station: Station, stop: Stop, replications: int, waiting: float) 
     edges = channels * (1 + math.log1p(channels) / 2) + math.sqrt(line) / 2
     if station.capacity or station.patience:  # a line that fills up is known sharply too
         edges += line * (station.total_rate > station.servers * station.service_rate)
-    shaped = (
-        left * edges >= math.sqrt(n / replications) / 2 or left**2 * line * replications >= n / 2
-    )
+    biases_rates = left * edges >= math.sqrt(n / replications) / 2
+    biases_line = left**2 * line * replications >= n / 2
+    shaped = biases_rates or biases_line
     if starts_in_step(whole):
         shaped = shaped or stop.warmup < max(1, 2 * _rounds(whole) * (whole.population or 0))
     # The mean of a few spells of congestion is skewed, and Student's interval then too narrow.
-    spell = (
-        line / waiting
-        if waiting > RARE_WAITS and not (station.capacity or station.patience)
-        else 0.0
-    )
+    has_spells = waiting > RARE_WAITS and not (station.capacity or station.patience)
+    spell = line / waiting if has_spells else 0.0
     cure = steady_run(whole, max(stop.arrivals or 0, round(2 * SPELLS * spell / replications)))
     use = f"use --warmup {cure.warmup} with n = {cure.arrivals}."
     if shaped:

@@ -41,7 +41,8 @@ def _with_classes(station: Station, theory: Theory) -> Theory:
     service, rates = shape_of(station.service), station.priorities
     exponential = service.family == "exponential"
     measures = {key: x for key, x in theory.measures.items() if key != "service_level"}
-    if not (station.features <= COBHAM and (exponential or station.servers == 1)):
+    has_formula = station.features <= COBHAM and (exponential or station.servers == 1)
+    if not has_formula:
         if station.preempt and theory.stable and not exponential:
             return Theory({})
         if station.preempt:

@@ -8,7 +8,7 @@ from math import inf
 
 from .customers import Customer, Feed
 from .events import EventLoop
-from .lines import SeparateLines
+from .lines import Lines, line_for
 from .watching import WatchingTally
 
 
@@ -84,7 +84,8 @@ class Separate(Numbered):
         """Start with every line empty."""
         super().prepare(feed)
         station = feed.station
-        self.lines, self.choice = SeparateLines(station), station.lines
+        self.lines = Lines([line_for(station) for _ in range(station.servers)])
+        self.choice = station.lines
         self.impatient = self.lines if station.patience else None
         self.present = [0] * station.servers  # at each channel, with the one in service
         self.random = feed.random("routing")

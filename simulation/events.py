@@ -10,7 +10,7 @@ from math import inf
 
 from .classic import ARRIVAL, DEPARTURE, QUEUE_BOUND
 from .customers import Customer, Feed
-from .lines import ImpatientLine, RankedLine, SeparateLines, line_for
+from .lines import ImpatientLine, Lines, line_for
 from .outcome import Step, Trace
 from .station import Station
 from .tally import Tally
@@ -41,7 +41,7 @@ class EventLoop:
         self.events: list[tuple[float, float, Customer, float]] = []  # time, kind, who, its start
         self.line = line_for(station)
         # The line again, if people give up.
-        self.impatient: ImpatientLine | RankedLine | SeparateLines | None = None
+        self.impatient: ImpatientLine | Lines | None = None
         if station.patience and not isinstance(self.line, deque):
             self.impatient = self.line
 

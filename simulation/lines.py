@@ -49,58 +49,13 @@ class ImpatientLine:
         return self._waiting.pop(heappop(self._deadlines)[1])
 
 
-class RankedLine:
-    """A line for each class. The head of the highest class that has anyone goes first."""
+class Lines:
+    """Several lines, seen as one by whoever counts them or waits for a deadline."""
 
-    def __init__(self, classes: int, impatient: bool) -> None:
-        """Start empty."""
-        self._patient = [deque[Customer]() for _ in range(classes)]
-        self._impatient = [ImpatientLine() for _ in range(classes)]
-        self._lines: Sequence[deque[Customer] | ImpatientLine]
-        self._lines = self._impatient if impatient else self._patient
-
-    def __len__(self) -> int:
-        """Count those waiting."""
-        return sum(map(len, self._lines))
-
-    def append(self, customer: Customer) -> None:
-        """Put a customer at the back of its class."""
-        self._lines[customer.rank].append(customer)
-
-    def put_back(self, customer: Customer) -> None:
-        """Put an interrupted customer at the head of its class."""
-        self._patient[customer.rank].appendleft(customer)
-
-    def popleft(self) -> Customer:
-        """Take the customer who is next."""
-        return next(line for line in self._lines if line).popleft()
-
-    def deadline(self) -> float:
-        """Give the time at which the next customer gives up. Someone must be waiting."""
-        return min(line.deadline() for line in self._impatient if line)
-
-    def give_up(self) -> Customer:
-        """Take out the customer whose time `deadline` has just given."""
-        return min(filter(None, self._impatient), key=ImpatientLine.deadline).give_up()
-
-
-Line = Union["deque[Customer]", ImpatientLine, RankedLine]
-
-
-def line_for(station: Station) -> Line:
-    """Give an empty line of the simplest kind that will do."""
-    if station.priorities:
-        return RankedLine(len(station.priorities), bool(station.patience))
-    return ImpatientLine() if station.patience else deque()
-
-
-class SeparateLines:
-    """A line for each channel, seen as one by whoever counts them or waits for a deadline."""
-
-    def __init__(self, station: Station) -> None:
-        """Start empty."""
-        self.each = [line_for(station) for _ in range(station.servers)]
-        self._impatient = [line for line in self.each if not isinstance(line, deque)]
+    def __init__(self, each: Sequence[Line]) -> None:
+        """Take the lines, empty."""
+        self.each = each
+        self._impatient = [line for line in each if not isinstance(line, deque)]
 
     def __len__(self) -> int:
         """Count those waiting."""
@@ -113,3 +68,30 @@ class SeparateLines:
     def give_up(self) -> Customer:
         """Take out the customer whose time `deadline` has just given."""
         return min(filter(None, self._impatient), key=lambda line: line.deadline()).give_up()
+
+
+class RankedLine(Lines):
+    """A line for each class. The head of the highest class that has anyone goes first."""
+
+    def append(self, customer: Customer) -> None:
+        """Put a customer at the back of its class."""
+        self.each[customer.rank].append(customer)
+
+    def put_back(self, customer: Customer) -> None:
+        """Put an interrupted customer at the head of its class."""
+        line = self.each[customer.rank]
+        assert isinstance(line, deque)  # Station refuses preemption with patience
+        line.appendleft(customer)
+
+    def popleft(self) -> Customer:
+        """Take the customer who is next."""
+        return next(line for line in self.each if line).popleft()
+
+
+Line = Union["deque[Customer]", ImpatientLine, RankedLine]
+
+
+def line_for(station: Station) -> Line:
+    """Give an empty line of the simplest kind that will do."""
+    kind = ImpatientLine if station.patience else deque[Customer]
+    return RankedLine([kind() for _ in station.priorities]) if station.priorities else kind()

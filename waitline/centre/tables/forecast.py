@@ -253,7 +253,7 @@ def _together(rows: Sequence[_Row], days: int = 1) -> _Row:
 
 
 def _pooled(context: TableContext, mapping: ForecastMapping, rows: list[_Row]) -> list[_Row]:
-    """Add up the rows that share an interval, if that was asked for."""
+    """Add up the rows that share an interval (`8:00,12` and `8:00,7`), if that was asked for."""
     groups = [list(group) for _, group in groupby(rows, key=lambda row: (row.passed, row.length))]
     shared = next((group for group in groups if group[1:]), None)
     if shared and not context.hints.pool:

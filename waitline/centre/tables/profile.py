@@ -86,9 +86,10 @@ def _unit_in(heading: str) -> str | None:
     words = words_of(heading)
     for place, word in reversed(list(enumerate(words))):
         units = [unit for unit in UNIT_NAMES if unit in MEANINGS.get(word, ())]
-        last = 0 < place == len(words) - 1 or f"({word})" in folded(heading)
+        set_off = 0 < place == len(words) - 1 or f"({word})" in folded(heading)
         spelt_out = len(word) > 4 and not meanings(word) & {"hour", "minute"}
-        if units and (last or spelt_out) and words[place - 1] not in ("per", "of"):
+        no_length = words[place - 1] in ("per", "of")  # as in `Calls per hour`
+        if units and (set_off or spelt_out) and not no_length:
             return units[0]
     return None
 

@@ -222,7 +222,7 @@ def across_days(
 def _in_runs(
     context: TableContext, rows: Sequence[int], at: list[int], back: int, clock: bool
 ) -> list[int]:
-    """Keep the restarts `at` some places if they part long runs of one desk's times."""
+    """Keep the restarts `at` some places if they part a desk's long runs: 9:00...16:00, 9:05."""
     # A few shuffled rows may rise by chance, and plain numbers are shuffled most often.
     by_chance = SHORTEST_RUN * back + 1 if clock else (SHORTEST_RUN + 1) * (back + 1)
     if not at or len(rows) <= by_chance or at[-1] == len(rows) - 1:
@@ -266,7 +266,7 @@ def _restarts(times: Sequence[float], drops: dict[int, float]) -> list[int]:
 def _ask_about_days(
     context: TableContext, field: Field, restart: int | None, shuffled: bool
 ) -> None:
-    """Ask if the clock starts again at some row, or if shuffled times stand beside unused dates."""
+    """Ask if the clock starts again (16:00, 9:05), or is shuffled beside unused dates."""
     dated = [x for x in context.profiles if x.kind in ("date", "stamp")]
     dates = {x: {date_and_time(text)[0] for text in x.counts} for x in dated}
     others = [x for x in dated if 1 < len(dates[x]) <= len(x.cells) / 2]

@@ -48,15 +48,13 @@ def _pairs(context: TableContext) -> list[tuple[Profile, Profile]]:
     rows = len(context.profiles[0].cells)
     ids = [x for x in context.profiles if x.kind in ("text", "number") and not length_role(x)[0]]
     ids = [x for x in ids if rows / MOST_EVENTS < len(x.counts) < REPEATING * rows]
-    pairs = [
-        (who, what)
-        for who, what in product(ids, filter(_may_be_events, context.profiles))
+    pairs = product(ids, filter(_may_be_events, context.profiles))
+    likelihood = {
+        (who, what): (what.says("event"), not what.says("label"), who.says("id", "case"))
+        for who, what in pairs
         if who is not what and (what.says("event") or len(who.counts) >= checks.ENOUGH_ROWS)
-    ]
-    pairs.sort(
-        key=lambda x: (not x[1].says("event"), x[1].says("label"), not x[0].says("id", "case"))
-    )
-    return pairs
+    }
+    return sorted(likelihood, key=likelihood.__getitem__, reverse=True)
 
 
 def _may_be_events(profile: Profile) -> bool:
@@ -86,7 +84,7 @@ def _keep_order(visits: list[list[str]]) -> bool:
 
 
 def _likely_events(visits: list[list[str]]) -> Iterator[tuple[str, str, str]]:
-    """Yield events of arrival, start and end: those that come first, between and last."""
+    """Yield events of arrival, start and end by their places, as in joined, called, left."""
     firsts = Counter(visit[0] for visit in visits if len(set(visit)) > 1)
     arrivals = sorted(firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x]))
     for arrival in arrivals[:2]:
@@ -100,7 +98,7 @@ def _likely_events(visits: list[list[str]]) -> Iterator[tuple[str, str, str]]:
 
 
 def _ends_after(start: str, visits: list[list[str]]) -> list[str]:
-    """List the events that come next after a start, if their names say "end", or else last."""
+    """List the events next after a start if they say "end", as `Hangup` does; else the last."""
     begun = [(visit, visit.index(start) + 1) for visit in visits if start in visit]
     early = {event for visit, place in begun for event in visit[:place]}
     nexts = Counter(x for visit, place in begun for x in visit[place:][:1] if x not in early)

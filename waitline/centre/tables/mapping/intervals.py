@@ -79,7 +79,7 @@ def _numbered_starts(context: TableContext, profile: Profile) -> Field:
 
 
 def _are_round(times: Field, step: int) -> bool:
-    """Say whether nearly all times are multiples of some seconds."""
+    """Say whether nearly all times are multiples of a step, as 8:00 and 8:35 are of 300 s."""
     return share([time % step == 0 for time in times.known]) >= NEARLY_ALL
 
 
@@ -136,7 +136,7 @@ def is_forecast(context: TableContext) -> bool:
 
 
 def _is_count(profile: Profile) -> bool:
-    """Say whether a column counts calls. One of only 0 and 1 may mark single customers."""
+    """Say whether a column counts calls: `Answered` with 12, 19, but not with only 0 and 1."""
     fates = profile.kind == "number" and profile.says("handled", "lost", "weight")
     only_flags = set(profile.counts) <= {"", "0", "1"}
     return calls_certainty(profile) >= LIKELY or (fates and not only_flags)
@@ -182,6 +182,8 @@ def find_times(context: TableContext, taken: list[Profile]) -> tuple[Field, Fiel
     local = _starts(context, start).used(context)
     if start.kind == "range":
         end = derived([start], lambda text: halves(text)[1], start.column.heading)
-    alone = end is start and not (context.hints.start_column or context.hints.arrival_column)
-    closes = local if alone else _starts(context, end) if end and end is not start else None
+    if end is start:  # as under `Interval ending`, unless the user calls that the start
+        closes = None if context.hints.start_column or context.hints.arrival_column else local
+    else:
+        closes = _starts(context, end) if end else None
     return local, _starts(context, start, own_clock=False), closes

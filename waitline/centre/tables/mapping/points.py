@@ -156,7 +156,7 @@ def _dates_beside(profile: Profile, other: Profile) -> set[tuple[str, int | None
 
 
 def _open_orders(context: TableContext, profile: Profile, texts: list[str]) -> dict[str, list[int]]:
-    """Give the orders that nothing rules out, each with its days; the closest together first."""
+    """Give the orders that nothing rules out, closest days first: 01/02/2024 leaves two."""
     orders = ["dmy", "ymd"] if "." in texts[0] else list(ORDERS)
     orders = _least_contradicted(orders, [(text, None) for text in texts])
     if len(orders) > 1 and any(re.match(r"\d\d?\W\d|\d{5,8}$", text) for text in texts):

@@ -107,7 +107,7 @@ def _sorts_into_groups(profile: Profile) -> bool:
 def _note_queues(
     context: TableContext, groups: list[Profile], arrivals: Sequence[float], waits: Sequence[float]
 ) -> None:
-    """Point out a column that may name separate queues, unless --where chose among them."""
+    """Point out a column such as `Branch` that may name queues, unless --where chose by it."""
     large = [x for x in groups if LEAST_GROUP * len(x.counts) <= len(x.cells)]
     queues = [x for x in large if _keeps_own_order(x, arrivals, waits)]
     queues += [x for x in groups if x.says("site") and x.kind == "text" and not x.says("desk")]
@@ -187,7 +187,7 @@ def _all_but_served(context: TableContext, column: Profile | None) -> dict[Profi
 
 
 def _is_flag(profile: Profile) -> bool:
-    """Say whether a column answers yes or no to "answered?" or "abandoned?"."""
+    """Say whether a column such as `Answered` or `Abandoned` holds only yes and no."""
     asks = profile.says("handled", "lost", "ended") and not profile.says(UNKNOWN, "planned", "time")
     return asks and all(not x or says_only(x, "yes", "no") for x in profile.counts)
 
@@ -234,7 +234,7 @@ def _note_unknown(context: TableContext, profile: Profile, busy: Counter[str]) -
 
 
 def _lost_elsewhere(context: TableContext, profile: Profile, services: Sequence[float]) -> set[str]:
-    """Under any other heading, take only sure words; and point out values with no service."""
+    """Under other headings, take only sure words (`Abandoned`); note values with no service."""
     if any(says_only(value, "lost") for value in profile.counts):
         return _lost_outcomes(context, profile, services)
     busy = _busy(profile, services)

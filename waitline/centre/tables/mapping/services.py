@@ -137,7 +137,7 @@ def _finest(fields: list[Field]) -> list[Field]:
 
 
 def _rivals(times: Timeline, wait: Field | None) -> list[Field]:
-    """List the columns that may be the service, but no duration that is the whole stay."""
+    """List the possible services, but no `Duration` (8) that is `Wait` (3) plus `Talk` (5)."""
     services, durations = _most_certain(times, "service"), _most_certain(times, "duration")
     if billed := [x for x in services if x.profile.says("billed")]:
         return billed
@@ -219,7 +219,7 @@ def _check_rest(times: Timeline, choice: Choice, wait: Field) -> None:
 
 
 def _proved_duration(times: Timeline, choice: Choice) -> Field | None:
-    """Find the length between two times that no heading explains, if it is the only length."""
+    """Find the only length, if it lies between two unexplained times: 9:00, 9:05 and 5."""
     first, last = choice.arrival, choice.end
     worded = times.certainty("end", last) or times.certainty("arrival", first) >= LIKELY
     if worded or not (first and last):

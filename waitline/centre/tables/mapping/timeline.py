@@ -102,7 +102,7 @@ class Timeline:
         return bool(ahead) and (not any(ahead) or coarse)
 
     def period(self, first: Field, second: Field) -> float:
-        """Give the time in which the clock goes round between two columns, or 0 if it does not."""
+        """Give the clock's round between columns: a day for 23:58 and 0:03, but 0 for dates."""
         if "clock" not in (first.form.axis, second.form.axis):
             return 0
         if second.form.axis == "clock" and max(second.known, default=0) > DAY:

@@ -94,7 +94,7 @@ def _calls(context: TableContext, free: list[Profile]) -> tuple[Field, float | N
 
 
 def _unnamed_calls(context: TableContext, free: list[Profile]) -> Profile:
-    """Find calls that no heading names: the sum of two other counts, or the only numbers there."""
+    """Find calls that no heading names: a sum of two counts (20, 18, 2), or the only numbers."""
     calendar = ("day", "week", "month", "year", "hour", "interval")
     unlike = ("weight", "label", "desk", "id", "service", "work", "handled", "lost", *calendar)
     plain = [x for x in free if x.kind == "number" and not (x.unit or x.counts_up)]
@@ -149,7 +149,7 @@ def _rate_per(context: TableContext, calls: Profile) -> float | None:
 
 
 def rate_or_count(context: TableContext, calls: Profile, subject: str = "") -> Doubt:
-    """Ask whether a column of calls is a rate."""
+    """Ask whether a column of calls, such as `Arrival rate`, is a rate."""
     cause = "could be a rate or a count. A rate's heading must say per what, as in `calls per hour`"
     answer = Try({"calls_column": calls.option}, "a count")
     return context.about(calls, "calls", subject + cause, answer)

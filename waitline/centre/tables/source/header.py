@@ -117,6 +117,7 @@ def _likeliest(above: Cells, width: int, spaced: bool, hints: Hints) -> tuple[in
             row = row[1:]  # it stands behind a comment mark
         named, filled = is_named(row, hints), sum(bool(plain(cell)) for cell in row)
         spans = filled >= width - 1
+        # Split at spaces, any title has many cells, so there the width must be exact.
         fits = len(row) == width or (not spaced and (named or spans))
         wordy = is_wordy(row[: max(2, width)]) and not (spaced and is_comment(row))
         only_units = all(_is_units([cell]) for cell in row if cell)

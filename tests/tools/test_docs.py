@@ -76,13 +76,14 @@ def test_the_manual_has_every_page_and_its_links_one_place_to_go():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_every_path_that_is_named_exists(page):
-    """A path is written from the root, and "`name` in `file.py`" names something in that file."""
+    """A path is written from the root, and "`name` in `file.py`" is defined in that file."""
     text = page.read_text("utf-8")
     for path in re.findall(r"`(\.?[a-z]\w+/[a-z0-9_./]*)`", text):
         assert (ROOT / path).exists(), path
     for name, path in re.findall(r"`([\w.]+)`\s+in\s+`(\w+/[\w/]+\.py)`", text):
         for part in name.split("."):
-            assert re.search(rf"\b{part}\b", (ROOT / path).read_text("utf-8")), (name, path)
+            defined = rf"(?m)(def|class) {part}\b|^{part}\b"
+            assert re.search(defined, (ROOT / path).read_text("utf-8")), (name, path)
 
 
 @pytest.mark.parametrize("file", ["README.md", "main.py", "docs/start.md", "docs/decomposition.md"])

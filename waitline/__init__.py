@@ -56,5 +56,6 @@ def refuse_namesakes() -> None:
             raise SystemExit(2)
 
 
-if sys.argv[:1] != ["-m"]:  # __main__.py gets round them
+# __main__.py gets round them, and so does the finder of a hand-in, whose file names are dotted.
+if sys.argv[:1] != ["-m"] and os.path.basename(__file__) == "__init__.py":
     refuse_namesakes()

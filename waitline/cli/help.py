@@ -24,15 +24,20 @@ ALWAYS = (
 )
 
 
-def help_text(name: str, command: Command, short: bool) -> str:
+def help_text(name: str, short: bool) -> str:
     """Write the help of a command, or with no name that of the whole program."""
+    commands = [] if name else [f"  {x:<9} {load(x).summary}" for x in NAMES if is_here(x)]
+    listing = ["commands (each has its own -h and --help):", *commands]
+    if not (name or is_here("")):
+        return "\n".join(listing)
+    command = load(name)
     usage = [" ".join(filter(None, ["usage: waitline", name, "[OPTIONS]", command.positionals]))]
     parts = [usage, paragraph(command.summary[0].upper() + command.summary[1:])]
     if not name:
         usage += ["       waitline [OPTIONS] n lambda mu M"]
-        if listed := [f"  {each:<9} {load(each).summary}" for each in NAMES if is_here(each)]:
-            usage += ["       waitline COMMAND [OPTIONS]"]
-            parts.append(["commands (each has its own -h and --help):", *listed])
+    if commands:
+        usage += ["       waitline COMMAND [OPTIONS]"]
+        parts.append(listing)
     for heading, specs in (_main_options(command) if short else _groups(command)).items():
         parts.append([f"{heading}:", *(line for spec in specs for line in _entry(spec))])
     parts.append(["example:", *_example(command.example)])

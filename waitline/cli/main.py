@@ -19,6 +19,7 @@ from waitline.core.outputs.text import as_text
 from .commands import load
 
 DONE, INCONSISTENT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+PACKAGES = ("analytical.", "simulation.", "waitline.")
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -48,6 +49,8 @@ def main(words: Sequence[str] | None = None) -> int:
         closed = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
         return DONE if error.errno in (closed, errno.EPIPE) else _fail(error.strerror or str(error))
     except Exception as error:  # Python's own exit code, 1, would read as "inconsistent"
+        if isinstance(error, ModuleNotFoundError) and str(error.name).startswith(PACKAGES):
+            return _fail(f"this copy of Waitline leaves out {error.name}; use a whole copy")
         if os.environ.get("WAITLINE_DEBUG"):
             raise
         return _fail(f"Waitline failed with {error!r}; WAITLINE_DEBUG=1 shows where")

@@ -32,13 +32,13 @@ class _Parser(argparse.ArgumentParser):
 def parse(words: Sequence[str]) -> tuple[Command, Options]:
     """Read a command line."""
     name, words = _command(list(words))
-    command = load(name)
     for word in takewhile(lambda word: word != "--", words):
         if word in ("-h", "--help"):
             from .help import help_text
 
-            print(help_text(name, command, short=word == "-h"))
+            print(help_text(name, short=word == "-h"))
             raise SystemExit(0)
+    command = load(name)
     texts, loose = _build(name, command).parse_known_args(_whole_values(command, words))
     loose = [word for word in loose if word != "--"]
     for word in loose:

@@ -69,11 +69,14 @@ class Workers:
 
     def _open(self, jobs: int) -> Pool:
         """Start the pool. The modules that it needs are too slow to import for a small job."""
-        from .cluster import cluster
-        from .pools import processes
+        if self.scheduler:
+            from .cluster import cluster
 
-        opening = cluster(self.scheduler) if self.scheduler else processes(jobs)
-        self._pool = self._cleanup.enter_context(opening)
+            self._pool = self._cleanup.enter_context(cluster(self.scheduler))
+        else:
+            from .pools import processes
+
+            self._pool = self._cleanup.enter_context(processes(jobs))
         return self._pool
 
 

@@ -14,17 +14,19 @@ TOP = ("Makefile", "UsersManual.pdf", "FunctionalDecomposition.pdf")
 ANSWERS = ("answers.txt", "labelled.txt", "rates-first.txt")
 # Modules that the prompts reach only through an option, or only to be faster.
 NOT_NEEDED = {
+    "analytical.bounded",
+    "analytical.from_empty",
     "analytical.network",
     "simulation.fast.compiled",
     "simulation.variants",
-    "simulation.visits",
     "waitline.core.inputs.distributions",
     "waitline.core.judging.intervals",
     "waitline.core.outputs.files",
     "waitline.core.outputs.plot",
     "waitline.core.outputs.text_further",
-    "waitline.core.outputs.text_sweep",
     "waitline.core.parallel.cluster",
+    "waitline.core.theory.classes_and_tails",
+    "waitline.core.theory.formulas",
     "waitline.course.precision",
     "waitline.course.run_plot",
 }

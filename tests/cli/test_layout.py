@@ -1,5 +1,6 @@
 """The rules that keep the wings apart."""
 
+import re
 import shutil
 import sys
 from graphlib import TopologicalSorter
@@ -7,7 +8,7 @@ from graphlib import TopologicalSorter
 import pytest
 
 from tests.support import ANSWERS, ROOT, program
-from tools import PACKAGES
+from tools import PACKAGES, source_files
 from tools.imports import imports
 from waitline.cli.commands import HOMES
 
@@ -58,3 +59,9 @@ def test_a_wing_works_with_the_others_deleted(kept, tmp_path):
     for wing in gone:
         ran = program(*commands[wing][-1].split(), **there)
         assert ran.code == 2 and f"waitline/{wing}" in ran.err
+
+
+def test_a_name_stands_for_one_class():
+    texts = (path.read_text("utf-8") for path in source_files())
+    names = [name for text in texts for name in re.findall(r"(?m)^class (\w+)", text)]
+    assert len(names) > 100 and [name for name in names if names.count(name) > 1] == []

@@ -118,5 +118,7 @@ def test_the_hand_in_says_what_it_leaves_out(words, hand_in):
     assert ran.code == 2 and "leaves out" in ran.err
 
 
-def test_every_module_that_is_left_out_exists():
+def test_the_hand_in_lacks_nothing_that_its_modules_begin_by_importing(hand_in):
     assert submission.NOT_NEEDED.issubset(modules())
+    script = f"import finder, {', '.join(submission.needed())}"
+    assert program(command=[sys.executable, "-S", "-c", script], cwd=hand_in[1]) == (0, "", "")

@@ -79,6 +79,7 @@ def _date(text: str) -> str:
 class TableOptions(Unit):
     """How to read a table, where it leaves room for doubt. A column is a heading or a number."""
 
+    heading = "how to read the table (a column is a heading or a number)"
     unit: str | None = option(
         "--unit UNIT", _unit, "of plain values: milliseconds, seconds, minutes, hours or days"
     )

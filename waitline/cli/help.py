@@ -13,7 +13,7 @@ from .commands import NAMES, is_here, load
 WIDTH, INDENT = 80, 28  # of the screen, and of the options' meanings
 LONG_LIST = 14  # more options than this are hard to search without headings
 FEWEST = 3  # a class with fewer options than this is not worth a heading
-OTHERS = "other options"
+OTHERS = Options.heading
 SWEEPS = """A model option takes several values (-M 2 3 4) or a range (-M 1:10,
 --load 0.25:0.95:0.1). Numbers may be written 1e6, 100/30 or 80%, and rates and
 times with units: 20/h, 2.5min, 3min30s, every 6 min."""
@@ -60,30 +60,15 @@ def _groups(command: Command) -> dict[str, list[Spec]]:
         return {"options": [*specs.values(), *ALWAYS]}
     groups: dict[str, list[Spec]] = {}
     for field, spec in specs.items():
-        declarer = next(x for x in reversed(command.options.__mro__) if field in vars(x))
-        heading = _by_kind(spec) or _heading(declarer)
-        groups.setdefault(heading, []).append(spec)
+        declarer: type[Options] = next(
+            x for x in reversed(command.options.__mro__) if field in vars(x)
+        )
+        groups.setdefault(declarer.heading, []).append(spec)
     small = [heading for heading, group in groups.items() if len(group) < FEWEST]
     others = [spec for each in dict.fromkeys([*small, OTHERS]) for spec in groups.pop(each, [])]
-    own = _heading(command.options)
+    own = command.options.heading
     order = sorted(groups, key=lambda x: (not any(s.required for s in groups[x]), x != own))
     return {**{heading: groups[heading] for heading in order}, OTHERS: [*others, *ALWAYS]}
-
-
-def _by_kind(spec: Spec) -> str:
-    """Give the heading of an option that belongs with its like, whichever class declares it."""
-    if spec.sets in ("n", "time"):
-        return "the simulation"
-    if spec.help.startswith("target:") or spec.flags == ["--shrinkage"]:
-        return "the targets"
-    return "the table's columns" if spec.flags[0].endswith("-column") else ""
-
-
-def _heading(declarer: type) -> str:
-    """Give a class's `heading`, or else the first sentence of its docstring."""
-    sentence = (declarer.__doc__ or OTHERS).partition(".")[0]
-    usual = OTHERS if declarer is Options else sentence[0].lower() + sentence[1:]
-    return str(vars(declarer).get("heading", usual))
 
 
 def _entry(spec: Spec) -> list[str]:

@@ -88,6 +88,7 @@ class Options:
     dataclasses would take a tenth of the four prompts' time to set up.
     """
 
+    heading = "other options"  # under which --help lists those that a class declares
     unit: str | None = None  # of the rates and times; most commands make it an option
     format: str = preset(
         "text", option("--format text|json|csv", choice("text", "json", "csv"), "of the report")

@@ -12,8 +12,9 @@ from waitline.core.errors import InputError
 from waitline.core.inputs.numbers import COUNT, DURATION
 from waitline.core.judging.usual_ranges import arrivals_in, sure_work
 from waitline.core.limits import LISTED
-from waitline.core.options import MODEL_SWEEPS, Estimate, Question
+from waitline.core.options import MODEL_SWEEPS, Estimate
 from waitline.core.outputs.report import Report
+from waitline.core.textbook_options import Question
 
 from .run import checked_stop, run
 

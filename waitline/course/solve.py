@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from simulation import Station
 from waitline.core.command import Command
-from waitline.core.options import MODEL_SWEEPS, Question
+from waitline.core.options import MODEL_SWEEPS
 from waitline.core.outputs import live
 from waitline.core.outputs.report import Report
 from waitline.core.result import Result
+from waitline.core.textbook_options import Question
 from waitline.core.theory import described, theory_of
 
 

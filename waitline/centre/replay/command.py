@@ -26,6 +26,7 @@ from .text import reading_parts, replay_parts
 class ReplayOptions(Engine, TableOptions):
     """The channels, and how to read the log."""
 
+    heading = "the channels"
     servers: int | None = option("-M --servers M", CHANNELS, "channels", "servers")
     capacity: int | None = option(
         "--capacity K", CHANNELS, "places, those in service too", "capacity"

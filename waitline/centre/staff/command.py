@@ -11,10 +11,11 @@ from waitline.centre.options import Targets
 from waitline.core.command import Command, choice, listed, option, switch
 from waitline.core.errors import InputError
 from waitline.core.inputs.numbers import CHANNELS_OR_INF, SHARE, UNLIMITED
-from waitline.core.options import VARIANT_SWEEPS, Engine, Spread, Textbook
+from waitline.core.options import VARIANT_SWEEPS, Engine, Spread
 from waitline.core.outputs import live
 from waitline.core.outputs.report import Report
 from waitline.core.parallel.workers import Workers
+from waitline.core.textbook_options import Textbook
 
 from .rate_search import RateSearch
 from .study import UNEQUAL, search_for, staff

@@ -28,6 +28,7 @@ HEADING = "another program's numbers"
 class CheckOptions(Model):
     """The model that the numbers are for."""
 
+    heading = "the program's run"
     n: int | None = option("-n N", COUNT, "arrivals that the program simulated", "n")
     formulas: bool = switch("--formulas", "judge analytical values only; takes no -n")
     answers: tuple[str, ...] = listed(

@@ -1,0 +1,1 @@
+"""`waitline network`: stations in series, with feedback, closed, or blocking."""

@@ -12,6 +12,7 @@ LEAST_RATE, MOST_RATE = 1e-12, 1e12
 STATES, CLASSES = 100_000, 100
 # Of a plan: its busiest interval's load and calls, its rows, and the sum of their loads.
 AGENTS, CALLS, INTERVALS, AGENT_INTERVALS = 5000, 100_000, 3000, 500_000
+STATIONS, POPULATION = 200, 10_000  # of a network
 SWEEP_POINTS = 10_000
 REPLICATIONS = 10_000
 ANSWER_BYTES = 1_000_000

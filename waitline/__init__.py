@@ -7,7 +7,18 @@ from importlib.machinery import PathFinder
 from typing import TYPE_CHECKING
 
 __version__ = "1.1.0"
-__all__ = ["InputError", "Result", "Station", "Workers", "check", "plan", "run", "solve", "staff"]
+__all__ = [
+    "InputError",
+    "Result",
+    "Station",
+    "Workers",
+    "check",
+    "network",
+    "plan",
+    "run",
+    "solve",
+    "staff",
+]
 
 ROOT = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
 _HOMES = {
@@ -17,6 +28,7 @@ _HOMES = {
     "Workers": ".core.parallel.workers",
     "run": ".course.run",
     "solve": ".course.solve",
+    "network": ".course.network.study",
     "check": ".grading.check.study",
     "staff": ".centre.staff.study",
     "plan": ".centre.plan.study",
@@ -30,6 +42,7 @@ if TYPE_CHECKING:
     from .core.errors import InputError
     from .core.parallel.workers import Workers
     from .core.result import Result
+    from .course.network.study import network
     from .course.run import run
     from .course.solve import solve
     from .grading.check.study import check

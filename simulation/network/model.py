@@ -19,3 +19,8 @@ class NetworkStation:
     capacity: int | None = None  # places, those in service too
     blocks: bool = False  # whoever comes from another station and finds it full waits there
     population: int = 0  # above 0 at one station of a closed network
+
+    @property
+    def is_think_time(self) -> bool:
+        """Say whether it is a delay with the population, which the network's L and W leave out."""
+        return bool(self.population) and self.servers is None

@@ -13,6 +13,7 @@ HOMES = {
     "": ("course", "prompts_command"),
     "run": ("course", "run_command"),
     "solve": ("course", "solve"),
+    "network": ("course", "network.command"),
     "packets": ("course", "packets"),
     "factory": ("course", "factory"),
     "pipeline": ("course", "pipeline"),

@@ -30,7 +30,7 @@ FURTHER = {
     "Lq_max": "longest line",
 }
 SHARES = ("Po", "rho", "Pwait", "Pblock", "Pabandon", "service_level")  # these lie in 0..1
-NESTED = ("neighbours", "runs", "classes", "intervals")  # fields that hold further results
+NESTED = ("neighbours", "runs", "classes", "intervals", "stations")  # these hold further results
 CLASS_MEASURES = ("L", "W", "Lq", "Wq", "rho", "Pwait")
 
 
@@ -97,6 +97,10 @@ class Result:
     servers_on_shift: int | None = None
     closed: bool | None = None
     shifts: list[dict[str, Any]] = field(default_factory=list)
+    # A network's stations, the busiest one, and those that can lock one another.
+    stations: list[Result] = field(default_factory=list)
+    bottleneck: str | None = None
+    deadlock: list[str] = field(default_factory=list)
 
     def nested(self) -> Result:
         """Move the values under a PartKey to `states`, `classes` and `channels`."""

@@ -41,10 +41,19 @@ def _cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def _in_one_cell(value: object) -> object:
+    """Write an input that is a list, or a station's routes, as words."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {chance}" for name, chance in value.items())
+    return " ".join(map(str, value)) if isinstance(value, list) else value
+
+
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     """Flatten an entry: inputs under their own names, and the rest as section_key."""
     row = {"folder": entry["folder"]} if "folder" in entry else dict(entry.pop("inputs"))
-    row = {key: " ".join(map(str, x)) if isinstance(x, list) else x for key, x in row.items()}
+    row = {key: _in_one_cell(value) for key, value in row.items()}
+    for place, own in enumerate(entry.get("stations", ()), 1):
+        entry[f"station{place}"] = {k: x for k, x in _flat(own).items() if k != "notes"}
     for rank, own in enumerate(entry.get("classes", ()), 1):
         entry[f"class{rank}"] = {k: x for k, x in _flat(own).items() if k not in ("class", "notes")}
     if row.get("servers", 1) is None:

@@ -128,7 +128,7 @@ def _curves(axes: Any, report: Report, key: str) -> None:
         xs, results = zip(*points)
         _series(axes, xs, results, key, f"C{index}", label if len(groups) <= MOST_IN_LEGEND else "")
     _legend(axes, report)
-    symbol, meaning = INPUTS.get(along, ("scenario", ""))
+    symbol, meaning = INPUTS.get(along, (along or "scenario", ""))
     if along == "time" and report.command == "run":
         meaning = "when arrivals end"
     axes.set_xlabel(f"{symbol}: {meaning.partition(' (mean')[0]}"[:46].rstrip(": "))

@@ -65,6 +65,7 @@ EXERCISES = {
         "Pblock": ("P_loss", "share dropped"),
     },
     "factory": {key: (key, MEANINGS[key]) for key in ("L", "W", "Pblock", "rho")},
+    "network": {key: (key, MEANINGS[key]) for key in ("L", "W", "throughput")},
     "pipeline": {
         "W": ("W", "average packet delay"),
         "rho": ("rho", "server utilization"),
@@ -158,7 +159,7 @@ class Report(NamedTuple):
 
 def symbol_of(result: Result, key: str) -> str:
     """Name a swept input as it was given."""
-    return getattr(result.inputs.get(key), "heading", "") or INPUTS[key][0]
+    return getattr(result.inputs.get(key), "heading", "") or INPUTS.get(key, (key,))[0]
 
 
 def label(result: Result, key: str) -> str:

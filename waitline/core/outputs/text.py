@@ -75,8 +75,8 @@ def header(report: Report, width: int = 0) -> list[str]:
     return lines
 
 
-def comparison(report: Report) -> list[str]:
-    """Set one result's values side by side, a row to a measure."""
+def comparison(report: Report, width: int = 6) -> list[str]:
+    """Set one result's values side by side, a row to a measure whose symbol gets `width`."""
     result, measures = report.results[0], report.measures()
     theory, simulated = result.analytical, result.simulated
     name = "approximate" if result.approximation else "analytical"
@@ -101,7 +101,7 @@ def comparison(report: Report) -> list[str]:
         ("fits", result.given or result.fits, lambda key: _yes(result.fits.get(key))),
     ]
     shown = {heading: map(cell, measures) for heading, applies, cell in columns if applies}
-    width = max([6, *(len(key) for key in measures if key.startswith(("W_", "Wq_")))])
+    width = max([width, *(len(key) for key in measures if key.startswith(("W_", "Wq_")))])
     names = [f"{symbol:<{width}} {meaning}" for symbol, meaning in measures.values()]
     return table([["measure", *shown]], list(zip(names, *shown.values())), left=1) if names else []
 

@@ -85,7 +85,7 @@ def further_tables(report: Report) -> Parts:
         point = [f"At {report.point(result, report.swept)}:"] if report.swept else []
         parts += [
             point + lines
-            for lines in (_classes(result), _channels(result), _states(result))
+            for lines in (_classes(result), _channels(result), states_table(result))
             if lines
         ]
     return parts
@@ -133,7 +133,7 @@ def _channels(result: Result) -> list[str]:
     return table([list(columns)], list(zip(*columns.values())))
 
 
-def _states(result: Result) -> list[str]:
+def states_table(result: Result) -> list[str]:
     """Give the share of time with each number present."""
     shown = [key for key in STATES if key in result.states]
     if not shown:

@@ -243,10 +243,11 @@ def _routes(words: list[str], names: tuple[str, ...]) -> list[str]:
 
 def _values(key: str, words: list[str]) -> list[str]:
     """Give a setting's values, with units joined to their numbers and ranges written out."""
-    reader = READERS[key]
-    words = [word.replace(" ", "") if compound(word) else word for word in words]
-    texts = re.sub(r"(?<=[0-9]) m\b", "m", glued(" ".join(words))).split()
-    if getattr(reader, "timed", ""):
+    # A word in quotes is one value if it reads as one, but "5 100" is two and not 5,100.
+    texts = [part for word in words for part in re.split(r"(?<=[0-9]) +(?=[0-9])", word)]
+    if not all(numbers.succeeds(partial(read_value, key), text) for text in texts):
+        texts = glued(" ".join(words)).split()
+    if getattr(READERS[key], "timed", ""):
         one = clock_spelling(texts[0]) or "".join(texts)
         if compound(one) and one != texts[0]:
             live.warn(f"{key}={' '.join(texts)} is a sweep; for one time, write {one}")

@@ -148,6 +148,8 @@ def _routes_for_visits(sections: Sequence[Section], home: int | None) -> list[Ro
 def _timing(section: Section, keys: Sequence[str], unit: str | None) -> tuple[float, str]:
     """Give the rate and the distribution of the SERVICE or the ARRIVALS. No arrivals are 0."""
     name, mean, rate, deviation = (in_unit(_value(section, key), unit) for key in keys)
+    if rate == 0 and name:
+        raise _error(section, "lambda", f"[{section.name}] has arrivals, so lambda cannot be 0")
     try:
         rate, shape = rate_and_name(
             name or "", 1 / mean if mean else rate or 0.0, deviation, keys[0]

@@ -43,6 +43,8 @@ def read_routes(text: str, names: tuple[str, ...]) -> Routes:
     places = {folded(name): place for place, name in enumerate(names)}
     parts = re.split("[,;]", DECIMAL_COMMA.sub(r"\1.", folded(text)))
     parts = [part.strip() for part in parts if part.strip()]
+    if not parts:
+        raise ValueError("is empty; name the next station, or leave the key out if all leave here")
     chances: dict[int, Fraction] = {}
     for part in parts:
         name, chance = _name_and_chance(part, places)
@@ -91,14 +93,17 @@ def _no_station(name: str, names: Sequence[str]) -> str:
 
 def without_comment(text: str, names: Sequence[str]) -> str:
     """Cut a `to` at the semicolon that begins a comment, and keep those that part routes."""
-    known = [folded(name) for name in names]
-    station = "|".join(map(re.escape, known))
+    station = "|".join(re.escape(folded(name)) for name in names)
     chance = r"(?:[0-9.,]+ ?%|0?[.,][0-9]+|[0-9]+/[0-9]+)"
-    route = rf"(?:{station})[ :=(]+{chance}|(?:{chance} )?(?:{station})$|[^,]* {chance}(?:,|$)"
+    # "b 20%", "20% to b", "b", or a chance behind a misspelt name.
+    route = (
+        rf"(?:{station})[ :=(]+{chance}|(?:{chance} (?:to )?)?(?:{station})$|[^,]* {chance}(?:,|$)"
+    )
     kept, *parts = text.split(";")
     for part in parts:
         spaced = kept[-1:].isspace()  # as a comment is in any INI file
-        if not (re.match(route, folded(part)) or (not spaced and re.search("[0-9]", part))):
+        like_a_route = route if spaced else rf"{route}|.*[0-9]|.* (?:{station})$"
+        if not re.match(like_a_route, folded(part)):
             break
         if spaced:
             raise ValueError(

@@ -7,7 +7,7 @@ from statistics import median, quantiles
 from typing import Any
 
 from analytical.nodes import Node, flows_of
-from waitline import network
+from waitline import Result, network
 
 Stations = dict[str, dict[str, Any]]
 
@@ -62,6 +62,13 @@ def random_network(seed: int, busy: bool) -> Stations:
     return stations
 
 
+def error_of(result: Result) -> float:
+    """Give the distance from the simulated W to the approximate one, as a share of the former."""
+    approximate, simulated = result.analytical["W"], result.simulated["W"]
+    assert approximate is not None
+    return abs(approximate / simulated - 1)
+
+
 def measure(seeds: range, busy: bool) -> None:
     """Print how far the approximate W lies from the simulated one."""
     whole, stations, noise = [], [], []
@@ -71,12 +78,12 @@ def measure(seeds: range, busy: bool) -> None:
         if "W" not in theory.analytical or not theory.approximation:
             continue
         result = network(model, n=ARRIVALS, warmup=ARRIVALS // 20, seed=seed)
-        whole.append(abs(result.analytical["W"] / result.simulated["W"] - 1))
+        whole.append(error_of(result))
         low, high = result.interval["W"]
         noise.append((high - low) / (high + low))
         for written, station in zip(model.values(), result.stations):
             if written["servers"] != "inf":  # a delay's W is exact
-                stations.append(abs(station.analytical["W"] / station.simulated["W"] - 1))
+                stations.append(error_of(station))
     print(f"{'Busy and regular' if busy else 'Mixed'}: {len(whole)} of {len(seeds)} approximated")
     rows = {"network's W": whole, "stations' W": stations, "network's 95% half-width": noise}
     for name, errors in rows.items():

@@ -6,15 +6,18 @@ least when linked states have numbers that lie close together.
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Mapping, Sequence
-from math import fsum
-from operator import mul
+from math import fsum, sqrt
+from operator import mul, sub
 
 Rates = Sequence[Mapping[int, float]]
+Move = tuple[int, int]  # from one state to another
+Vector = list[float]
 
-MOST_STEPS = 40_000_000  # of elimination; a wider chain is iterated
-MOST_VISITS = 30_000_000  # to a move or a state, counted once for each cycle of the iteration
-TINY = 1e-150  # stands for less, so that nothing is divided by 0
+MOST_STEPS = 30_000_000  # of elimination; a wider chain is iterated
+MOST_WORK = 25_000_000  # of iteration: cycles times moves, with a state counted as five moves
+TINY = 1e-150  # stands for anything less, so that nothing is divided by 0
 
 
 def stationary(rates: Rates) -> list[float]:
@@ -28,7 +31,7 @@ def long_run(rates: Rates) -> list[float]:
     return _scaled(_eliminate(rates)) if _steps(rates) <= MOST_STEPS else _iterate(rates)
 
 
-def _scaled(weights: Sequence[float]) -> list[float]:
+def _scaled(weights: Sequence[float]) -> Vector:
     total = fsum(weights)
     return [weight / total for weight in weights]
 
@@ -49,13 +52,13 @@ def _steps(rates: Rates) -> int:
     return sum((state - low) ** 2 for state, low in enumerate(_band(rates)))
 
 
-def _eliminate(rates: Rates) -> list[float]:
+def _eliminate(rates: Rates) -> Vector:
     """Take the states out one by one, adding the ways through each to those that remain.
 
     Nothing is subtracted, so small weights keep their digits (Grassmann, Taksar and Heyman, 1985).
     """
     lowest = _band(rates)
-    rows: dict[int, list[float]] = {}  # a state's rates to those from its lowest to the last
+    rows: dict[int, Vector] = {}  # a state's rates to those from its lowest to the last
     into = []
     for last in range(len(rates) - 1, 0, -1):
         low = lowest[last]
@@ -77,5 +80,145 @@ def _eliminate(rates: Rates) -> list[float]:
     return weights
 
 
-def _iterate(rates: Rates) -> list[float]:
+def _iterate(rows: Rates) -> Vector:
+    """Improve a guess until it stops moving, and the flows into and out of the states balance."""
+    moves = [(state, to) for state, row in enumerate(rows) for to in row]
+    rates = [rate for row in rows for rate in row.values()]
+    weights = _scaled([1.0] * len(rows))
+    for cycle in range(MOST_WORK // (len(moves) + 5 * len(rows))):
+        if cycle in (0, 3) or cycle % 40 == 10:  # the best lumps depend on the weights
+            level, mixer = _Level(moves, rates, weights), _Mixer()
+        better = level.improve(rates, weights)
+        change = list(map(sub, better, weights))
+        if fsum(map(abs, change)) < 1e-11 and _imbalance(moves, rates, better) < 1e-11:
+            return better
+        weights = mixer.mix(better, change)
     raise OverflowError("its Markov chain takes too long to solve")
+
+
+class _Mixer:
+    """Mixes the last few guesses so that their changes nearly cancel (Anderson acceleration)."""
+
+    def __init__(self) -> None:
+        self.last: tuple[Vector, Vector] | None = None
+        # Differences between guesses, each with that between their changes, kept orthonormal.
+        self.history: deque[tuple[Vector, Vector]] = deque(maxlen=6)
+
+    def mix(self, guess: Vector, change: Vector) -> Vector:
+        """Give the next guess, whose weights stay above 0."""
+        if self.last:
+            step, turn = _less(guess, 1, self.last[0]), _less(change, 1, self.last[1])
+            for old_step, old_turn in self.history:
+                part = _dot(turn, old_turn)
+                step, turn = _less(step, part, old_step), _less(turn, part, old_turn)
+            size = sqrt(_dot(turn, turn)) or 1.0
+            self.history.append(([x / size for x in step], [x / size for x in turn]))
+        self.last = guess, change
+        mixed = guess
+        for step, turn in self.history:
+            mixed = _less(mixed, _dot(change, turn), step)
+        return _scaled([max(new, old / 10) for new, old in zip(mixed, guess)])
+
+
+def _dot(values: Vector, others: Vector) -> float:
+    total = 0.0  # added in order, so alike on every Python; fsum is slow on numbers far apart
+    for product in map(mul, values, others):
+        total += product
+    return total
+
+
+def _less(values: Vector, times: float, others: Vector) -> Vector:
+    return [value - times * other for value, other in zip(values, others)]
+
+
+class _Level:
+    """A chain whose closely linked states are lumped into those of a smaller one, and so on down.
+
+    Balancing each state against its neighbours mends the fine errors in a guess at the weights.
+    The smaller chain mends the broad ones.
+    """
+
+    def __init__(self, moves: list[Move], rates: Vector, weights: Vector) -> None:
+        self.moves = moves
+        self.into: list[list[tuple[int, int]]] = [[] for _ in weights]  # (source, move's number)
+        for number, (source, to) in enumerate(moves):
+            self.into[to].append((source, number))
+        self.lumps = lumps = _lumps(moves, rates, weights)
+        self.between: dict[Move, int] = {}  # numbers the moves between lumps
+        self.crossing = [
+            (source, number, self.between.setdefault((lumps[source], lumps[to]), len(self.between)))
+            for number, (source, to) in enumerate(moves)
+            if lumps[source] != lumps[to]
+        ]
+        lumped, totals = self._lumped(rates, weights)
+        wide = _steps(self._rows(lumped, totals)) > 30_000
+        self.below = _Level(list(self.between), lumped, totals) if wide else None
+
+    def _rows(self, lumped: Vector, totals: Vector) -> Rates:
+        rows: list[dict[int, float]] = [{} for _ in totals]
+        for (source, to), rate in zip(self.between, lumped):
+            rows[source][to] = rate
+        return rows
+
+    def _lumped(self, rates: Vector, weights: Vector) -> tuple[Vector, Vector]:
+        """Give the rates between the lumps, and their weights."""
+        totals = [0.0] * (max(self.lumps) + 1)
+        for lump, weight in zip(self.lumps, weights):
+            totals[lump] += weight
+        flows = [0.0] * len(self.between)
+        for source, number, between in self.crossing:
+            flows[between] += weights[source] * rates[number]
+        return [flow / totals[lump] for flow, (lump, _) in zip(flows, self.between)], totals
+
+    def _balanced(self, rates: Vector, leaving: Vector, weights: Vector, way: int) -> Vector:
+        """Match each state's flow out to its flow in, going up (1) or down (-1) the states."""
+        into, weights = self.into, list(weights)
+        for state in range(len(weights))[::way]:
+            flow = 0.0
+            for source, number in into[state]:
+                flow += weights[source] * rates[number]
+            weights[state] = flow / leaving[state] + TINY
+        return weights
+
+    def improve(self, rates: Vector, weights: Vector) -> Vector:
+        """Give a better guess at the weights."""
+        leaving = [TINY] * len(weights)
+        for (source, _), rate in zip(self.moves, rates):
+            leaving[source] += rate
+        weights = _scaled(self._balanced(rates, leaving, weights, 1))
+        lumped, totals = self._lumped(rates, weights)
+        if self.below:
+            wanted = self.below.improve(lumped, totals)
+        else:
+            wanted = _scaled(_eliminate(self._rows(lumped, totals)))
+        # Lumps make too little of a broad error, so small corrections are stretched by 40%.
+        ratios = [new / old for new, old in zip(wanted, totals)]
+        scales = [x * (0.6 + 0.4 * x) if 0.5 < x < 2 else x for x in ratios]
+        weights = [weight * scales[lump] for weight, lump in zip(weights, self.lumps)]
+        return _scaled(self._balanced(rates, leaving, weights, -1))
+
+
+def _imbalance(moves: list[Move], rates: Vector, weights: Vector) -> float:
+    """Give the share of all flow by which the states' flows in and out differ."""
+    flows = [weights[source] * rate for (source, _), rate in zip(moves, rates)]
+    gains = [0.0] * len(weights)
+    for (source, to), flow in zip(moves, flows):
+        gains[source] -= flow
+        gains[to] += flow
+    return fsum(map(abs, gains)) / fsum(flows)
+
+
+def _lumps(moves: list[Move], rates: Vector, weights: Vector) -> list[int]:
+    """Let each state, the busiest first, gather the neighbours that it trades with most."""
+    trade: list[dict[int, float]] = [{} for _ in weights]
+    for (source, to), rate in zip(moves, rates):
+        trade[source][to] = trade[to][source] = trade[to].get(source, 0.0) + weights[source] * rate
+    heads: dict[int, int] = {}
+    for state in sorted(range(len(trade)), key=lambda at: -max(trade[at].values())):
+        if state not in heads:
+            flows = trade[state]
+            most = max(flows, key=flows.__getitem__)
+            free = [at for at in flows if at not in heads and flows[at] >= flows[most] / 4]
+            heads.update(dict.fromkeys([state, *free], state if free else heads[most]))
+    numbers: dict[int, int] = {}
+    return [numbers.setdefault(heads[state], len(numbers)) for state in range(len(trade))]

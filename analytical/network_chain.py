@@ -48,23 +48,23 @@ def _cut_far_enough(nodes: Sequence[Node], room: list[int], endless: Sequence[in
     A line that is often at its cut is tried as endless. It stays so if it then gains on average.
     """
     lines = [at for at, node in enumerate(nodes) if not node.capacity and at not in endless]
-    untried = {place for place in lines if nodes[place].servers}
+    untried = set(lines)
     while True:
         chain = _Chain(nodes, room, endless)
         cuts = {place: chain.next_cut(place) for place in lines}
         if all(cut == room[place] for place, cut in cuts.items()):
             return chain
         for place in lines:
-            at_cut = chain.chances(place)[-1]
-            if place in untried and at_cut > 0.5 / room[place]:
+            servers, at_cut = nodes[place].servers, chain.chances(place)[-1]
+            if not servers:  # a delay has no last channel: it is endless if some are always blocked
+                if at_cut > 0.01 and chain.unblocked(place) < 1e-6:
+                    chain.endless = [*endless, place]
+                    return chain
+            elif place in untried and at_cut * (room[place] - servers) > 0.5:
                 untried.remove(place)
                 trial = _cut_far_enough(nodes, room, [*endless, place])
                 if trial.load(place) > 1 - 1e-9:
                     return trial
-            # A delay has no last channel to fill. It is endless once some are always blocked.
-            if not nodes[place].servers and at_cut > 0.01 and chain.unblocked(place) < 1e-8:
-                chain.endless = [*endless, place]
-                return chain
         room = [cuts.get(place, size) for place, size in enumerate(room)]
 
 

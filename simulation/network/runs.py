@@ -104,7 +104,7 @@ class Recorder(Component):
 
     def stop(self) -> None:
         """Put the clock back to the last departure, where a drained run ends."""
-        self.network.now = max(self._since, *(point.changed for point in self.points))
+        self.network.now = max(self._since, *(point.last_departure for point in self.points))
 
 
 def run_network(

@@ -33,7 +33,10 @@ class DeadlockError(Exception):
 
 @dataclass
 class Sums:
-    """What a station saw in a stretch of time."""
+    """What a station saw in a stretch of time.
+
+    A stay is added to a time in two steps: its start is subtracted, and later its end is added.
+    """
 
     present: float = 0.0  # customers x time, and the parts of that spent waiting and blocked
     waiting: float = 0.0
@@ -73,11 +76,12 @@ class ServicePoint(Component):
         self.censuses: list[Census] = []
         self.sums, self.present, self.blocks = Sums(), 0, station.blocks
         self.servers, self.capacity = station.servers or inf, station.capacity or inf
-        self.changed = 0.0  # when the sums were last brought up to date
+        self.last_departure = 0.0
         self._ends: list[float] = []  # of the services under way, as a heap
         self._held: deque[ServicePoint] = deque()  # where those blocked by this station sit
         self._blocked_by: list[ServicePoint] = []  # one entry for each blocked channel here
         self._edges = list(accumulate(chance for _, chance in station.routes))
+        self._branches = any(edge < 1 for edge in self._edges)
         self._service_timer, self.door = Timer(self, self._finish), Timer(self, self._arrive)
         seed, own = network.seed, f"station {station.name.casefold()} {replication}"
         self._random = stream(seed, f"{own} routing").random
@@ -87,32 +91,27 @@ class ServicePoint(Component):
             self.door.set(next(self._gaps))
 
     def take_sums(self) -> Sums:
-        """Give the sums since they were last taken."""
-        self._catch_up(self.network.now)
-        sums, self.sums = self.sums, Sums()
+        """Give the sums since they were last taken. Stays under way end now, and start anew."""
+        under_way = self.present, max(0, self.present - self.servers), len(self._blocked_by)
+        present, waiting, blocked = (count * self.network.now for count in under_way)
+        sums, self.sums = self.sums, Sums(-present, -waiting, -blocked)
+        sums.present += present
+        sums.waiting += waiting
+        sums.blocked += blocked
         return sums
 
     def enter(self) -> None:
         """Take in a customer for whom there is room."""
-        now = self.network.now
-        self._catch_up(now)
+        now, sums = self.network.now, self.sums
         self.present += 1
-        self.sums.entered += 1
+        sums.entered += 1
+        sums.present -= now
         if self.present <= self.servers:
             self._serve(now)
+        else:
+            sums.waiting -= now
         for census in self.censuses:
             census.change(now, 1)
-
-    def _catch_up(self, now: float) -> None:
-        """Add the time since the last change to the sums."""
-        if present := self.present:
-            sums, span = self.sums, now - self.changed
-            sums.present += present * span
-            if present > self.servers:
-                sums.waiting += (present - self.servers) * span
-            if self._blocked_by:
-                sums.blocked += len(self._blocked_by) * span
-        self.changed = now
 
     def _serve(self, now: float) -> None:
         """Begin a service. The timer is always set for the one that ends first."""
@@ -145,7 +144,7 @@ class ServicePoint(Component):
         heappop(self._ends)
         if self._ends:
             self._service_timer.set(self._ends[0])
-        way = bisect_right(self._edges, self._random())
+        way = bisect_right(self._edges, self._random()) if self._branches else 0
         if way < len(self.outputs):
             self.outputs[way].send(self)
         else:
@@ -165,7 +164,7 @@ class ServicePoint(Component):
             sender._release()
         else:
             self._held.append(sender)
-            sender._catch_up(self.network.now)
+            sender.sums.blocked -= self.network.now
             sender._blocked_by.append(self)
             sender._look_for_deadlock()
 
@@ -176,16 +175,19 @@ class ServicePoint(Component):
         while station._held:
             station.enter()
             freed, station = station, station._held.popleft()
-            station._leave()
             station._blocked_by.remove(freed)
+            station.sums.blocked += self.network.now
+            station._leave()
 
     def _leave(self) -> None:
         """Count a visit that has ended, and give its channel to the head of the line."""
-        now = self.network.now
-        self._catch_up(now)
+        now = self.last_departure = self.network.now
+        sums = self.sums
         self.present -= 1
-        self.sums.visits += 1
+        sums.visits += 1
+        sums.present += now
         if self.present >= self.servers:
+            sums.waiting += now
             self._serve(now)
         for census in self.censuses:
             census.change(now, -1)

@@ -53,7 +53,7 @@ docs: $(VENV)/ready
 
 bench: $(VENV)/ready
 	$(VENV)/bin/python -m pip install --quiet --editable ".[bench]"
-	@missed=0; for part in speed scaling planning; do \
+	@missed=0; for part in speed scaling planning networks; do \
 	$(VENV)/bin/python -m benchmarks.$$part || missed=1; done; exit $$missed
 
 submission:

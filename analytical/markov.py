@@ -85,14 +85,19 @@ def _iterate(rows: Rates) -> Vector:
     moves = [(state, to) for state, row in enumerate(rows) for to in row]
     rates = [rate for row in rows for rate in row.values()]
     weights = _scaled([1.0] * len(rows))
+    drift = 0.0  # how far the guess has moved since its states were lumped
+    near = False  # shortcuts are safe only near the answer
     for cycle in range(MOST_WORK // (len(moves) + 5 * len(rows))):
-        if cycle in (0, 3) or cycle % 40 == 10:  # the best lumps depend on the weights
-            level, mixer = _Level(moves, rates, weights), _Mixer()
-        better = level.improve(rates, weights)
+        if drift > 1.5 or cycle % 70 == 0:  # the best lumps depend on the weights
+            level, mixer, drift = _Level(moves, rates, weights), _Mixer(), 0.0
+        better = level.improve(rates, weights, 0.2 if near else 0.0)
         change = list(map(sub, better, weights))
-        if fsum(map(abs, change)) < 1e-11 and _imbalance(moves, rates, better) < 1e-11:
+        size = fsum(map(abs, change))
+        if size < 1e-11 and _imbalance(moves, rates, better) < 1e-11:
             return better
-        weights = mixer.mix(better, change)
+        weights = mixer.mix(better, change) if near else better
+        drift += size
+        near = size < 0.05 or (near and drift <= 1.5)
     raise OverflowError("its Markov chain takes too long to solve")
 
 
@@ -151,7 +156,7 @@ class _Level:
             if lumps[source] != lumps[to]
         ]
         lumped, totals = self._lumped(rates, weights)
-        wide = _steps(self._rows(lumped, totals)) > 30_000
+        wide = _steps(self._rows(lumped, totals)) > 300_000
         self.below = _Level(list(self.between), lumped, totals) if wide else None
 
     def _rows(self, lumped: Vector, totals: Vector) -> Rates:
@@ -180,7 +185,7 @@ class _Level:
             weights[state] = flow / leaving[state] + TINY
         return weights
 
-    def improve(self, rates: Vector, weights: Vector) -> Vector:
+    def improve(self, rates: Vector, weights: Vector, stretch: float) -> Vector:
         """Give a better guess at the weights."""
         leaving = [TINY] * len(weights)
         for (source, _), rate in zip(self.moves, rates):
@@ -188,12 +193,12 @@ class _Level:
         weights = _scaled(self._balanced(rates, leaving, weights, 1))
         lumped, totals = self._lumped(rates, weights)
         if self.below:
-            wanted = self.below.improve(lumped, totals)
+            wanted = self.below.improve(lumped, totals, stretch)
         else:
             wanted = _scaled(_eliminate(self._rows(lumped, totals)))
-        # Lumps make too little of a broad error, so small corrections are stretched by 40%.
+        # Lumps make too little of a broad error, so small corrections are stretched.
         ratios = [new / old for new, old in zip(wanted, totals)]
-        scales = [x * (0.6 + 0.4 * x) if 0.5 < x < 2 else x for x in ratios]
+        scales = [x * (1 + stretch * (x - 1)) if 0.5 < x < 2 else x for x in ratios]
         weights = [weight * scales[lump] for weight, lump in zip(weights, self.lumps)]
         return _scaled(self._balanced(rates, leaving, weights, -1))
 

@@ -21,7 +21,7 @@ MOST_STEPS = 50_000_000  # each a product and a sum: about ten seconds in all
 Weights = list[Decimal]
 
 
-class Stop(NamedTuple):
+class CycleStop(NamedTuple):
     """A station on the customers' cycle."""
 
     place: int
@@ -40,7 +40,7 @@ def solve_closed(nodes: Sequence[Node]) -> list[Measures]:
         stops = []
         for place, node in enumerate(nodes):
             demand = Decimal(visits[place]) / Decimal(node.service_rate)
-            stops.append(Stop(place, demand, min(node.servers or population, population)))
+            stops.append(CycleStop(place, demand, min(node.servers or population, population)))
         cycles, lines = _convolve(stops, population)
     stations = []
     for place, node in enumerate(nodes):
@@ -52,7 +52,7 @@ def solve_closed(nodes: Sequence[Node]) -> list[Measures]:
     return stations
 
 
-def _convolve(stops: Sequence[Stop], population: int) -> tuple[float, dict[int, float]]:
+def _convolve(stops: Sequence[CycleStop], population: int) -> tuple[float, dict[int, float]]:
     """Give the cycles per period, and the mean line at each place that can have one."""
     # The two ends need no joining. All delays act as one at the start; the widest queue goes last.
     *others, last = sorted(stops, key=lambda stop: (stop.servers < population, stop.servers))
@@ -62,19 +62,19 @@ def _convolve(stops: Sequence[Stop], population: int) -> tuple[float, dict[int, 
     if steps > MOST_STEPS:
         raise OverflowError(f"{population:,} customers at so many channels take too long to solve")
 
-    befores = list(accumulate(queues, _joined, initial=_alone(delay, population, population)))
-    before, after = befores.pop(), _alone(last.demand, last.servers, population)
-    whole = _together(before, after)
-    cycles = _together(before[:-1], after[:-1]) / whole
+    befores = list(accumulate(queues, _joined, initial=alone(delay, population, population)))
+    before, after = befores.pop(), alone(last.demand, last.servers, population)
+    whole = together(before, after)
+    cycles = together(before[:-1], after[:-1]) / whole
     waiting = [max(n - last.servers, 0) * weight for n, weight in enumerate(after)]
-    lines = {last.place: float(_together(before, waiting) / whole)}
+    lines = {last.place: float(together(before, waiting) / whole)}
     for stop in reversed(queues):
         lines[stop.place] = float(_line(befores.pop(), stop, after) / whole)
         after = _joined(after, stop)
     return float(cycles), lines
 
 
-def _alone(demand: Decimal, servers: int, most: int) -> Weights:
+def alone(demand: Decimal, servers: int, most: int) -> Weights:
     """Give one station's weights, for 0 to `most` customers."""
     weights = [Decimal(1)]
     for present in range(1, most + 1):
@@ -82,7 +82,7 @@ def _alone(demand: Decimal, servers: int, most: int) -> Weights:
     return weights
 
 
-def _joined(group: Weights, stop: Stop) -> Weights:
+def _joined(group: Weights, stop: CycleStop) -> Weights:
     """Add a station to a group by Horner's rule: first its line, then one channel at a time."""
     weights = _with_line(group[: len(group) - stop.servers + 1], stop)
     for busy in range(stop.servers - 1, 0, -1):
@@ -91,23 +91,23 @@ def _joined(group: Weights, stop: Stop) -> Weights:
     return weights
 
 
-def _with_line(group: Weights, stop: Stop) -> Weights:
+def _with_line(group: Weights, stop: CycleStop) -> Weights:
     """Add a station's line to a group. Each one more who waits multiplies the weight alike."""
     ratio = stop.demand / stop.servers
     return list(accumulate(group, lambda fewer, own: own + ratio * fewer))
 
 
-def _line(before: Weights, stop: Stop, after: Weights) -> Decimal:
+def _line(before: Weights, stop: CycleStop, after: Weights) -> Decimal:
     """Add up the weights of all placings, each times the number who wait at `stop`.
 
     Counting those who wait is picking one of them in every way. That one cuts the line in two,
     and the rest of the customers are in the two parts or at the other stations.
     """
     taken = stop.servers + 1  # those in service, and the one picked
-    rest = _together(_with_line(before[:-taken], stop), _with_line(after[:-taken], stop))
-    return _alone(stop.demand, stop.servers, taken)[-1] * rest
+    rest = together(_with_line(before[:-taken], stop), _with_line(after[:-taken], stop))
+    return alone(stop.demand, stop.servers, taken)[-1] * rest
 
 
-def _together(first: Weights, second: Weights) -> Decimal:
+def together(first: Weights, second: Weights) -> Decimal:
     """Give the last weight of two groups as one: every way of sharing out the customers."""
     return sum((here * there for here, there in zip(first, reversed(second))), Decimal(0))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import ceil, fsum, log
 
 from .markov import long_run
@@ -33,13 +34,32 @@ class Overloaded(Exception):
 
 def solve_chain(nodes: Sequence[Node]) -> list[Measures]:
     """Give each station's measures, or raise Overloaded, or OverflowError if it is too large."""
+    chain = _solved(tuple(nodes))
+    return [chain.measures(place) for place in range(len(nodes))]
+
+
+def chain_numbers_present(nodes: Sequence[Node], most: int) -> list[list[float]]:
+    """Give the chances of 0 to `most` at each station, and then in the whole but for think time."""
+    chain = _solved(tuple(nodes))
+    found = [[0.0] * (most + 1) for _ in range(len(nodes) + 1)]
+    for (counts, _), share in zip(chain.states, chain.shares):
+        whole = sum(count for count, x in zip(counts, nodes) if x.servers or not x.population)
+        for chances, count in zip(found, (*counts, whole)):
+            if count <= most:
+                chances[count] += share
+    return found
+
+
+@lru_cache(maxsize=1)  # the chances are asked for straight after the measures
+def _solved(nodes: tuple[Node, ...]) -> _Chain:
+    """Solve a network's chain."""
     population = sum(node.population for node in nodes)
     room = [node.capacity or population or 12 for node in nodes]
     chain = _Chain(nodes, room) if population else _cut_far_enough(nodes, room)
     if chain.endless:
         place = max(chain.endless, key=chain.load)
         raise Overloaded(place, max(chain.load(place), 1.0))
-    return [chain.measures(place) for place in range(len(nodes))]
+    return chain
 
 
 def _cut_far_enough(nodes: Sequence[Node], room: list[int], endless: Sequence[int] = ()) -> _Chain:

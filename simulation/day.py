@@ -30,7 +30,7 @@ class Interval(NamedTuple):
 
 
 @dataclass(repr=False, eq=False)
-class Sums(Totals):
+class IntervalSums(Totals):
     """One interval's sums: over those who arrived in it, and the areas over its own time."""
 
     present_area: float = 0.0  # `busy_area` is only that of the channels on duty
@@ -63,7 +63,7 @@ def simulate_day(
     within: float,
     seed: int,
     day: str,
-) -> list[Sums]:
+) -> list[IntervalSums]:
     """Run a day from empty. The last interval's staff clears the line."""
     tally, random = DayTally(len(intervals), within), stream(seed, f"day {day} leavers").random
     Rostered(intervals, customers, impatient, tally, random).run()
@@ -80,7 +80,7 @@ class DayTally(Tally):
     def __init__(self, intervals: int, within: float) -> None:
         """Begin before the first interval. The last sums are for the time after closing."""
         super().__init__()
-        self.sums = [Sums() for _ in range(intervals + 1)]
+        self.sums = [IntervalSums() for _ in range(intervals + 1)]
         self.within, self.current, self.ends = within, self.sums[0], 0.0
 
     def interval(self, index: int, length: float, waiting: int, on_duty: int) -> None:

@@ -12,7 +12,7 @@ from . import ROOT, listings
 DOCS = ROOT / "docs"
 MANUAL = """
     start
-    course-guide course-questions course-exercises course-reference
+    course-guide course-questions course-networks course-exercises course-reference
     grading-guide grading-reference
     centre-guide centre-reference
     reference python theory verdict speed

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from math import fsum, sqrt
 
-from ..day import Interval, Sums, drawn_customers, simulate_day
+from ..day import Interval, IntervalSums, drawn_customers, simulate_day
 from ..general import load_compiled
 from ..randomness import stream
 from ..variates import RandomTimes
@@ -26,7 +26,7 @@ def compiled_for(service: str) -> Backend:
     return load_compiled(True, agrees) or load_compiled(False, agrees) or PLAIN
 
 
-def in_rows(sums: Iterable[Sums]) -> array[float]:
+def in_rows(sums: Iterable[IntervalSums]) -> array[float]:
     """Put each interval's sums in a row, as the kernel does."""
     return array("d", (getattr(each, name) for each in sums for name in FIELDS))
 

@@ -41,6 +41,13 @@ ALIASES = {flag: spec.flags for spec in Model.specs().values() for flag in spec.
 SPELLINGS = {  # each key and its aliases among the options of `run`, in letters alone
     flag.replace("-", "").lower(): key for key in READERS for flag in ALIASES.get(f"--{key}", [key])
 }
+MEANT = {  # what other tools call a thing, in letters alone, and the key that is suggested
+    **dict.fromkeys(("servicetime", "thinktime", "time"), "mean-service"),
+    **dict.fromkeys(("buffer", "k", "queuesize", "room"), "capacity, which counts those served"),
+    **dict.fromkeys(("next", "route", "routing"), "to"),
+    "\N{GREEK SMALL LETTER LAMDA}": "lambda",
+    "\N{GREEK SMALL LETTER MU}": "mu",
+}
 SAME_THING = {"mean-interarrival": "lambda", "mean-service": "mu"}
 # A semicolon begins a comment, but not within 1;2 nor between the times of uniform:1; 4min.
 COMMENT = re.compile(r"(?<![0-9]);|;(?![0-9])")
@@ -180,9 +187,8 @@ def _standard_key(spelling: str, where: str) -> str:
             f"{where}: {spelling.strip()} is an option of `run` that a network's station does "
             "not have; leave it out"
         )
-    raise InputError(
-        f"{where}: there is no key {quoted(spelling.strip())}; {nearest(spelling, READERS)}"
-    )
+    hint = f"did you mean {MEANT[letters]}?" if letters in MEANT else nearest(spelling, READERS)
+    raise InputError(f"{where}: there is no key {quoted(spelling.strip())}; {hint}")
 
 
 @lru_cache(maxsize=4096)  # a sweep reads the same text at every point
@@ -196,6 +202,9 @@ def read_value(key: str, text: str) -> Any:
     if not isinstance(reader, numbers.Kind):
         if re.fullmatch(r"(?i)(gamma|lognormal)\s*:\s*[1-9][0-9.]*,.*", text):
             raise ValueError(f"takes one number, the CV, as in 1.5; or give a mean and {key}-sd")
+        if key in ("arrivals", "service") and text[0].isdigit():
+            cure = "lambda or mean-interarrival" if key == "arrivals" else "mu or mean-service"
+            raise ValueError(f"names a distribution; a rate or a mean goes under {cure}")
         return reader(text)
     if ":" in text:
         one = clock_spelling(text) if reader.timed else None

@@ -109,7 +109,8 @@ def _home(sections: Sequence[Section]) -> int | None:
     if homes and entered:
         section, key = entered[0]
         closed = f"the population of [{sections[homes[0]].name}] makes the network closed"
-        raise _error(section, key, f"{key} brings arrivals from outside, but {closed}; keep one")
+        cure = "keep one (for time away between visits, give servers = inf and its mean-service)"
+        raise _error(section, key, f"{key} brings arrivals from outside, but {closed}; {cure}")
     return homes[0] if homes else None
 
 

@@ -24,6 +24,7 @@ from waitline.core.inputs.numbers import (
     Kind,
 )
 from waitline.core.inputs.units import Timed, in_unit
+from waitline.core.judging.pooling import ratio
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import Result
 
@@ -33,7 +34,9 @@ from .model import NetworkModel, build
 from .theory import add_theory, loads_of, mark_overloaded, nodes_of
 
 VISITS = (500_000, 3_000_000)  # in a run of our own choosing, and in another if that is too short
-LEAST_VISITS = 100_000  # in each replication
+LEAST_SHARE = 0.2  # of those, in each replication
+PRECISION = 0.015  # the first run is too short, too, if W's standard error is a greater share of it
+FEWEST_VISITS = 2000  # with fewer, the slices are too empty to show that they are too short
 BATCHES, SLICES = 20, 160  # of one run: batches give the intervals, and slices test their length
 KINDS: dict[str, Kind[Any]] = {
     "n": COUNT, "time": DURATION, "warmup": TIME, "replications": REPLICATIONS, "states": STATES,
@@ -127,11 +130,10 @@ def length_of(model: NetworkModel, request: Request) -> RunLength | None:
     if warmup and not (n or time):
         raise InputError("--warmup is a part of -n or --time; give one, or let both be chosen")
     for flag, value in (("--time", time), ("--warmup", warmup if time else 0)):
-        if value and not request.unit and isinstance(value, Timed) != bool(model.unit):
-            raise InputError(
-                f"one of {flag} and the network has a unit; give each time its unit, or name that "
-                "of the plain ones with --unit"
-            )
+        if isinstance(value, Timed) and not model.unit:
+            raise InputError(f"{flag} has a unit, but the network has none; name it with --unit")
+        if value and model.unit and not (isinstance(value, Timed) or request.unit):
+            raise InputError(f"{flag} has no unit, but the network has; write it as in 8h or 90min")
     if n:
         with refusing("--warmup counts customers beside -n"):
             warmup = COUNT_OR_ZERO.read(warmup.text if isinstance(warmup, Timed) else str(warmup))
@@ -211,30 +213,29 @@ def _simulate(
     runs = request.replications or 1
     batches, rate = 1 if runs > 1 else BATCHES, visits_in(stations, RunLength(1.0, 0.0, True))
     for attempt, visits in enumerate(VISITS):
-        time = _two_digits(max(visits / runs, visits * LEAST_VISITS / VISITS[0]) / rate)
+        time = float(f"{max(visits / runs, visits * LEAST_SHARE) / rate:.2g}")
         length = given or RunLength(time, time / (5 if runs > 1 else 10), True)
         numbers = range(attempt * runs, (attempt + 1) * runs)
         records = _records(stations, length, request, numbers, workers)
         whole = [batch for run in records for batch in estimates.batches_of(run, batches)]
         loads = {} if result.analytical or given else estimates.overloaded(stations, whole)
         slow = estimates.unsettled(records)
-        if given or loads or not slow:
+        if sum(sums.visits for batch in whole for sums in batch.sums) < FEWEST_VISITS:
+            slow = list(range(len(stations)))
+        fractions = [x for run in records for x in estimates.fractions_of(stations, run, batches)]
+        stays, customers = zip(*(batch[-1]["W"] for batch in fractions))
+        stay, error = ratio(stays, customers) if any(customers) else (0.0, math.inf)
+        if given or loads or (not slow and error <= PRECISION * stay):
             break
     result.inputs["time" if length.timed else "n"] = length.total
     result.inputs.update(warmup=length.warmup, replications=runs, seed=request.seed)
     if loads:
         mark_overloaded(result, loads, "about ")
         return
-    fractions = [each for run in records for each in estimates.fractions_of(stations, run, batches)]
     estimates.estimate(result, stations, fractions)
     estimates.add_counts(result, records)
     result.settled = not slow and None not in result.analytical.values()
     result.notes += _notes(result, [stations[place].name for place in slow], bool(given))
-
-
-def _two_digits(time: float) -> float:
-    """Round a time to two significant digits."""
-    return float(f"{time:.2g}")
 
 
 def _records(
@@ -286,8 +287,8 @@ def _notes(result: Result, slow: list[str], given: bool) -> list[str]:
         longer += f" --warmup {inputs[key]:.12g}"
         longer += f" --unit {inputs['unit']}" if "unit" in inputs else ""
         notes.append(
-            f"The run was too short for honest intervals: the line at {', '.join(slow[:5])}"
-            f"{' and others' * (len(slow) > 5)} changes too slowly"
+            f"The run was too short for honest intervals: the number at {', '.join(slow[:5])}"
+            f"{' and others' * (len(slow) > 5)} changed too few times"
             f"{'' if result.analytical else ', or has no steady state'}. "
             + ("Leave out -n and --time, or try " if given else "Try ")
             + f"{longer}."

@@ -19,7 +19,7 @@ MEANINGS = {
     "Wq": "in line",
     "rho": "share of a channel's time in service",
     "throughput": "visits that end per period",
-    "Pblock": "share turned away",
+    "Pblock": "share turned away and lost",
     "blocked": "share of a channel's time blocked",
 }
 
@@ -44,13 +44,17 @@ def demands_of(result: Result) -> Demands:
 def network_parts(report: Report) -> Parts:
     """Give the stations as they were read, their measures, the whole, and the bottleneck."""
     first = report.results[0]
+    thinks = any("population" in x.inputs and not x.inputs["servers"] for x in first.stations)
+    scope = ", less the population's delay (W is the response time)" if thinks else ""
     if report.swept:
         lead = paragraph(f"At {report.point(first, report.swept)}:")
-        parts = [lead + _as_read(first), *sweep_tables(report), _utilizations(report)]
+        whole, *legend = sweep_tables(report)
+        whole = [f"The whole network{scope}:", *whole]
+        parts = [lead + _as_read(first), whole, *legend, _utilizations(report)]
     else:
         measured = first.simulated or any(first.analytical.values())
-        whole = ["The whole network:", *comparison(report, len("throughput"))] if measured else []
-        parts = [_as_read(first), *_stations(first), whole]
+        whole = [f"The whole network{scope}:", *comparison(report, len("throughput"))]
+        parts = [_as_read(first), *_stations(first), whole if measured else []]
     for result in report.results:
         point = f" at {report.point(result, report.swept)}" if report.swept else ""
         for own in (own for own in (*result.stations, result) if own.states):
@@ -148,13 +152,16 @@ def _bottleneck(result: Result) -> list[str]:
     limited = any("capacity" in each.inputs for each in result.stations)
     text = f"{result.bottleneck}, busy {100 * busy:.4g}% of the time."
     if None in result.analytical.values():
-        text = f"{result.bottleneck}. It needs to serve over {busy:.4g} times as fast."
+        text = f"{result.bottleneck}, at a load of {busy:.4g}."
     elif "population" in result.inputs:
         demands = demands_of(result)
         knee = (demands.inside + demands.thinking) / demands.busiest
         text += f" Throughput cannot pass {1 / demands.busiest:.6g}."
         if not limited:
             text += f" The knee is at a population of {knee:.3g}: beyond it, more mostly wait."
+    elif any(each.inputs.get("when_full") == "block" for each in result.stations):
+        text += f" Its own speed would allow {100 / busy - 100:.3g}% more, but blocking may allow"
+        text += " far less: sweep a lambda with --set to see."
     elif limited:
         text += f" It can pass on {100 / busy - 100:.3g}% more at the very most."
     else:

@@ -9,7 +9,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from analytical.closed_network import solve_closed
-from analytical.network_chain import Overloaded, solve_chain
+from analytical.network_chain import Overloaded, chain_numbers_present, solve_chain
+from analytical.network_states import numbers_present
 from analytical.nodes import Measures, Node, flows_of
 from analytical.open_network import solve_jackson, solve_two_moments
 from simulation.network.model import NetworkStation
@@ -24,14 +25,15 @@ class Method(NamedTuple):
 
     solve: Callable[[Sequence[Node]], list[Measures]]
     handles: set[str]
+    numbers_present: Callable[[Sequence[Node], int], list[list[float]]] | None
     approximation: str | None = None
 
 
 METHODS = (
-    Method(solve_jackson, {"open", "general delays"}),
-    Method(solve_closed, {"closed", "general delays"}),
-    Method(solve_chain, {"open", "closed", "capacities"}),
-    Method(solve_two_moments, {"open", "general delays", "general times"}, "Whitt's QNA"),
+    Method(solve_jackson, {"open", "general delays"}, numbers_present),
+    Method(solve_closed, {"closed", "general delays"}, numbers_present),
+    Method(solve_chain, {"open", "closed", "capacities"}, chain_numbers_present),
+    Method(solve_two_moments, {"open", "general delays", "general times"}, None, "Whitt's QNA"),
 )
 
 
@@ -133,21 +135,30 @@ def add_theory(result: Result, stations: Sequence[NetworkStation], states: int |
     elif method := next((each for each in METHODS if features <= each.handles), None):
         try:
             _put(result, stations, method.solve(nodes))
-            result.approximation = method.approximation if "L" in result.analytical else None
+            for own in (result, *result.stations) if "L" in result.analytical else ():
+                own.approximation = method.approximation
+            if states is not None and method.numbers_present:
+                chances = method.numbers_present(nodes, states)
+                for own, found in zip((*result.stations, result), chances):
+                    put_states(own, "analytical", found)
         except Overloaded as error:
             mark_overloaded(result, {error.place: error.load}, "")
         except OverflowError as error:
-            result.notes.append(f"There is no theory for this network: {error}.")
+            result.notes.append(f"Theory is out of reach here: {error}.")
     else:
         kind = "capacities" if "capacities" in features else "a population"
         result.notes.append(f"There is no formula for {kind} with times that are not exponential.")
     if result.approximation:
         result.notes.append(
             f"The analytical L, Lq, W and Wq are {result.approximation}, an approximation from "
-            "means and variances. rho and throughput are exact."
+            "means and variances: a W is mostly within 10%, but can be half out. rho and "
+            "throughput are exact."
         )
     elif list(result.analytical) == ["throughput"]:
-        result.notes.append("No approximation of the lines is fit to print for this network.")
+        result.notes.append(
+            "No approximation of the lines is fit to print: times vary too much, or too little at "
+            "a busy station. rho and throughput are exact."
+        )
 
 
 def put_states(own: Result, side: str, chances: list[float]) -> None:
@@ -164,10 +175,12 @@ def mark_overloaded(result: Result, loads: dict[int, float], about: str) -> None
     for place, load in loads.items():
         result.stations[place].analytical = {"L": None, "W": None, "rho": load}
         named.append(f"{result.stations[place].inputs['name']} has a load of {about}{load:.6g}")
-    result.notes.append(
-        f"No steady state: {', and '.join(named)}. At 1 or more a line grows without end; add "
-        "channels, serve faster or send fewer."
-    )
+    note = f"No steady state: {', and '.join(named)}. At 1 or more a line grows without end."
+    if len(loads) > 1:
+        note += " Each load is as if the other stations kept up."
+    if any(own.inputs.get("when_full") == "block" for own in result.stations):
+        note += " Time spent blocked adds to a load, so the cure may lie at a later station."
+    result.notes.append(note)
 
 
 def _put(result: Result, stations: Sequence[NetworkStation], solved: list[Measures]) -> None:

@@ -20,6 +20,7 @@ from .measure import goal
 from .random_networks import KINDS, Stations, random_network
 
 MEASURES = ("L", "Lq", "W", "Wq", "rho", "throughput", "Pblock", "blocked")
+FAR = 2  # half-widths from theory; by chance about one network in a hundred has a value so far
 
 
 class Trial(NamedTuple):
@@ -66,6 +67,14 @@ def run_one(number: int) -> list[Trial]:
     return list(trials_of(kind, network(stations, seed=number)))
 
 
+def second_look(number: int) -> float:
+    """Give the farthest value of a fresh run ten times as long, where a bias would show more."""
+    kind, stations = solvable_network(number)
+    chosen = network(stations, seed=number).inputs
+    longer = network(stations, time=10 * chosen["time"], warmup=chosen["warmup"], seed=number + 1)
+    return max(trial.distance for trial in trials_of(kind, longer))
+
+
 def report(trials: Sequence[Trial]) -> bool:
     """Print the shares that cover, and say whether they meet the goals."""
     measures = (*MEASURES, "whole L", "whole W", "whole throughput")
@@ -84,18 +93,19 @@ def report(trials: Sequence[Trial]) -> bool:
     ]
     if rare := groups["few_events"]:  # their bounds are cautious on purpose
         met.append(goal(f"few_events: % of {len(rare):,}", 100 * fmean(x.covers for x in rare), 92))
-    # With 20 batches this is 5.2 standard errors, which one interval in 20,000 passes by chance.
-    met.append(
-        goal("farthest from theory, in half-widths", max(x.distance for x in trials), most=2.5)
-    )
     return all(met)
 
 
 def main(count: int = 700, first: int = 1) -> bool:
-    """Run the networks on every core."""
+    """Run the networks on every core, and look again at those that came out far from theory."""
+    numbers = range(first, first + count)
     with ProcessPoolExecutor() as pool:
-        found = pool.map(run_one, range(first, first + count))
-        return report([trial for trials in found for trial in trials])
+        found = dict(zip(numbers, pool.map(run_one, numbers)))
+        met = [report([trial for trials in found.values() for trial in trials])]
+        far = [number for number in numbers if max(x.distance for x in found[number]) > FAR]
+        for number, distance in zip(far, pool.map(second_look, far)):
+            met.append(goal(f"network {number} run longer, half-widths off", distance, most=FAR))
+    return all(met)
 
 
 if __name__ == "__main__":

@@ -159,6 +159,6 @@ def differences(stations: Stations, span: float = 2000.0) -> Iterator[float]:
 
 
 def agreement() -> Iterator[bool]:
-    """Hold every case to Ciw. Of some 120 differences, one passes 4 in about one run of thirty."""
+    """Hold every case to Ciw. By chance, one difference in some thousands passes 4."""
     for name, stations in CASES.items():
         yield goal(f"standard errors from Ciw, {name}", max(differences(stations)), most=4)

@@ -89,6 +89,7 @@ class Options:
     """
 
     heading = "other options"  # under which --help lists those that a class declares
+    compare: bool = False  # an option of the commands that can pair designs
     unit: str | None = None  # of the rates and times; most commands make it an option
     format: str = preset(
         "text", option("--format text|json|csv", choice("text", "json", "csv"), "of the report")
@@ -121,13 +122,26 @@ class Options:
 
     def points(self: Self) -> list[Self]:
         """Give a copy of the options for every combination of the swept values."""
-        count = math.prod(map(len, self.sweeps.values()))
-        if count > SWEEP_POINTS:
-            raise InputError(f"this sweep has {count:,} points; the most is {SWEEP_POINTS:,}")
         return [
             type(self)(**{**vars(self), **dict(zip(self.sweeps, values))})
-            for values in itertools.product(*self.sweeps.values())
+            for values in self.combined(list(self.sweeps.values()))
         ]
+
+    def combined(self, lists: Sequence[Sequence[Value]]) -> list[tuple[Value, ...]]:
+        """Cross some options' values, or with --compare pair them in order."""
+        if not self.compare:
+            if (count := math.prod(map(len, lists))) > SWEEP_POINTS:
+                raise InputError(f"this sweep has {count:,} points; the most is {SWEEP_POINTS:,}")
+            return list(itertools.product(*lists))
+        counts = [len(values) for values in lists if len(values) > 1]
+        if not counts:
+            raise InputError("--compare needs designs: give an option two values or more")
+        if len(set(counts)) > 1:
+            raise InputError(
+                "--compare pairs values in order, so each option needs one value or the same "
+                f"number as the others; they have {' and '.join(map(str, counts))}"
+            )
+        return [tuple(values[k % len(values)] for values in lists) for k in range(counts[0])]
 
     def swept(self) -> list[str]:
         """Name the inputs that vary."""
@@ -170,7 +184,7 @@ class Options:
 
     def with_unit(self, results: list[Result]) -> list[Result]:
         """Put the unit among the inputs of each point's result, and swept values as given."""
-        for result, labels in zip(results, itertools.product(*self.labels.values())):
+        for result, labels in zip(results, self.combined(list(self.labels.values()))):
             for key, (heading, text) in zip(self.swept(), labels):
                 if text and key in result.inputs:
                     result.inputs[key] = AsGiven.of(result.inputs[key], heading, text)

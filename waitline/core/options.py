@@ -249,7 +249,7 @@ class Spread(Options):
         engine: str,
         nested: bool = False,
         traced: bool = False,
-    ) -> list[Result]:
+    ) -> list[Any]:
         """Run a command's tasks. If few and `nested`, their replications are spread instead."""
         if ((self.jobs or 1) > 1 or self.scheduler) and len(tasks) == 1 and not nested:
             live.warn("--jobs and --scheduler spread sweeps and replications; this is one run")

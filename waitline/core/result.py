@@ -101,6 +101,9 @@ class Result:
     stations: list[Result] = field(default_factory=list)
     bottleneck: str | None = None
     deadlock: list[str] = field(default_factory=list)
+    # A design's simulated values less those of the first that it is compared with.
+    difference: dict[str, float] = field(default_factory=dict)
+    difference_interval: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def nested(self) -> Result:
         """Move the values under a PartKey to `states`, `classes` and `channels`."""

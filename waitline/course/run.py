@@ -34,11 +34,13 @@ def run(
     trace: Callable[[Step], None] | None = None,
     workers: Workers | None = None,
     time: float | None = None,
+    outcomes: list[Outcome] | None = None,
 ) -> Result:
     """Simulate n arrivals, or those up to a `time`. One run gets a verdict, and several intervals.
 
     `precision` (0.01 for 1%) chooses the warm-up, the length and the replications itself,
     starting from runs of n. The engine defaults to `events` for one run, else to `fast`.
+    The replications' own results are added to `outcomes`.
     """
     stop = checked_stop(station, n, warmup, replications, precision, time)
     workers = workers or Workers()
@@ -57,7 +59,8 @@ def run(
 
         refine(result, station, precision, n or FIRST_LENGTH, seed, engine or "fast", workers)
     elif replications:
-        outcomes = replicate(station, stop, seed, range(replications), engine or "fast", workers)
+        outcomes = [] if outcomes is None else outcomes
+        outcomes += replicate(station, stop, seed, range(replications), engine or "fast", workers)
         _summarise(result, station, stop, theory, outcomes)
     else:
         with refusing():

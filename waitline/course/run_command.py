@@ -7,15 +7,17 @@ from functools import partial
 
 from simulation import Station, Stop
 from simulation.station import expected_work
-from waitline.core.command import Command, option
+from waitline.core.command import Command, option, switch
 from waitline.core.errors import InputError
 from waitline.core.inputs.numbers import COUNT, DURATION
 from waitline.core.judging.usual_ranges import arrivals_in, sure_work
 from waitline.core.limits import LISTED
 from waitline.core.options import MODEL_SWEEPS, Estimate
-from waitline.core.outputs.report import Report
+from waitline.core.outputs.report import Parts, Report
+from waitline.core.outputs.text import usual_parts
 from waitline.core.textbook_options import Question
 
+from .compare import difference_parts, run_design, with_differences
 from .run import checked_stop, run
 
 
@@ -28,6 +30,7 @@ class RunOptions(Estimate, Question):
     time: float | None = option(
         "--time --duration T", DURATION, "in place of -n: arrivals end at T", "time"
     )
+    compare: bool = switch("--compare", "pair the options' values as designs; show differences")
     customers: str | None = option(
         "--customers FILE", str, "write each customer's times as CSV; - prints a table"
     )
@@ -38,6 +41,10 @@ def adapter(options: RunOptions) -> Iterator[Report]:
     options = options.in_one_unit()
     points, work = options.points(), 0.0
     stations = [point.station() for point in points]
+    if options.compare and options.precision:
+        raise InputError("--compare needs runs of one length; give -n and --replications instead")
+    if options.compare and not options.replications:
+        options.replications = 100 if (options.n or 0) <= 10_000 else 20
     engine = options.chosen_engine(any(station.needs_events for station in stations))
     warmup, replications, precision = options.warmup or 0, options.replications, options.precision
     for point, station in zip(points, stations):
@@ -60,7 +67,11 @@ def adapter(options: RunOptions) -> Iterator[Report]:
         tasks = [
             partial(study, station, at.n, time=at.time) for at, station in zip(points, stations)
         ]
-        results = options.spread(tasks, work, engine, options.repeats(), options.trace)
+        if options.compare:
+            designs = [partial(run_design, task) for task in tasks]
+            results = with_differences(options.spread(designs, work, engine, nested=True))
+        else:
+            results = options.spread(tasks, work, engine, options.repeats(), options.trace)
     if options.customers:
         _list_customers(options, options.customers, stations[0], stop)
     draw = None
@@ -68,7 +79,13 @@ def adapter(options: RunOptions) -> Iterator[Report]:
         from .run_plot import drawing_of
 
         draw = drawing_of(stations[0], stop, options.seed)
-    yield Report("run", options.with_unit(results), options.swept(), draw=draw)
+    write = _with_differences if options.compare else None
+    yield Report("run", options.with_unit(results), options.swept(), write=write, draw=draw)
+
+
+def _with_differences(report: Report) -> Parts:
+    """Give a sweep's report, and then the designs' differences."""
+    return [*usual_parts(report), *difference_parts(report)]
 
 
 def _check_listing(options: RunOptions, station: Station, stop: Stop) -> None:
@@ -103,5 +120,5 @@ COMMAND = Command(
     adapter,
     sweeps=("n", "time", *MODEL_SWEEPS),
     main="-n --time --lambda --mean-interarrival --mu --mean-service -M --capacity --patience "
-    "--service --replications --warmup --seed --trace --format --plot",
+    "--service --replications --compare --warmup --seed --trace --format --plot",
 )

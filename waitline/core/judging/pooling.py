@@ -31,12 +31,17 @@ def over_days(key: str, days: Sequence[Outcome]) -> tuple[float, float]:
     A busy day has more customers and longer waits, so each day counts by its customers. One with
     none adds nothing to a mean over customers, and 0 to any other.
     """
+    return ratio(*sums_by_day(key, days))
+
+
+def sums_by_day(key: str, days: Sequence[Outcome]) -> tuple[list[float], list[int]]:
+    """Give each timed run's part of a measure's numerator, and of its denominator."""
     name, counts = measure_of(key), [1] * len(days)
     if name in (*OF_ADMITTED, *OF_ARRIVALS):
         counts = [day.counts[beside(key, "arrivals")] for day in days]
     if name in OF_ADMITTED:
         counts = [count - day.counts[beside(key, "blocked")] for count, day in zip(counts, days)]
-    return ratio([count * day.measures.get(key, 0.0) for count, day in zip(counts, days)], counts)
+    return [count * day.measures.get(key, 0.0) for count, day in zip(counts, days)], counts
 
 
 def percentile(runs: Sequence[Mapping[float, int]], share: float) -> tuple[float, float, float]:

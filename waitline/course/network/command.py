@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 from collections.abc import Iterator
 from functools import partial
 
 from waitline.core.command import Command, listed, option, switch
 from waitline.core.errors import InputError
 from waitline.core.inputs import numbers
-from waitline.core.limits import SWEEP_POINTS
 from waitline.core.options import Spread, Unit
 from waitline.core.outputs.report import Report
+from waitline.course.compare import with_differences
 
 from .file import read_sections, read_settings
 from .model import build
 from .plot import draw_network
-from .study import VISITS, Request, length_of, refuse_deadlock, study, visits_in
+from .study import ONE_PERIOD, VISITS, Request, length_of, refuse_deadlock, study, visits_in
 from .text import network_parts
 
 
@@ -29,6 +27,7 @@ class NetworkOptions(Unit, Spread):
     changes: tuple[str, ...] = listed(
         option("--set STATION.KEY=VALUE", str, "change a value; several, or a range, make a sweep")
     )
+    compare: bool = switch("--compare", "pair --set's values as designs; show differences")
     n: int | None = option(
         "-n N", numbers.COUNT, "arrivals from outside, or if closed cycles of the population"
     )
@@ -44,19 +43,23 @@ def adapter(options: NetworkOptions) -> Iterator[Report]:
         raise InputError(f"network takes one file, as in: {COMMAND.example}")
     sections = read_sections(options.positionals[0])
     settings = read_settings(options.changes, sections)
-    if (count := math.prod(len(each.values) for each in settings)) > SWEEP_POINTS:
-        raise InputError(f"this sweep has {count:,} points; the most is {SWEEP_POINTS:,}")
     names = [each.name for each in settings]
-    points = [dict(zip(names, x)) for x in itertools.product(*(each.values for each in settings))]
+    points = [dict(zip(names, x)) for x in options.combined([each.values for each in settings])]
     models = [build(sections, point, options.unit) for point in points]
     if len(models) > 1:  # a swept time may have several units, and the report has one
         models = [build(sections, point, models[0].unit) for point in points]
-    request = Request(*(getattr(options, name) for name in Request._fields))
+    if options.compare and options.formulas:
+        raise InputError("--compare pairs simulated runs; leave out --formulas")
+    pace = max(visits_in(x.stations, ONE_PERIOD) for x in models) if options.compare else None
+    request = Request(*(getattr(options, name) for name in Request._fields[:-1]))._replace(
+        pace=pace
+    )
     lengths = [length_of(model, request) for model in models]
     work = sum(visits_in(x.stations, y) if y else VISITS[0] for x, y in zip(models, lengths))
     tasks = [partial(study, model, request) for model in models]
     work *= 0 if options.formulas else 3  # a visit takes as long as three customers of `fast`
-    results = options.spread(tasks, work, "components", nested=bool(options.replications))
+    designs = options.spread(tasks, work, "components", nested=bool(options.replications))
+    results = with_differences(designs) if options.compare else [x.result for x in designs]
     if len(results) == 1:
         refuse_deadlock(results[0])
     for result, point in zip(results, points):
@@ -85,5 +88,5 @@ COMMAND = Command(
     remarks="FILE has a [section] for each station, with run's options as keys (lambda = 2, "
     "mean-service = 3min, servers = 2, capacity = 5) and to = a 70%, b 20%, population, visits "
     "and when-full = lose or block. With neither -n nor --time, the run's length is chosen.",
-    main="--formulas --set -n --time --warmup --replications --states --seed --format --plot",
+    main="--formulas --set --compare -n --time --warmup --replications --seed --format --plot",
 )

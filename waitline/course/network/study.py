@@ -27,6 +27,7 @@ from waitline.core.inputs.units import Timed, in_unit
 from waitline.core.judging.pooling import ratio
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import Result
+from waitline.course.compare import Design, Samples
 
 from . import estimates
 from .file import read_sections
@@ -41,6 +42,7 @@ BATCHES, SLICES = 20, 160  # of one run: batches give the intervals, and slices 
 KINDS: dict[str, Kind[Any]] = {
     "n": COUNT, "time": DURATION, "warmup": TIME, "replications": REPLICATIONS, "states": STATES,
 }  # fmt: skip
+ONE_PERIOD = RunLength(1.0, 0.0, timed=True)
 CURE = "give one of them when-full = lose, or no capacity"
 
 
@@ -55,6 +57,7 @@ class Request(NamedTuple):
     states: int | None = None
     seed: int = 1
     unit: str | None = None
+    pace: float | None = None  # visits per period, where several designs need runs of one length
 
 
 def network(
@@ -81,28 +84,29 @@ def network(
         with refusing(f"{name} = {value!r}"):
             values[name] = None if value is None else KINDS[name].read(str(value))
     request = Request(formulas, seed=seed, unit=unit, **values)
-    result = study(build(read_sections(source), {}, unit), request, workers or Workers())
+    result = study(build(read_sections(source), {}, unit), request, workers or Workers()).result
     refuse_deadlock(result)
     return result
 
 
-def study(model: NetworkModel, request: Request, workers: Workers) -> Result:
+def study(model: NetworkModel, request: Request, workers: Workers) -> Design:
     """Solve and simulate one model. A deadlock leaves a result with no values."""
     length, stations = length_of(model, request), model.stations
     result = _described(model)
+    samples: list[Samples] = []
     add_theory(result, stations, request.states)
     if None in result.analytical.values() and not (length or request.formulas):
         result.notes.append("It was not simulated. Give -n or --time to see the line grow.")
     elif not request.formulas:
         try:
-            _simulate(result, stations, request, length, workers)
+            samples = _simulate(result, stations, request, length, workers)
         except DeadlockError as error:
             result.deadlock = error.names
             result.notes.append(
                 f"Deadlock at time {error.time:.6g}: {', '.join(error.names)} are all full, and "
                 f"each waits for room at another; {CURE}."
             )
-            return result
+            return Design(result, [])
     if result.deadlock:
         result.notes.append(
             f"Deadlock is certain in the end: {', '.join(result.deadlock)} can all be full, each "
@@ -111,7 +115,7 @@ def study(model: NetworkModel, request: Request, workers: Workers) -> Result:
             * bool(result.simulated)
         )
     result.bottleneck = result.bottleneck or _busiest(result, stations)
-    return result
+    return Design(result, samples)
 
 
 def refuse_deadlock(result: Result) -> None:
@@ -208,11 +212,11 @@ def _simulate(
     request: Request,
     given: RunLength | None,
     workers: Workers,
-) -> None:
+) -> list[Samples]:
     """Run a network for the given length, or until its slices have forgotten one another."""
     runs = request.replications or 1
-    batches, rate = 1 if runs > 1 else BATCHES, visits_in(stations, RunLength(1.0, 0.0, True))
-    for attempt, visits in enumerate(VISITS):
+    batches, rate = 1 if runs > 1 else BATCHES, request.pace or visits_in(stations, ONE_PERIOD)
+    for attempt, visits in enumerate([VISITS[-1] // 2] if request.pace else VISITS):
         time = float(f"{max(visits / runs, visits * LEAST_SHARE) / rate:.2g}")
         length = given or RunLength(time, time / (5 if runs > 1 else 10), True)
         numbers = range(attempt * runs, (attempt + 1) * runs)
@@ -231,11 +235,15 @@ def _simulate(
     result.inputs.update(warmup=length.warmup, replications=runs, seed=request.seed)
     if loads:
         mark_overloaded(result, loads, "about ")
-        return
+        return []
     estimates.estimate(result, stations, fractions)
     estimates.add_counts(result, records)
     result.settled = not slow and None not in result.analytical.values()
     result.notes += _notes(result, [stations[place].name for place in slow], bool(given))
+    return [
+        {key: ([x[key][0] for x in own], [x[key][1] for x in own]) for key in own[0]}
+        for own in zip(*fractions)
+    ]
 
 
 def _records(

@@ -11,6 +11,7 @@ from waitline.core.outputs.tables import number, paragraph, table
 from waitline.core.outputs.text import comparison, notes
 from waitline.core.outputs.text_further import layers_of, states_table, sweep_tables
 from waitline.core.result import Result
+from waitline.course.compare import difference_parts
 
 MEANINGS = {
     "L": "mean number present",
@@ -60,6 +61,8 @@ def network_parts(report: Report) -> Parts:
         for own in (own for own in (*result.stations, result) if own.states):
             heading = paragraph(f"{own.inputs.get('name', 'The whole network')}{point}:")
             parts.append(heading + states_table(own))
+    if any(result.difference for result in report.results):
+        parts += difference_parts(report)
     return [*parts, notes(report), _run(report) + ([] if report.swept else _bottleneck(first))]
 
 

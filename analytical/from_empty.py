@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import accumulate
+from itertools import accumulate, repeat
 from math import fsum, sqrt
 
 from .birth_death import UNBOUNDED, Chain, weigh
@@ -13,9 +13,11 @@ MOST_STEPS = 3_000_000  # states times events: about a second's work
 MOST_SPREAD = 5000  # states in a line, for the same reason
 
 
-def means_from_empty(chain: Chain, time: float, within: float | None) -> dict[str, float]:
-    """Give the means over 0..time. Those who arrive in it are followed until they leave."""
-    spent = _time_spent(chain, time)
+def means_from_empty(
+    chain: Chain, time: float, within: float | None, warmup: float = 0.0
+) -> dict[str, float]:
+    """Give the means over warmup..time. Those who arrive in it are followed until they leave."""
+    spent = _time_spent(chain, warmup, time)
     measures = measures_with_balking(chain, spent, within)
     finding = [chain.birth(k) * each for k, each in enumerate(spent)]
     # Whoever joins j-th in line stays there for j / (M mu + j theta) on average.
@@ -25,23 +27,29 @@ def means_from_empty(chain: Chain, time: float, within: float | None) -> dict[st
     )
     wait = measures["Wq"] = fsum(waits) / fsum(finding)
     gone = wait / chain.patience if chain.patience else 0.0
+    if chain.patience:
+        measures["Pabandon"] = gone
     measures["W"] = wait + (1 - gone) / chain.service_rate
     return measures
 
 
-def _time_spent(chain: Chain, time: float) -> list[float]:
-    """Give the mean time spent with each number present."""
+def _time_spent(chain: Chain, warmup: float, time: float) -> list[float]:
+    """Give the mean time spent with each number present, after the warm-up."""
     rate = chain.offered(0)
     arrivals = _most(rate * time)
     top = min(chain.top, arrivals)
     if top < arrivals or chain.population or chain.pausing or min(chain.join) < 1:  # births vary
-        return _uniformized(chain, time, top)
+        whole = _uniformized(chain, time, top)
+        early = _uniformized(chain, warmup, top) if warmup else repeat(0.0)
+        return [max(0.0, each - before) for each, before in zip(whole, early)]
     growth = max(0.0, rate - chain.servers * chain.service_rate) * time
     strays = min(chain.servers, rate / chain.service_rate) + growth + 12 * sqrt(rate * time)
     if min(arrivals, strays) > MOST_SPREAD and _reach(chain) > MOST_SPREAD:
         raise OverflowError("too many states")
     rates = ChainRates(rate, chain.servers, chain.service_rate, chain.quit_rate)
-    spent = Evolution(EMPTY, Solver()).advance(rates, time)
+    evolution = Evolution(EMPTY, Solver())
+    evolution.advance(rates, warmup)
+    spent = evolution.advance(rates, time - warmup)
     return [0.0] * spent.first + [max(0.0, each) for each in spent.values]
 
 

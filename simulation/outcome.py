@@ -93,6 +93,8 @@ class Totals:
     observations: int = 0
     seen: int = 0  # customers present, summed over the observations
     seen_empty: int = 0
+    abandoned_later: int = 0  # of those remaining when a run is cut off
+    carried_over: int = 0  # served within the time averages, having come in a timed warm-up
 
     def outcome(self, station: Station) -> Outcome:
         """Divide the sums into measures."""
@@ -105,14 +107,14 @@ class Totals:
             "Wq": (self.wait, admitted),
             "rho": (min(self.busy_area / station.servers, self.length), self.length),
             "Pwait": (self.waited, admitted),
-            "throughput": (self.served, self.length),
+            "throughput": (self.served + self.carried_over, self.length),
         }
         if station.unlimited:
             del ratios["rho"]
         if station.capacity or station.join:
             ratios["Pblock"] = self.blocked, self.arrivals
         if station.patience:
-            ratios["Pabandon"] = self.abandoned, admitted
+            ratios["Pabandon"] = self.abandoned + self.abandoned_later, admitted
         if station.within is not None:
             ratios["service_level"] = self.on_time, self.arrivals
         counts = {

@@ -270,12 +270,14 @@ class Stop:
     averages end with the arrivals, except that a plain `arrivals` run includes its drain.
     `warmup` discards that many of the `arrivals`; the time averages then run from the last
     discarded arrival to the last arrival, since the drain is as untypical as the start.
+    `warmup_time` discards those who arrive in so much of the `time`, and time averages begin then.
     """
 
     arrivals: int | None = None
     departures: int | None = None
     time: float | None = None
     warmup: int = 0
+    warmup_time: float = 0.0
 
     def __post_init__(self) -> None:
         """Refuse anything but exactly one rule."""
@@ -287,6 +289,9 @@ class Stop:
         _require_count("warmup", self.warmup or None)
         if self.warmup and self.warmup >= (self.arrivals or 0):
             raise ValueError(f"a warm-up of {self.warmup} needs more arrivals (n) than that")
+        _require_positive("warmup", self.warmup_time or None)
+        if self.warmup_time and self.warmup_time >= (self.time or 0):
+            raise ValueError(f"a warm-up of {self.warmup_time:g} needs a longer time (T) than that")
 
     @property
     def includes_drain(self) -> bool:

@@ -7,7 +7,7 @@ observers, a service level, a warm-up, and runs that are cut off at a time or by
 from __future__ import annotations
 
 from collections.abc import MutableSequence
-from itertools import chain, repeat
+from itertools import chain, dropwhile, repeat
 from math import inf
 
 from .customers import Customer, Feed
@@ -69,12 +69,13 @@ class RuledTally(Tally):
         self.join = station.join
         if self.join:
             self.random = feed.random("joining")
-        self.opens = inf if stop.warmup else 0.0  # when measuring begins
+        self.opens = inf if stop.warmup else stop.warmup_time  # when measuring begins
+        self.last_departure = stop.warmup_time  # idle time counts from here
         self.shuts = stop.time or inf  # when arrivals end
         self.discarded = inf if stop.warmup else 0  # the number of the last customer discarded
         self.mark = stop.warmup or stop.arrivals  # the count of arrivals at which a phase ends
         blocks = map(observers.instants, repeat(256)) if observers else [[inf]]
-        self.looks = chain.from_iterable(blocks)
+        self.looks = dropwhile(lambda look: look < stop.warmup_time, chain.from_iterable(blocks))
         self.next_look = next(self.looks)
 
     def arrival(self, customer: Customer, now: float) -> bool:
@@ -90,6 +91,9 @@ class RuledTally(Tally):
             self.blocked += 1
         if self.arrivals == self.mark:
             self._end_phase(customer, now)
+        elif now < self.stop.warmup_time:
+            Totals.__init__(self)
+            self.discarded, self.last_departure = customer.number, self.opens
         return admitted
 
     def departure(self, customer: Customer, start: float, now: float) -> None:
@@ -102,7 +106,8 @@ class RuledTally(Tally):
             self.on_time += wait <= self.within
         else:
             self.present -= 1
-            self.last_departure = now
+            self.last_departure = max(now, self.stop.warmup_time)
+            self.carried_over += 0 < self.stop.warmup_time < now <= self.shuts
         if self.served == self.stop.departures and self.shuts == inf:
             self.shuts = now
         self.line_area += self._measured(customer.arrival, wait, start)
@@ -116,6 +121,7 @@ class RuledTally(Tally):
         if customer.number > self.discarded:
             super().abandonment(customer, now)
             self.abandoned -= self._remains(now)
+            self.abandoned_later += self._remains(now)
         else:
             self.present -= 1
         self.line_area += self._measured(customer.arrival, customer.patience, now)

@@ -126,7 +126,8 @@ class _Clock:
             other_sources=tuple((rate / stretch, level) for rate, level in station.other_sources),
             priorities=tuple(rate / stretch for rate in station.priorities),
         )
-        return Ticked(stretched, replace(stop, time=stop.time and self.time(stop.time)), stretch)
+        time, warmup_time = stop.time and self.time(stop.time), self.time(stop.warmup_time)
+        return Ticked(stretched, replace(stop, time=time, warmup_time=warmup_time), stretch)
 
     def time(self, time: float) -> float:
         """Stretch a time, onto a tick if only rounding keeps it off one."""

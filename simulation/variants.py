@@ -151,7 +151,7 @@ def first_arrivals(feed: Feed, absences: Iterator[float]) -> Iterator[float]:
     if shape_of(feed.station.arrivals).family == "exponential":
         # The first of k such absences ends k times as soon, so they can be drawn as needed.
         return accumulate(next(absences) / k for k in range(members, 0, -1))
-    if not feed.stop.warmup:
+    if not (feed.stop.warmup or feed.stop.warmup_time):
         return iter(sorted(islice(absences, members)))
     random = feed.random("first absences")
     under_way = _under_way(feed, absences, random)

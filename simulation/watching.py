@@ -144,6 +144,7 @@ class WatchingTally(RuledTally):
         own.line_area += self._measured(customer.arrival, customer.patience, now)
         if customer.number > self.discarded:
             own.abandoned += not self._remains(now)
+            own.abandoned_later += self._remains(now)
             own.waited += 1
             self._add(own, customer.patience, 0.0)
 

@@ -41,10 +41,11 @@ class FastRun:
         """
         stop, state = self.stop, self.state
         opens = line_before = busy_before = line_after = busy_after = 0.0
-        if stop.warmup:
-            opens = self._advance(stop.warmup)
+        if stop.warmup or stop.warmup_time:
+            opens = self._advance(stop.warmup) if stop.warmup else self._warm_up_by_time()
             line_before, busy_before = self._backlog(opens)
             state[: kernel.PRESENT] = [0.0] * kernel.PRESENT
+        old_served, old_quit_later = self._fates(stop.time) if stop.time else (0, 0)
         ends = self._advance(stop.arrivals - stop.warmup if stop.arrivals else inf)
         arrivals, blocked, quit, waited, late = map(int, state[: kernel.WAIT])
         wait, service, idle = map(float, state[kernel.WAIT : kernel.LOOKS])
@@ -55,11 +56,11 @@ class FastRun:
         else:
             line_after, busy_after = self._backlog(ends)
         to_serve = arrivals - blocked - quit
-        yet_to_quit = 0 if stop.arrivals else len(self.backend.items(self.quitting)) - 1
+        yet_to_quit = 0 if stop.arrivals else self._fates(ends)[1] - old_quit_later
         return Totals(
             arrivals=arrivals,
             blocked=blocked,
-            served=to_serve if stop.arrivals else int(state[kernel.DEPARTED]),
+            served=to_serve if stop.arrivals else int(state[kernel.DEPARTED]) - old_served,
             abandoned=quit - yet_to_quit,
             waited=waited,
             on_time=to_serve - late,
@@ -72,7 +73,26 @@ class FastRun:
             observations=observations,
             seen=seen,
             seen_empty=seen_empty,
+            abandoned_later=yet_to_quit,
+            carried_over=old_served,
         )
+
+    def _warm_up_by_time(self) -> float:
+        """Shut the station at the end of the warm-up, open it again, and give that time."""
+        state = self.state
+        shuts, state[kernel.SHUTS] = state[kernel.SHUTS], self.stop.warmup_time
+        opens = self._advance(inf)
+        self.place = ~self.place[0], self.place[1]
+        state[kernel.SHUTS], state[kernel.DEPARTED] = shuts, 0.0
+        state[kernel.BUSY_UNTIL] = max(state[kernel.BUSY_UNTIL], opens)  # idle time counts from now
+        return opens
+
+    def _fates(self, time: float) -> tuple[int, int]:
+        """Count those present who will have been served by a time, and who give up after it."""
+        gone = sum(leave <= time for leave in self.backend.items(self.leaving))
+        quits = [leave for leave in self.backend.items(self.quitting) if leave < inf]
+        later = sum(leave > time for leave in quits)
+        return gone - (len(quits) - later), later
 
     def _advance(self, arrivals: float) -> float:
         """Go on until so many arrivals are counted or the station shuts, and give that time."""

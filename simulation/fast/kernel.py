@@ -129,7 +129,8 @@ def serve(
     `free` holds the times at which channels fall free. Only when the number present matters
     (`counting`) does `leaving` hold when each of those present will go, and `quitting` when
     those among them who give up will; both always hold an infinite time too.
-    Ends with the block, at `last_arrival`, or with the place -1 once the station has shut.
+    Ends with the block, at `last_arrival`, or with the place ~i, below 0, if the station has shut
+    before customer i.
     """
     times, services, patiences, pauses, looks = block
     first, look = place
@@ -165,7 +166,7 @@ def serve(
                     if departed == last_departure:
                         shuts = leave
             if now >= shuts:
-                resume = -1
+                resume = ~i
                 break
             if pausing and present >= pauses[i]:
                 continue

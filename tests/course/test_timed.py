@@ -62,10 +62,66 @@ def test_a_timed_run_is_judged_as_one_that_starts_empty():
     assert result.usual_range["L"][1] < result.analytical["L"] / 4
 
 
-@pytest.mark.parametrize("other", [{"n": 5}, {"warmup": 5}, {"precision": 0.1}])
+@pytest.mark.parametrize("other", [{"n": 5}, {"precision": 0.1}])
 def test_what_cannot_go_with_a_time(other):
     with pytest.raises(InputError, match="--time"):
         run(Station(1, 2), time=10, **other)
+
+
+def test_those_who_give_up_after_closing_count():
+    result = run(Station(2, 0.2, 5, patience=10), time=15, replications=1000)
+    low, high = result.interval["Pabandon"]
+    assert result.transient["Pabandon"] == pytest.approx(0.2439, abs=5e-5)
+    assert abs(result.simulated["Pabandon"] - 0.2439) < high - low < 0.02
+
+
+def test_a_warm_up_time_agrees_with_its_transient():
+    result = run(Station(2, 1), time=20, warmup=15, replications=400)
+    # The line grows by 1 a period, on top of the 1 that its early idle time adds.
+    assert result.transient["L"] == pytest.approx(17.5 + 1, abs=0.01)
+    for key in ("L", "Wq", "throughput"):
+        low, high = result.interval[key]
+        assert abs(result.simulated[key] - result.transient[key]) < high - low
+
+
+def test_a_warmed_run_is_judged_against_warmed_runs():
+    station = Station(0.9, 1)
+    cold, warm = (run(station, time=60, warmup=x) for x in (0, 58))
+    assert warm.verdict == "consistent"
+    assert warm.usual_range["rho"][1] == pytest.approx(1) != cold.usual_range["rho"][1]
+    assert warm.usual_range["L"][0] < cold.usual_range["L"][0] / 2
+
+
+def test_a_warm_up_time_has_a_unit(capsys):
+    line = "run --arrivals constant:10min --service constant:5min -M 1 --time 8h --warmup 1 h"
+    assert "warm-up = 60" in (text := " ".join(printed(capsys, line).split()))
+    assert "60 minutes at the start are discarded" in text
+    result = json.loads(printed(capsys, f"{line} --format json"))["results"][0]
+    assert result["counts"]["arrivals"] == 42  # at 60, 70, ... 470
+
+
+@pytest.mark.parametrize(
+    ("length", "cause"),
+    [
+        ("--time 8h --warmup 60", "--warmup has no unit"),
+        ("--time 8h --warmup 9h", "needs a longer time"),
+        ("-n 500 --warmup 1h", "counts customers"),
+        ("-n 5000 --warmup 2.000", "counts customers"),
+    ],
+)
+def test_a_warm_up_is_written_like_the_length(capsys, length, cause):
+    assert main(f"run --lambda 5/h --mu 6/h -M 1 {length}".split()) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_a_warm_up_count_needs_no_unit(capsys):
+    line = "run --lambda 5/h --mu 6/h -M 1 -n 1,200 --warmup 1,000 --replications 2 --format json"
+    assert json.loads(printed(capsys, line))["results"][0]["counts"]["arrivals"] == 2 * 200
+
+
+def test_a_warmed_runs_picture_is_of_its_measured_customers():
+    station = Station(1, 2, arrivals="constant")
+    assert history_of(station, 50, 0, 1, time=50, warmup_time=20).customers == 30
 
 
 def test_days_with_nobody():

@@ -275,7 +275,9 @@ class Estimate(Spread, Engine):
 
     heading = "the simulation"
 
-    warmup: int | None = option("--warmup N", numbers.COUNT_OR_ZERO, "discard the first N of the n")
+    warmup: float | None = option(
+        "--warmup N", numbers.COUNT_OR_ZERO, "discard the first N of the n"
+    )
     replications: int | None = option(
         "--replications R", numbers.REPLICATIONS, "runs, for intervals"
     )

@@ -52,7 +52,7 @@ def prompts(options: PromptOptions) -> Iterator[Report]:
         if options.plot and not options.repeats():
             from .run_plot import drawing_of
 
-            draw = drawing_of(station, Stop(n, warmup=options.warmup or 0), options.seed)
+            draw = drawing_of(station, Stop(n, warmup=int(options.warmup or 0)), options.seed)
         yield Report("run", [result], draw=draw)
 
 

@@ -28,7 +28,7 @@ def run(
     *,
     seed: int = 1,
     engine: str | None = None,
-    warmup: int = 0,
+    warmup: float = 0,
     replications: int | None = None,
     precision: float | None = None,
     trace: Callable[[Step], None] | None = None,
@@ -38,6 +38,7 @@ def run(
 ) -> Result:
     """Simulate n arrivals, or those up to a `time`. One run gets a verdict, and several intervals.
 
+    `warmup` is the part of the n, or of the `time`, that is discarded.
     `precision` (0.01 for 1%) chooses the warm-up, the length and the replications itself,
     starting from runs of n. The engine defaults to `events` for one run, else to `fast`.
     The replications' own results are added to `outcomes`.
@@ -46,7 +47,11 @@ def run(
     workers = workers or Workers()
     theory = theory_of(station)
     result = described(station, theory)
-    options = {"warmup": warmup, "replications": replications, "precision": precision}
+    options = {
+        "warmup": stop.warmup_time or stop.warmup,
+        "replications": replications,
+        "precision": precision,
+    }
     chosen = {name: value for name, value in options.items() if value}
     length = {"time": float(time)} if time else {"n": stop.arrivals}
     result.inputs = {**length, **result.inputs, **chosen, "seed": seed}
@@ -81,7 +86,7 @@ def run(
                 "length of the run. This is one run."
             )
     if time:
-        _add_transient(result, station, time)
+        _add_transient(result, station, time, stop.warmup_time)
     if not precision:
         result.notes += _start_notes(station, stop, theory)
     return result.nested()
@@ -112,25 +117,30 @@ def _summarise(
         result.notes.append("The longest wait, stay and line are each run's, averaged over runs.")
 
 
-def _add_transient(result: Result, station: Station, time: float) -> None:
+def _add_transient(result: Result, station: Station, time: float, warmup: float) -> None:
     """Add the exact means of a timed run, and say how they differ from the long run's."""
     from waitline.core.theory import transient_of
 
-    result.transient = transient_of(station, time)
+    result.transient = transient_of(station, time, warmup)
     result.arrivals_needed = None
     note = "A run starts empty, arrivals end at T, and those present then are still served."
+    if station.patience:
+        note = f"{note[:-1]} or give up. The counts stop at T, but Pabandon does not."
     if None in result.analytical.values():
         note += " So it has an answer even when overloaded."
     elif result.analytical:
         note += " The formulas are for the long run, and need not match."
+    if warmup:
+        note += " Those who arrive in the warm-up are left out, and time averages begin at its end."
     if result.transient:
-        note += " The transient values are the exact means over 0..T."
-    result.notes.append(note if result.counts["arrivals"] else "Nobody arrived by T.")
+        note += f" The transient values are the exact means over {warmup:.12g}..T."
+    nobody = "Nobody arrived between the warm-up and T." if warmup else "Nobody arrived by T."
+    result.notes.append(note if result.counts["arrivals"] else nobody)
 
 
 def _start_notes(station: Station, stop: Stop, theory: Theory) -> list[str]:
     """Point out a start that decides the result."""
-    if station.population and not stop.warmup:
+    if station.population and not (stop.warmup or stop.warmup_time):
         from waitline.core.judging.warmup import starts_in_step
 
         if starts_in_step(station):
@@ -147,7 +157,7 @@ def _start_notes(station: Station, stop: Stop, theory: Theory) -> list[str]:
 def checked_stop(
     station: Station,
     n: int | None,
-    warmup: int,
+    warmup: float,
     replications: int | None,
     precision: float | None,
     time: float | None = None,
@@ -160,12 +170,16 @@ def checked_stop(
     if replications is not None and replications < 2:
         raise InputError(f"an interval needs 2 replications or more, not {replications}")
     if time is not None:
-        _check_timed(n, warmup, precision)
+        _check_timed(n, precision)
     elif n is None and precision is None:
         raise InputError("the number of arrivals is missing; give -n, or --precision, or --time")
     with refusing():
-        count = FIRST_LENGTH if n is None else n
-        stop = Stop(count, warmup=warmup) if time is None else Stop(time=time)
+        if time is not None:
+            stop = Stop(time=time, warmup_time=float(warmup or 0))
+        elif warmup and not isinstance(warmup, int):
+            raise InputError("--warmup counts customers beside -n, so it must be a whole number")
+        else:
+            stop = Stop(FIRST_LENGTH if n is None else n, warmup=int(warmup or 0))
     check_run(station, stop, replications or 1)
     if precision and theory_of(station).stable:
         from .precision import first_stage
@@ -174,15 +188,10 @@ def checked_stop(
     return stop
 
 
-def _check_timed(n: int | None, warmup: int, precision: float | None) -> None:
+def _check_timed(n: int | None, precision: float | None) -> None:
     """Refuse what cannot go with a timed run."""
     if n is not None:
         raise InputError("-n and --time each say when arrivals end; give one")
-    if warmup:
-        raise InputError(
-            "--time measures a run from its empty start, so it cannot go with --warmup; for the "
-            "steady state give -n"
-        )
     if precision:
         raise InputError(
             "--precision lengthens runs to find the steady state, so it cannot go with --time; "

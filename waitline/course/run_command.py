@@ -9,7 +9,7 @@ from simulation import Station, Stop
 from simulation.station import expected_work
 from waitline.core.command import Command, option, switch
 from waitline.core.errors import InputError
-from waitline.core.inputs.numbers import COUNT, DURATION
+from waitline.core.inputs.numbers import COUNT, COUNT_OR_TIME, DURATION
 from waitline.core.judging.usual_ranges import arrivals_in, sure_work
 from waitline.core.limits import LISTED
 from waitline.core.options import MODEL_SWEEPS, Estimate
@@ -31,6 +31,7 @@ class RunOptions(Estimate, Question):
         "--time --duration T", DURATION, "in place of -n: arrivals end at T", "time"
     )
     compare: bool = switch("--compare", "pair the options' values as designs; show differences")
+    warmup: float | None = option("--warmup X", COUNT_OR_TIME, "discard so much of the n or the T")
     customers: str | None = option(
         "--customers FILE", str, "write each customer's times as CSV; - prints a table"
     )
@@ -38,6 +39,8 @@ class RunOptions(Estimate, Question):
 
 def adapter(options: RunOptions) -> Iterator[Report]:
     """Simulate a station, or a sweep of them."""
+    if "time" not in options.given:  # the warm-up is then a count, which needs no unit
+        options.given.discard("warmup")
     options = options.in_one_unit()
     points, work = options.points(), 0.0
     stations = [point.station() for point in points]

@@ -70,16 +70,22 @@ class _Recorder(WatchingTally):
 
 
 def history_of(
-    station: Station, n: int, warmup: int, seed: int, time: float | None = None
+    station: Station,
+    n: int,
+    warmup: int,
+    seed: int,
+    time: float | None = None,
+    warmup_time: float = 0.0,
 ) -> History:
     """Watch a run of n arrivals, or of a `time` that has about n. A seed brings the same ones."""
     timed = time and n <= WATCHED
-    warmup = min(warmup, WATCHED)
+    warmup = min(int(n * warmup_time / time) if time else warmup, WATCHED)
     n, theory = min(n, warmup + WATCHED), theory_of(station.bare())
     room = 2 * n + 20 if timed else n  # a timed run may have more than its usual number
     states = min(room, station.capacity or room, station.population or room)
     watched = replace(station.bare(), states=states)
-    watched, stop, _ = in_ticks(watched, Stop(time=time) if timed else Stop(n, warmup=warmup))
+    stop = Stop(time=time, warmup_time=warmup_time) if timed else Stop(n, warmup=warmup)
+    watched, stop, _ = in_ticks(watched, stop)
     feed = Feed(watched, stop, seed, 0, PLAIN)  # a stretch is too slight to see in a picture
     tally = _Recorder(feed, int(min(room, max(1000 if timed else 150, 20 * settling(station)))))
     loop_for(feed, feed.blocks(), tally=tally).run()

@@ -20,7 +20,7 @@ THEORY = {"color": "C1", "linewidth": 1.8, "label": "theory"}
 def drawing_of(station: Station, stop: Stop, seed: int) -> Callable[[Any, Report], None]:
     """Give the function that draws a single run."""
     n = arrivals_in(station, stop)
-    return partial(draw_run, history_of(station, n, stop.warmup, seed, stop.time))
+    return partial(draw_run, history_of(station, n, stop.warmup, seed, stop.time, stop.warmup_time))
 
 
 def draw_run(history: History, figure: Any, report: Report) -> None:

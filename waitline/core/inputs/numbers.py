@@ -165,6 +165,15 @@ class OrUnlimited(Kind[int]):
         return super().read_range(text)
 
 
+class CountOrTime(Kind[float]):
+    """A part of a run, whose length is a count or a time. Only what can be a count is an int."""
+
+    def read(self, text: str) -> float:
+        """Read one value."""
+        is_count = succeeds(COUNT_OR_ZERO.read, text)
+        return COUNT_OR_ZERO.read(text) if is_count else super().read(text)
+
+
 UNLIMITED = 0  # stands for `inf`, since no station has 0 channels
 COUNT = Kind(int, 1, limits.CUSTOMERS, "a whole number from 1 to 1e12")
 COUNT_OR_ZERO = Kind(int, 0, limits.CUSTOMERS, "a whole number from 0 to 1e12")
@@ -173,6 +182,7 @@ CHANNELS_OR_INF = OrUnlimited(int, 1, limits.SERVERS, f"{CHANNELS.accepted}, or 
 PLACES = Kind(int, 0, limits.SERVERS - 1, "a whole number from 0 to 999,999")
 RATE = Kind(float, limits.LEAST_RATE, limits.MOST_RATE, "above 0: a number from 1e-12 to 1e12")
 TIME = Kind(float, 0, limits.MOST_RATE, "a number from 0 to 1e12", timed="time")
+COUNT_OR_TIME = CountOrTime(float, 0, TIME.most, TIME.accepted, timed="time")
 FREQUENCY = Kind(float, RATE.least, RATE.most, RATE.accepted, timed="rate")
 DURATION = Kind(float, RATE.least, RATE.most, RATE.accepted, timed="time")
 COST = Kind(float, 0, 1e18, "a number from 0 to 1e18", timed="cost")

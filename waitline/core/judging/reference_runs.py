@@ -30,7 +30,9 @@ class ReferenceRuns:
         self.station, self.theory, self.workers = station, theory, workers
         self.stop = Stop(length, warmup=stop.warmup * length // n)
         if stop.time:
-            self.stop = Stop(time=stop.time * (length / n))
+            self.stop = Stop(
+                time=stop.time * (length / n), warmup_time=stop.warmup_time * (length / n)
+            )
         self.share, self.measured, self.made = length / n, length - self.stop.warmup, 0
 
     def sample(self, runs: int) -> Sample:

@@ -60,6 +60,8 @@ def header(report: Report, width: int = 0) -> list[str]:
                 meaning = "arrivals per period of each member who is away (mean time away {0})"
             if key == "time" and report.command == "run":
                 meaning = "periods until arrivals end"
+            if key == "warmup" and "time" in first.inputs:
+                meaning = "periods at the start are discarded"
             if unit and key != "unit":
                 meaning = meaning.replace("{0}", "{0} " + unit).replace("period", unit[:-1])
             rows.append((symbol, setting(first, key), meaning.format(inverse)))

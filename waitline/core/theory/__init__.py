@@ -37,14 +37,14 @@ def theory_of(station: Station) -> analytical.Theory:
     return theory
 
 
-def transient_of(station: Station, time: float) -> dict[str, float]:
-    """Give the exact means over 0..time from empty; none if no chain gives them in good time."""
+def transient_of(station: Station, time: float, warmup: float = 0.0) -> dict[str, float]:
+    """Give the exact means over warmup..time from empty, if a chain gives them in good time."""
     if not station.features <= CHAIN:
         return {}
     from analytical.from_empty import means_from_empty
 
     try:
-        measures = means_from_empty(chain_of(station), time, station.within)
+        measures = means_from_empty(chain_of(station), time, station.within, warmup)
     except OverflowError:
         return {}
     measures.update(station.cost(measures))

@@ -1,6 +1,6 @@
 import math
 import sys
-from statistics import fmean
+from statistics import NormalDist, fmean
 
 import pytest
 
@@ -12,7 +12,7 @@ from waitline.core.judging import reference_runs
 from waitline.core.judging import usual_ranges as ranges
 from waitline.core.judging.reference_runs import ReferenceRuns
 from waitline.core.judging.stats import student_95
-from waitline.core.judging.tolerance import from_moments, gamma_quantile
+from waitline.core.judging.tolerance import from_moments, from_sample, gamma_quantile
 from waitline.core.parallel.workers import replicate
 from waitline.core.theory import theory_of
 
@@ -47,6 +47,37 @@ def test_the_alarm_is_at_3_7_standard_errors(errors, verdict):
 def test_a_measure_made_of_one_episode_gets_an_exponentials_range():
     band = from_moments("Wq", Moments(1, 1, 2))
     assert (band.floor, band.low, band.high) == (0, 0, pytest.approx(-math.log(0.025)))
+
+
+# Each wait is well under the lowest of thousands of correct runs: 0.27, 0.063, 3.1 and 0.00015.
+@pytest.mark.parametrize(
+    ("station", "n", "wait"),
+    [
+        (Station(5, 6, 1), 1000, "0.1654"),
+        (Station(5, 6, 1), 100, "0.0100"),
+        (Station(0.97, 1), 1000, "1.000"),
+        (Station(5, 6, 4), 5000, "0.0000500"),
+    ],
+)
+def test_waits_far_too_low_raise_the_alarm(station, n, wait):
+    assert check(station, {"Wq": wait}, n).verdict == "inconsistent"
+
+
+def test_low_waits_beside_a_right_service_time_point_to_the_waits():
+    result = check(Station(5, 6, 1), {"W": "0.3321", "Wq": "0.1654"}, 1000)
+    assert (result.verdict, result.suspects[0]) == ("inconsistent", "waits")
+
+
+@pytest.mark.parametrize(("sigma", "least"), [(0.3, 0.65), (0.5, 0.3)])
+def test_the_floor_of_a_lognormal_sample_is_near_its_far_quantile(sigma, least):
+    values = [math.exp(sigma * NormalDist().inv_cdf(i / 401)) for i in range(1, 401)]
+    assert least < from_sample("Wq", values).floor / math.exp(-3.7 * sigma) < 1
+
+
+def test_few_episodes_have_a_floor_only_if_they_differ_in_size():
+    # Chi-squared with 10 degrees of freedom is below 0.889 with chance 0.0001.
+    assert from_moments("Wq", Moments(10, 20, 81)).floor == pytest.approx(0.889, rel=0.03)
+    assert from_moments("Wq", Moments(5, 5, 5)).floor == 0  # Poisson: 0 in 1 run of 150
 
 
 def test_skew_is_damped_where_the_run_is_short_beside_the_queues_memory():

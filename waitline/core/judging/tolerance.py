@@ -15,6 +15,7 @@ Z95 = 1.959963984540054
 ALARM = 3.7
 TAIL = 1e-4  # the chance beyond ALARM, on one side
 SERVICE = "W-Wq"  # judged like a measure: it is the mean service time, and varies very little
+SKEWED = 1.2  # a usual range is skewed if it reaches this many times as far up as down
 ROUNDING = 1e-9  # relative: the engines agree no closer
 
 
@@ -45,18 +46,28 @@ def from_sample(key: str, values: Sequence[float]) -> Band:
     """Make a band from a hundred or more runs of the right length."""
     ordered = sorted(values)
     low, middle, high = (sample_quantile(ordered, share) for share in (0.025, 0.5, 0.975))
+    floor, ceiling = _alarm_below(ordered), -_alarm_below([-value for value in reversed(ordered)])
+    if low > 0 and high - middle > SKEWED * (middle - low):
+        # Congestion varies by factors, so its short tail is better told from the logarithms. The
+        # shift lets the floor reach 0 where some runs see next to none.
+        shift = middle / 4
+        logs = [math.log(max(0.0, value) + shift) for value in ordered]
+        floor = max(floor, math.exp(_alarm_below(logs)) - shift)
+    return _possible(key, (floor, low, high, ceiling))
+
+
+def _alarm_below(ordered: Sequence[float]) -> float:
+    """Give the most cautious of three estimates of where the lowest TAIL of runs begins."""
+    low, middle, high = (sample_quantile(ordered, share) for share in (0.025, 0.5, 0.975))
     down, up = middle - low, high - middle
-
-    def beyond(near: float, far: float) -> float:
-        # So few runs do not reach the far tail. Go on from the three quantiles as a lognormal
-        # would: every further Z95 is `growth` times as long as the one before.
-        growth = min(4.0, max(1.001, near / far)) if far else 4.0
-        return near * math.expm1(math.log(growth) * ALARM / Z95) / (growth - 1)
-
-    floor = min(middle - beyond(down, up), ordered[0] - (middle - ordered[0]) / 5)
-    ceiling = max(middle + beyond(up, down), ordered[-1] + (ordered[-1] - middle) / 5)
-    floor = min(floor, -_far_end([-value for value in reversed(ordered)]))
-    return _possible(key, (floor, low, high, max(ceiling, _far_end(ordered))))
+    # So few runs do not reach the far tail. Go on from the three quantiles as a lognormal
+    # would: every further Z95 is `growth` times as long as the one before.
+    growth = min(4.0, max(1.001, down / up)) if up else 4.0
+    return min(
+        middle - down * math.expm1(math.log(growth) * ALARM / Z95) / (growth - 1),
+        ordered[0] - (middle - ordered[0]) / 5,
+        -_far_end([-value for value in reversed(ordered)]),
+    )
 
 
 def _far_end(ordered: Sequence[float]) -> float:
@@ -76,14 +87,17 @@ def from_moments(key: str, moments: Moments) -> Band:
         opposite = from_moments(key, Moments(min(0.5, 1 - mean), variance, -third))
         return _possible(key, [1 - edge for edge in reversed(opposite)])
     floor, low, high, ceiling = (skewed_quantile(moments, z) for z in (-ALARM, -Z95, Z95, ALARM))
-    # A lognormal's short tail is too short to raise an alarm on.
-    mild = Moments(mean, variance, third / 2)
-    floor = min(floor, skewed_quantile(mild, -ALARM))
-    ceiling = max(ceiling, skewed_quantile(mild, ALARM))
-    if 0 < mean < 3 * math.sqrt(variance):  # made of so few episodes that there may be none
-        floor, ceiling = 0.0, max(ceiling, gamma_quantile(mean, variance, ALARM))
+    # A lognormal's short tail is too short to raise an alarm on. So the skew is taken halfway to
+    # a normal's for the ceiling, and for the floor halfway to a gamma's, which also ends at 0.
+    gamma_third = 2 * variance * variance / mean if mean > 0 else 0.0
+    floor = min(floor, skewed_quantile(Moments(mean, variance, (third + gamma_third) / 2), -ALARM))
+    ceiling = max(ceiling, skewed_quantile(Moments(mean, variance, third / 2), ALARM))
+    if 0 < mean < 3 * math.sqrt(variance):  # made of few episodes
+        # With less skew than a gamma they are all of a size, and a run may have none.
+        floor = gamma_quantile(mean, variance, -ALARM) if third > gamma_third else 0.0
+        ceiling = max(ceiling, gamma_quantile(mean, variance, ALARM))
         if mean < 2 * math.sqrt(variance):
-            low, high = 0.0, gamma_quantile(mean, variance, Z95)
+            floor, low, high = 0.0, 0.0, gamma_quantile(mean, variance, Z95)
     return _possible(key, (floor, low, high, ceiling))
 
 

@@ -229,3 +229,37 @@ def test_only_twenty_usual_gaps_are_a_closing(pause, stretches, path, entries):
     file = path("arrival (min),service (min)\n" + "".join(f"{time},3\n" for time in times))
     (entry,) = entries("replay", file, "-M 1")
     assert entry["read_as"]["open_stretches"] == stretches
+
+
+TEXTBOOK = "interarrival,service\n.4,2\n1.2,.7\n.5,.2\n1.7,1.1\n.2,3.7\n1.6,.6\n"
+AS_TIMES = "arrival,service\n.4,2\n1.6,.7\n2.1,.2\n3.8,1.1\n4,3.7\n5.6,.6\n"
+
+
+@pytest.mark.parametrize("text", [TEXTBOOK, AS_TIMES])
+def test_from_zero_counts_the_time_before_the_first_arrival(text, tmp_path, entries):
+    (path := tmp_path / "log.csv").write_text(text)
+    (zero,), (first,) = (entries("replay -M 1", path, flag) for flag in ("--from-zero", ""))
+    # By hand: idle until 0.4 and from 3.3 to 3.8, and the last one leaves at 9.2.
+    assert zero["simulated"]["Po"] == pytest.approx(0.9 / 9.2)
+    assert zero["inputs"]["lambda"] == pytest.approx(6 / 5.6)
+    assert first["simulated"]["Po"] == pytest.approx(0.5 / 8.8)
+    assert "first gap" not in str(zero["notes"])
+    assert ("The first gap, 0.4, is left out" in str(first["notes"])) == (text == TEXTBOOK)
+
+
+def test_from_zero_says_where_it_means_nothing(tmp_path, entries, refusal):
+    (path := tmp_path / "log.csv").write_text("arrival,service\n0,4\n11,4.5\n13.5,3\n")
+    assert "changes nothing" in str(entries("replay -M 1 --from-zero", path)[0]["notes"])
+    path.write_text("arrival,service\n9:03,0:04:00\n9:11,0:04:30\n9:13,0:03:00\n")
+    assert "times of day" in refusal("replay -M 1 --from-zero", path)
+
+
+def test_a_dash_prints_the_hand_table_and_writes_no_file(tmp_path, monkeypatch, cli, entries):
+    monkeypatch.chdir(tmp_path)
+    (path := tmp_path / "log.csv").write_text(TEXTBOOK)
+    table = words(cli("replay -M 1 --from-zero --customers -", path).out)
+    assert "1 0.4 0.4 2.0 0.4 0.0 2.4 2.0 0.4 2 1.2 1.6 0.7 2.4 0.8 3.1 1.5 0.0" in table
+    assert "total 5.6 8.3 5.7 14.0 0.9" in table
+    swept = words(cli("replay -M 1:2 --capacity 2 --customers -", path).out)
+    assert "3 0.5 1.7 - lost" in swept and "At M = 2:" in swept
+    assert entries("replay -M 1 --customers -", path) and list(tmp_path.iterdir()) == [path]

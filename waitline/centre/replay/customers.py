@@ -1,4 +1,4 @@
-"""Writes what happened to each customer of a replayed log."""
+"""Writes, or tabulates, what happened to each customer of a replayed log."""
 
 from __future__ import annotations
 
@@ -7,7 +7,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 
+from simulation import Station
+from simulation.visits import Visit
 from waitline.centre.tables.log import Log
+from waitline.core.outputs.by_hand import as_table, tabulated
 from waitline.core.outputs.cells import csv_line, inert
 from waitline.core.outputs.files import replacing
 
@@ -42,6 +45,21 @@ def write_customers(path: str, log: Log, starts: Mapping[int, Sequence[float]]) 
                 if not channel:  # turned away, so it has only an arrival and a service
                     cells[2:] = [""] * 4
                 file.write(csv_line([*map(inert, row), str(servers), *cells], "\r\n"))
+
+
+def hand_table(log: Log, starts: Sequence[float], station: Station) -> list[str]:
+    """Lay the customers out as `run` does."""
+    visits = []
+    customers = zip(log.arrivals, log.services, starts, _channels(starts, log.services))
+    for number, (*ticks, channel) in enumerate(customers, 1):
+        arrival, service, start = (time / log.ticks_per_unit for time in ticks)
+        if channel:
+            visits.append(
+                Visit(number, arrival, service, start, start + service, channel, "served")
+            )
+        else:
+            visits.append(Visit(number, arrival, service, None, arrival, None, "blocked"))
+    return as_table(tabulated(visits, station), station)
 
 
 def _channels(starts: Sequence[float], services: Sequence[float]) -> Iterator[int | None]:

@@ -12,7 +12,7 @@ from operator import add, le, mul, sub
 from simulation import Station
 from simulation.general import simulate_log
 from waitline.centre.tables.log import Log
-from waitline.core.errors import refusing
+from waitline.core.errors import InputError, refusing
 from waitline.core.inputs.units import HOUR, UNITS
 from waitline.core.limits import LEAST_RATE, MOST_RATE, check_station
 from waitline.core.result import Result
@@ -21,6 +21,7 @@ from waitline.core.theory import described, inputs_of, theory_of
 from .opening_hours import by_time_of_day, gaps_of, open_stretches, ticks_per_second
 
 MOST_HOURS = 200_000  # open hours; a longer log is not looked at hour by hour
+SLIGHT = 1e-4  # of a log's span: a first gap this short moves no measure's third digit
 
 
 class Replay:
@@ -30,12 +31,14 @@ class Replay:
         """Find the open hours, the rates over those, and how the log differs from M/M/c."""
         self.log, self.stretches = log, open_stretches(log)
         times, scale = log.arrivals, log.ticks_per_unit
-        self.open = math.fsum(times[each[-1]] - times[each[0]] for each in self.stretches)
-        work, gaps = math.fsum(log.services), len(times) - len(self.stretches)
+        # On a clock from zero, the time before the first arrival is a gap like the others.
+        self.open = times[0] + math.fsum(times[x[-1]] - times[x[0]] for x in self.stretches)
+        work, gaps = math.fsum(log.services), len(times) - len(self.stretches) + (times[0] > 0)
         self.rates = (
             gaps * scale / self.open if self.open else 0.0,
             len(times) * scale / work if work else 0.0,
         )
+        self.usable = all(LEAST_RATE <= rate <= MOST_RATE for rate in self.rates)
         self.read_as = {
             **log.read_as,
             "span": times[-1] / scale,
@@ -46,17 +49,21 @@ class Replay:
         self.hours = self._uneven_hours()
         self.notes = [*log.notes, *left_out(log), *self._cautions()]
 
+    def station(self, servers: int, capacity: int | None, within: float | None = None) -> Station:
+        """Give the M/M/c queue with the log's rates, or with stand-ins if it has none."""
+        rates = self.rates if self.usable else (1.0, 1.0)
+        with refusing():
+            station = Station(*rates, servers, capacity, within=within)
+        check_station(station)
+        return station
+
     def on(
         self, servers: int, capacity: int | None, within: float | None, engine: str
     ) -> tuple[Result, array[float]]:
         """Replay the log on so many channels. Also give each customer's start, in its ticks."""
         log, scale = self.log, self.log.ticks_per_unit
-        usable = all(LEAST_RATE <= rate <= MOST_RATE for rate in self.rates)
-        rates = self.rates if usable else (1.0, 1.0)
-        with refusing():
-            station = Station(*rates, servers, capacity, within=within)
-        check_station(station)
-        if usable:
+        station = self.station(servers, capacity, within)
+        if self.usable:
             result = described(station, theory_of(station))
         else:
             known = {
@@ -171,6 +178,25 @@ class Replay:
         if n >= 20 and self.open < math.fsum(log.services) / n:
             notes.append("Everyone arrives within one service time. Are both columns in one unit?")
         return notes
+
+
+def set_clock(log: Log, from_zero: bool) -> None:
+    """Put a log's arrivals back on the file's own clock, or tell of a first gap that is lost."""
+    if from_zero:
+        if log.lead is None or log.lead < 0:
+            what = "at times of day or dates, which have no 0" if log.lead is None else "before 0"
+            raise InputError(f"--from-zero starts the clock at 0, but there are arrivals {what}")
+        if not log.lead:
+            log.notes.append("The first customer arrives at 0, so --from-zero changes nothing.")
+        log.arrivals = array("d", map(add, log.arrivals, repeat(log.lead)))
+    elif log.gaps and log.lead:
+        gap = f"{log.lead / log.ticks_per_unit:.6g}"
+        log.read_as["first_gap"] = f"{gap}, left out"
+        if log.lead > SLIGHT * log.arrivals[-1]:
+            log.notes.append(
+                f"The first gap, {gap}, is left out: the clock starts at the first arrival. "
+                "--from-zero starts it at 0, as a textbook's table does."
+            )
 
 
 def left_out(log: Log) -> list[str]:

@@ -49,6 +49,8 @@ class Log:
     header: list[str]
     rows: list[list[str]]  # empty unless asked for
     notes: list[str]
+    lead: float | None = None  # the ticks from the file's own 0 to the first arrival, if it has a 0
+    gaps: bool = False  # the file gives the times between arrivals
 
 
 def read_log(path: str, hints: Hints, keep_rows: bool = False) -> Log:
@@ -117,6 +119,8 @@ def log_of(context: TableContext, keep_rows: bool = False, own_clock: bool = Fal
         header=_header(context.table, mapping),
         rows=rows,
         notes=context.notes,
+        lead=first if mapping.gaps or axis in ("number", "length") else None,
+        gaps=mapping.gaps,
     )
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from simulation import Station, Stop
-from simulation.visits import customers_of
+from simulation.visits import Visit, customers_of
 
 from .cells import csv_line
 from .files import replacing
@@ -22,8 +22,13 @@ FATES = {"blocked": "lost", "abandoned": "gave up"}
 
 def rows_of(station: Station, stop: Stop, seed: int) -> list[Row]:
     """Give a row for each customer of a run, in order of arrival."""
+    return tabulated(customers_of(station, stop, seed), station)
+
+
+def tabulated(visits: Iterable[Visit], station: Station) -> list[Row]:
+    """Give a row for each visit to a station."""
     rows, before = [], 0.0
-    for each in customers_of(station, stop, seed):
+    for each in visits:
         served = each.start is not None
         stay = None if each.fate == "blocked" else each.departure - each.arrival
         wait = stay if each.start is None else each.start - each.arrival
@@ -70,12 +75,13 @@ def as_table(rows: Sequence[Row], station: Station) -> list[str]:
 
 
 def _decimals(rows: Sequence[Row], station: Station) -> int:
-    """Give the decimals that show three digits of a usual time, or fewer if they show all."""
+    """Give the decimals that show three digits of a usual time, or up to four that show all."""
     fastest = max(station.service_rate, station.without_population().total_rate)
-    most = max(0, 2 + math.ceil(math.log10(fastest)))
+    usual = max(0, 2 + math.ceil(math.log10(fastest)))
     times = [row[key] or 0.0 for row in rows for key in ("gap", "service", "wait")]
-    exact = (d for d in range(most) if all(abs(x - round(x, d)) < 1e-6 / fastest for x in times))
-    return next(exact, most)
+    blur = 1e-6 / fastest
+    exact = (d for d in range(usual + 2) if all(abs(x - round(x, d)) < blur for x in times))
+    return next(exact, usual)
 
 
 def write_rows(path: str, rows: Sequence[Row]) -> None:

@@ -120,3 +120,21 @@ def test_an_echoed_model_takes_the_other_options(cli, entries, tmp_path):
     (entry,) = entries("check --formulas --service constant", path)
     assert entry["verdict"] == "consistent"
     assert cli("check --formulas", path).code == 1
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve --lambda 3.5/week --mu 1/day -M 1",
+        "solve --lambda 0.5/day --service uniform:0,1wk -M 2 3",
+        "run -n 10 --lambda 3.5 per week --mu 1/day -M 1 --replications 2",
+    ],
+)
+def test_a_week_is_noted_as_seven_days(command, entries):
+    for result in entries(command):
+        assert result["inputs"]["lambda"] == 0.5 and "seven days" in result["notes"][-1]
+
+
+def test_the_four_answers_get_the_week_as_a_warning(cli):
+    weeks, days = cli("100 3.5/week 1/day 1"), cli("100 0.5/day 1/day 1")
+    assert weeks.out == days.out and weeks.err.count("seven days") == 1 and not days.err

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import Any, NoReturn
 
@@ -13,8 +14,16 @@ from waitline import __version__
 from waitline.core.command import Command, Options, Spec
 from waitline.core.errors import InputError, quoted, refusing
 from waitline.core.inputs.numbers import Kind, exact, succeeds
-from waitline.core.inputs.units import SIZES, clock_spelling, compound, split_unit
+from waitline.core.inputs.units import (
+    SIZES,
+    WEEK_NOTE,
+    clock_spelling,
+    compound,
+    in_weeks,
+    split_unit,
+)
 from waitline.core.outputs.live import warn
+from waitline.core.outputs.report import Report
 
 from .commands import NAMES, load
 
@@ -64,7 +73,22 @@ def parse(words: Sequence[str]) -> tuple[Command, Options]:
     firsts = {field: several[0] for field, several in values.items()}
     options = command.options(positionals=loose, given=set(given), sweeps=sweeps, **firsts)
     _check_required(name, command, options)
+    if any(in_weeks(" ".join(given[field])) for field in given if _has_times(specs[field])):
+        command = command._replace(adapter=partial(_noting_weeks, command))
     return command, options
+
+
+def _has_times(spec: Spec) -> bool:
+    """Say whether an option takes rates or times, alone or in a distribution."""
+    return bool(getattr(spec.read, "timed", "")) or spec.value == "D"
+
+
+def _noting_weeks(command: Command, options: Options) -> Iterator[Report]:
+    """Run a command, and say in each report how long a week is."""
+    for report in command.adapter(options):
+        for result in [report.whole] if report.whole else report.results:
+            result.notes = [*result.notes, WEEK_NOTE]
+        yield report
 
 
 def _check_together(command: Command, given: list[str]) -> None:
@@ -141,7 +165,7 @@ def _read(command: Command, spec: Spec, texts: list[str] | bool, loose: list[str
     flag, several = spec.flags[0], spec.sets in command.sweeps
     values: list[Any] = []
     timed = getattr(spec.read, "timed", "")
-    texts = _rejoined(texts) if timed or spec.value == "D" else texts
+    texts = _rejoined(texts) if _has_times(spec) else texts
     for index, text in enumerate(texts):
         if index and command.positionals == "FILE" and _is_a_file(spec, text, loose):
             loose.append(text)

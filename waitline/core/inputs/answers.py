@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Optional
 
 from waitline.core.errors import InputError, quoted, refusing
+from waitline.core.outputs.live import warn
 
 from .numbers import CHANNELS, COUNT, FREQUENCY, GROUPED, Kind, succeeds
 from .text import plain
-from .units import Timed, glued
+from .units import WEEK_NOTE, Timed, glued, in_weeks
 
 KINDS: dict[str, Kind[int] | Kind[float]] = {
     "n": COUNT,
@@ -109,9 +110,12 @@ def missing(group: Mapping[str, object], order: Sequence[str]) -> str:
 
 
 def value_of(name: str, text: str) -> float:
-    """Read one answer."""
+    """Read one answer. Weeks get a warning, since the four answers' report has no room for more."""
     with refusing(f"{name} = {quoted(text)}"):
-        return KINDS[name].read(text)
+        value = KINDS[name].read(text)
+    if in_weeks(text):
+        warn(f"{name} = {quoted(text)}. {WEEK_NOTE.rstrip('.')}")
+    return value
 
 
 def are_values(words: Sequence[str]) -> bool:

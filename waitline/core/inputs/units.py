@@ -22,6 +22,7 @@ SIZES = {
     "m": (Fraction(60), "minutes"),
     "ms": (Fraction(1, 1000), "seconds"),
 }
+WEEK_NOTE = "A week is taken as seven days of 24 hours; for a working week, write 5days or 40h."
 
 
 def read_unit(text: str) -> str:
@@ -66,6 +67,11 @@ def times_in(value: object) -> list[float]:
     if isinstance(value, (tuple, list)):
         return [time for each in value for time in times_in(each)]
     return list(value.times) if isinstance(value, Phrase) else []
+
+
+def in_weeks(text: str) -> bool:
+    """Say whether a rate or a time, as it was typed, speaks of weeks."""
+    return any(SIZES.get(word, [0])[0] == 7 * DAY for word in re.findall("[a-z]+", text.lower()))
 
 
 def split_unit(text: str) -> tuple[str, Fraction, str] | None:

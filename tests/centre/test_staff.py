@@ -154,3 +154,36 @@ def test_a_long_search_says_how_long_before_it_starts(cli, monkeypatch):
     monkeypatch.setenv("WAITLINE_DEBUG", "")
     ran = cli("staff --lambda 100000 --mu 1 --service lognormal:2 --max-wait 0.001")
     assert "roughly" in ran.err and " on one core" in ran.err
+
+
+CONSTANT = "--arrivals constant:1 --service constant:2"
+
+
+@pytest.mark.parametrize(
+    "more", ["", "--join 1 1 0.5 1", "--join 1 0.5 1", "--lines shortest", "--max-time 2"]
+)
+def test_constant_times_need_no_channel_to_spare(more, entries):
+    (result,) = entries("staff --max-wait 0.1", CONSTANT, more)
+    assert result["servers_needed"] == 2 and result["simulated"]["Wq"] == 0
+
+
+def test_a_state_that_is_never_reached_overloads_nothing(entries):
+    (result,) = entries("solve -M 2 --join 1 1 0.5 1", CONSTANT)
+    assert [result["analytical"][key] for key in ("L", "Wq", "Pblock")] == [2, 0, 0]
+    for by_chance in ("-M 2 --lines random", "-M 1 --join 1 1 0.5 1"):
+        assert "No steady state" in entries("solve", CONSTANT, by_chance)[0]["notes"][0]
+
+
+def test_constant_times_bear_a_load_of_exactly_one(entries):
+    question = "staff --max-wait 0.1 -M 2 --arrivals constant"
+    (result,) = entries(question, "--find lambda --service constant:3")
+    assert result["inputs"]["lambda"] == 2 / 3 and result["decided_by"] == ["stability"]
+    assert entries(question, "--find mu --service constant --lambda 5")[0]["inputs"]["mu"] == 2.5
+    (result,) = entries(question, "--find lambda --service constant:3 --max-utilization 0.75")
+    assert result["inputs"]["lambda"] == pytest.approx(0.5)
+
+
+def test_balking_from_constant_times_is_run_beside_the_waits_alone(entries):
+    (result,) = entries("run -n 100 -M 2 --join 1 0.5 1", CONSTANT)
+    assert result["analytical"] == {"W": 2, "Lq": 0, "Wq": 0, "Pwait": 0}
+    assert result["simulated"]["W"] == 2 and result["simulated"]["Pblock"] > 0

@@ -78,7 +78,7 @@ def run(
                 progress=workers.progress,
             )
         result.simulated, result.counts = outcome.measures, outcome.counts
-        if theory.exact:
+        if theory.exact and "L" in theory.measures:
             _judge(result, station, stop, theory, workers)
         if precision:
             result.notes.append(

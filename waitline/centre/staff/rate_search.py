@@ -56,6 +56,8 @@ class RateSearch:
 
     def answer(self) -> tuple[Result, list[str]]:
         """Give the result at the last rate that meets the targets, and the measures that end it."""
+        if result := self._at_load_one():
+            return result, []
         good, bad = self._crossing(lambda level: all(self.result(level).fits.values()))
         result = deepcopy(self.result(good))
         if result.interval or self.result(bad).interval:
@@ -69,6 +71,19 @@ class RateSearch:
         else:
             self.trial(self.rate(good)).confirm(result, note_margin=False)
         return result, [key for key, fits in self.result(bad).fits.items() if not fits]
+
+    def _at_load_one(self) -> Result | None:
+        """Give the result at the stable limit, if constant times meet the targets even there."""
+        station, servers = self.search.station, self.servers
+        rates = {"lambda": station.service_rate * servers, "mu": station.arrival_rate / servers}
+        if self.staying != 1 or (trial := self.trial(rates[self.find])).in_step > servers:
+            return None
+        result = deepcopy(trial.result(servers))
+        if not all(result.fits.values()):
+            return None
+        if not result.interval:
+            trial.confirm(result, note_margin=False)
+        return result
 
     def _trial(self, rate: float) -> Search:
         """Set up the station with one rate."""

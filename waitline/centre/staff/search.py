@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 
 from analytical.erlang_c import fewest_stable_servers
-from simulation import Station
+from simulation import Station, Stop
 from simulation.randomness import shape_of
 from waitline.core.errors import InputError
 from waitline.core.judging.intervals import summarise
@@ -18,6 +18,7 @@ from waitline.core.limits import MOST_RATE, OPEN_ENDED, SERVERS, check_station
 from waitline.core.parallel.workers import Workers, replicate
 from waitline.core.result import Result
 from waitline.core.theory import described, theory_of
+from waitline.core.theory.translating import servers_in_step
 
 REPLICATIONS = 10
 LEAST_LENGTH = 20_000  # customers measured in each
@@ -53,7 +54,8 @@ class Search:
         self.stable = fewest_stable_servers(rate, station.service_rate)  # if everyone stayed
         self.guess = self.stable + math.isqrt(self.stable)  # the square-root staffing rule
         staying = 0.0 if no_queue else share_that_stays(station)
-        self.least = fewest_stable_servers(rate * staying, station.service_rate)
+        self.in_step = servers_in_step(station)
+        self.least = min(fewest_stable_servers(rate * staying, station.service_rate), self.in_step)
         self.most = station.capacity or SERVERS
         if self.least > self.most:
             raise InputError(f"the load needs {self.least:,} channels; the most is {SERVERS:,}")
@@ -241,6 +243,10 @@ class Search:
     def _simulate(self, result: Result, station: Station, least: int, budget: int) -> bool:
         """Put replications of `least` customers or more into a result, if they are affordable."""
         stop = steady_run(station, least)
+        if self.in_step <= station.servers < self.stable:  # constant times at a load of 1
+            stop = Stop(
+                least + 10 * self.in_step, warmup=10 * self.in_step
+            )  # no line has to settle
         if REPLICATIONS * (stop.arrivals or 0) > budget:
             return False
         numbers = range(REPLICATIONS)  # the same customers for every M

@@ -12,9 +12,10 @@ from waitline.core.errors import InputError
 from waitline.core.judging.intervals import few_events_note
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import Result
+from waitline.core.theory.translating import cv_of
 
 from .rate_search import RateSearch
-from .search import Search, scheduled
+from .search import Search, meets, scheduled
 
 FLAGS = {name: "--" + name.replace("_", "-") for name in TARGETS}
 UNEQUAL = (
@@ -91,7 +92,7 @@ def _rate_found(search: RateSearch, targets: dict[str, float]) -> Result:
     """Answer a question about a rate."""
     result, missed = search.answer()
     result.inputs.update(targets, find=search.find, seed=search.search.seed)
-    result.decided_by = [name for name in targets if TARGETS[name] in missed]
+    result.decided_by = [name for name in targets if TARGETS[name] in missed] or ["stability"]
     result.fits = {}  # every target is met, by construction
     if search.find in result.interval:
         result.notes.append(
@@ -171,14 +172,12 @@ def _check_fit(
 ) -> None:
     """Refuse targets that do not fit the model."""
     all_served = not (station.patience or station.population or no_queue or station.capacity)
-    if (
-        all_served
-        and find != "mu"
-        and targets.get("max_time", math.inf) <= 1 / station.service_rate
-    ):
+    longest, service = targets.get("max_time", math.inf), 1 / station.service_rate
+    constant = cv_of(station.arrivals) == cv_of(station.service) == 0  # then nobody need wait
+    too_short = not meets("W", service, longest) if constant else longest <= service
+    if all_served and find != "mu" and too_short:
         raise InputError(
-            f"--max-time cannot be met: the service alone takes {1 / station.service_rate:g} on "
-            "average"
+            f"--max-time cannot be met: the service alone takes {service:g} on average"
         )
     waiting = targets.keys() - {"max_block", "max_utilization"}
     if no_queue and (waiting or station.capacity or station.patience or station.within is not None):

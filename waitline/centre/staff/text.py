@@ -45,7 +45,15 @@ def rate_found(result: Result) -> str:
     text = f"{find}: {rate:.{digits}g} per {unit[:-1]} ({mean} {1 / rate:.{digits}g} {unit})"
     if find in result.interval:
         text += ", 95% interval {:.4g}..{:.4g}".format(*result.interval[find])
-    return f"{text}. Decided by {' and '.join(target(result, x) for x in result.decided_by)}."
+    return f"{text}. {_decided_by(result)}"
+
+
+def _decided_by(result: Result) -> str:
+    """Say what ruled out one channel fewer, or a heavier load."""
+    causes = [target(result, x) if x in TARGETS else REASONS[x] for x in result.decided_by]
+    if result.decided_by == ["stability"] and abs(result.inputs["load"] - 1) < 1e-15:
+        causes = ["stability (with constant times, a load of 1 at most)"]
+    return f"Decided by {' and '.join(causes)}." if causes else "One meets every target."
 
 
 def with_targets(report: Report) -> list[str]:
@@ -76,11 +84,7 @@ def neighbours(result: Result) -> list[str]:
 
 def decision(result: Result) -> list[str]:
     """State a staffing answer, and what ruled out one channel fewer."""
-    needed = result.servers_needed or 0
-    causes = [
-        target(result, name) if name in TARGETS else REASONS[name] for name in result.decided_by
-    ]
-    why = f"Decided by {' and '.join(causes)}." if causes else "One meets every target."
+    needed, why = result.servers_needed or 0, _decided_by(result)
     if result.servers_scheduled:
         why += f" With shrinkage, schedule {result.servers_scheduled}."
     return paragraph(f"Channels needed: {needed}. {why}")

@@ -85,6 +85,7 @@ def _lacking(station: Station, known: Collection[str]) -> list[str]:
     stays = {percentile_keys(share)[1] for share in station.percentiles}
     stays |= {"W_over"}.intersection(measures_of(station))
     lacking = {
+        "the other measures": "L" not in known,
         "the service level": station.within is not None and "service_level" not in known,
         "the distribution of the number present": station.states is not None
         and PartKey("present", 0) not in known,

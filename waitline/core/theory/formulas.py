@@ -37,11 +37,11 @@ from .translating import (
     chain_of,
     cv_of,
     fewest_servers,
-    is_deterministic,
     is_exponential,
     lasting_rates,
     measures_of,
     points_of,
+    servers_in_step,
 )
 
 SHAPES = frozenset({"arrivals", "service"})
@@ -98,10 +98,15 @@ def _overloaded(station: Station) -> Solved | None:
 
 def _deterministic(station: Station) -> Solved | None:
     """Solve D/D/c, where nobody waits up to load 1: a departure goes before an arrival."""
-    if not is_deterministic(station):
+    needed = servers_in_step(station)  # an arrival finds fewer than so many present
+    if station.servers < needed or (station.lines == "random" and station.servers > 1):
         return None
+    if min(station.join[:needed], default=1) < 1:  # chance decides only how many are served
+        waits = dict.fromkeys(("Lq", "Wq", "Pwait", "Pabandon"), 0.0)
+        return Solved(_asked(station, {"W": 1 / station.service_rate, **waits}))
     busy = min(float(offered_load(station.arrival_rate, station.service_rate)), station.servers)
     measures = {"Po": max(0.0, 1 - busy), **_without_waits(station), "rho": busy / station.servers}
+    measures |= _asked(station, {"Pblock": 0.0, "Pabandon": 0.0})
     chances = [0.0] * int(busy) + [1 - busy % 1, busy % 1]
     return Solved(measures, states=_states(chances), times=_service_alone(station))
 
@@ -239,7 +244,7 @@ def _separate_lines(station: Station) -> Solved | None:
 
 FORMULAS = (
     Formula(_overloaded, SHAPES | CLASSES | {"join", "lines", "each_channel"}),
-    Formula(_deterministic, SHAPES | CLASSES),
+    Formula(_deterministic, SHAPES | CLASSES | {"capacity", "patience", "join", "lines"}),
     Formula(_unlimited, SHAPES | {"unlimited"}),
     Formula(_unlimited_chain, frozenset({"unlimited", "service", "join", "population"})),
     Formula(_any_arrivals, CLASSES | {"arrivals"}),

@@ -53,18 +53,19 @@ def lasting_rates(station: Station) -> tuple[float, float]:
 
 def fewest_servers(station: Station) -> int:
     """Give the smallest M at which an unlimited line of patient customers stays bounded."""
-    joining, serving = lasting_rates(station)
-    if is_deterministic(station):  # with no chance in it, load 1 will do
-        return ceil(offered_load(joining, serving) * (1 - ROUNDING))
-    return fewest_stable_servers(joining, serving)
+    return min(fewest_stable_servers(*lasting_rates(station)), servers_in_step(station))
 
 
-def is_deterministic(station: Station) -> bool:
-    """Say whether the times are constant, and chance does not decide who joins or where."""
+def servers_in_step(station: Station) -> int:
+    """Give the M that keeps pace with constant times, even at load 1; else UNBOUNDED.
+
+    A channel is then free for each arrival, and those who balk only leave more of them free.
+    """
     names = station.arrivals, *(name for _, name in station.channel_kinds)
-    if any(shape_of(name).cv for name in names):
-        return False
-    return station.lines != "random" and min(station.join, default=1) == 1
+    if any(shape_of(name).cv for name in names) or station.population or station.other_sources:
+        return UNBOUNDED
+    needed = ceil(offered_load(station.arrival_rate, lasting_rates(station)[1]) * (1 - ROUNDING))
+    return UNBOUNDED if station.lines == "random" and needed > 1 else needed
 
 
 def measures_of(station: Station) -> list[str]:

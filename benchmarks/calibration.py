@@ -16,11 +16,12 @@ from typing import NamedTuple
 
 from simulation import Station, Stop, simulate
 from simulation.general import prepare
-from waitline import Workers
+from waitline import Workers, check
 from waitline.core.judging.usual_ranges import ranges_for
 from waitline.core.judging.verdict import Claim, misfits
-from waitline.core.theory import inputs_of, theory_of
-from waitline.grading.reading.measures import read_printed
+from waitline.core.theory import inputs_of, measures_of, theory_of
+from waitline.grading.reading.labels import SIMULATED
+from waitline.grading.reading.measures import REQUIRED
 
 from .measure import goal
 
@@ -49,7 +50,21 @@ class Cell(NamedTuple):
 
     held: dict[str, float]  # for each measure, the share of runs in its usual range
     tied: set[str]  # measures with one value, such as 0, in so many runs that 95% cannot be had
-    alarms: float  # the share called inconsistent by `run`, or by `check` on 6 digits if more
+    alarms: float  # the share called inconsistent by `run`, or by `check` if more
+
+
+def checked(station: Station, n: int, runs: list[dict[str, float]], form: str = "g") -> float:
+    """Give the share of runs that `check` calls inconsistent, printed as a program would."""
+    keys = REQUIRED[SIMULATED] if station.is_classic else measures_of(station)
+    printed = ({key: f"{each[key]:{form}}" for key in keys if key in each} for each in runs)
+    return fmean(check(station, values, n).verdict == "inconsistent" for values in printed)
+
+
+def slow_service_caught(station: Station, seeds: int, n: int = 5000) -> float:
+    """Give the share of runs with service 10% too slow that `check` catches, at its worst."""
+    slow = replace(station, service_rate=station.service_rate / 1.1)
+    runs = [simulate(slow, Stop(n), seed=s, engine="fast").measures for s in range(1, seeds + 1)]
+    return min(checked(station, n, runs, form) for form in ("g", ".4f"))
 
 
 def calibrate(station: Station, stop: Stop, seeds: int, slower: float = 1.0) -> Cell:
@@ -62,8 +77,9 @@ def calibrate(station: Station, stop: Stop, seeds: int, slower: float = 1.0) -> 
     unjudged = "Pwait" if station.preempt else ""
     runs = [{k: x for k, x in each.items() if k != unjudged and " " not in k} for each in runs]
     exact = [{key: Claim(value, 0.0) for key, value in each.items()} for each in runs]
-    printed = [{k: Claim(*read_printed(f"{x:.6g}", k)) for k, x in each.items()} for each in runs]
-    alarms = max(fmean(bool(misfits(c, ranges.limits)) for c in kind) for kind in (exact, printed))
+    alarms = fmean(bool(misfits(claims, ranges.limits)) for claims in exact)
+    if stop.arrivals and not (stop.warmup or station.priorities):  # `check` has neither
+        alarms = max(alarms, checked(station, stop.arrivals, runs))
     held, tied = {}, set()
     for key in (key for key in ranges.bands if key in runs[0]):
         values = [each[key] for each in runs]
@@ -128,7 +144,7 @@ def main(draw: int = DRAW, count: int = 80, seeds: int = 2000) -> bool:
           f"false alarms average {fmean(cell.alarms for cell in cells):.2%}")  # fmt: skip
     error = 300 * math.sqrt(0.05 * 0.95 / seeds)  # three standard errors, in percent
     alarm_error = 300 * math.sqrt(0.005 / seeds)
-    caught = min(calibrate(each, Stop(5000), seeds // 4, 1.1).alarms for each in ASSIGNMENT)
+    caught = min(slow_service_caught(each, seeds) for each in ASSIGNMENT)
     return all(
         [
             goal("in the usual range, worst cell", min(means), 93 - error),

@@ -5,7 +5,7 @@ from statistics import NormalDist, fmean
 import pytest
 
 from analytical.moments import Moments
-from benchmarks.calibration import calibrate
+from benchmarks.calibration import calibrate, slow_service_caught
 from simulation import Station, Stop, simulate
 from waitline import Workers, check, run
 from waitline.core.judging import reference_runs
@@ -35,6 +35,11 @@ def test_ranges_hold_about_95_percent_and_alarms_are_rare(station, n):
 
 def test_slow_service_is_caught():
     assert calibrate(Station(5, 6, 1), Stop(5000), 40, slower=1.1).alarms >= 0.95
+
+
+def test_slow_service_is_caught_by_check_too():
+    # 8 or more misses in 150 happen 1 time in 90 at a rate of 2%, and 99 in 100 at one of 12%.
+    assert slow_service_caught(Station(5, 6, 1), 150) >= 0.95
 
 
 @pytest.mark.parametrize(("errors", "verdict"), [(3.3, "consistent"), (4.2, "inconsistent")])

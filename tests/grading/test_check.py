@@ -220,6 +220,17 @@ def test_w_by_littles_law_is_legitimate(keys):
         assert check(Station(5, 6, 1), values, 5000).verdict == "consistent"
 
 
+# rho / lambda is 0.178, which is 7% above 1 / mu. By Little's law, W = 0.178 + Wq x the run's
+# arrival rate / lambda: that rate must be high too, or else the service is slow.
+@pytest.mark.parametrize(
+    ("stay", "verdict"),
+    [("1.21800", "consistent"), ("1.17800", "consistent"), ("1.18100", "inconsistent")],
+)
+def test_littles_law_excuses_only_a_right_service_time(stay, verdict):
+    values = {"W": stay, "Wq": "1.00000", "rho": "0.890000"}
+    assert check(Station(5, 6, 1), values, 5000).verdict == verdict
+
+
 def test_a_clock_that_ends_at_the_last_arrival_is_legitimate():
     result = check(Station(90, 1, 100), {"rho": "0.9041", "Po": "0"}, 2000)  # drained: about 0.73
     assert result.verdict == "consistent" and "legitimate" in " ".join(result.notes)

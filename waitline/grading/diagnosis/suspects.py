@@ -78,8 +78,17 @@ def _by_littles_law(claims: Claims, limits: Bands, station: Station, noise: floa
         return False
     # L is Lq + M rho, and Lq is Wq times an arrival rate that is close to lambda.
     busy, wait = claims["rho"].times(station.servers / rate), claims["Wq"]
-    slack = wait.slack + busy.slack + noise * wait.value
-    return equals(claims["W"], wait.value + busy.value, slack)
+    total, slack = wait.value + busy.value, wait.slack + busy.slack
+    if equals(claims["W"], total, slack):  # Wq is Lq / lambda as well
+        return True
+    if not equals(claims["W"], total, slack + noise * wait.value):
+        return False
+    # Slow service also keeps W near that total. But what is left over shows how far the run's
+    # arrival rate was from lambda, and `busy` is off the mean service time by just that share.
+    left_over = abs(claims["W"].value - total) + claims["W"].slack + slack
+    drift = left_over / wait.value if left_over < noise * wait.value else noise
+    service = Claim(busy.value, busy.slack + drift * busy.value)
+    return not misfits({SERVICE: service}, limits)
 
 
 def unbalanced(claims: Claims, station: Station, n: int) -> bool:

@@ -109,6 +109,23 @@ def test_a_range_that_a_second_sample_contradicts_is_mended_and_a_right_one_kept
     assert mended["L"].high == pytest.approx(right["L"].high, rel=0.05)
 
 
+def test_notes_name_only_measures_that_the_table_shows(cli):
+    report = cli("1 2 3 2").out
+    assert "no more than chance: W.\n" in report and "throughput" not in report
+
+
+@pytest.mark.parametrize(("capacity", "verdict"), [(None, "consistent"), (4, "inconsistent")])
+def test_throughput_is_judged_only_where_it_is_shown(capacity, verdict, monkeypatch):
+    def doubled(*arguments, **options):
+        outcome = simulate(*arguments, **options)
+        outcome.measures["throughput"] *= 2
+        return outcome
+
+    monkeypatch.setattr(sys.modules["waitline.course.run"], "simulate", doubled)
+    result = run(Station(2, 3, 2, capacity=capacity), 2000)
+    assert result.verdict == verdict and "throughput" in result.usual_range
+
+
 def test_a_rare_episode_is_no_false_alarm():
     assert run(Station(425, 1, 500), 10_000, seed=15, engine="fast").verdict == "consistent"
 

@@ -22,6 +22,13 @@ CORRECTED = {
     "b1f1106": {},
     "412f970": {},
 }
+# For a four-prompt report: the text that stands now, and what the release had in its place.
+CORRECTED_REPORTS = {
+    "3 2 3 5": (  # a note named a measure that the table does not show
+        "\n\nNote: ",
+        "\n\nNote: Outside the usual range, but by no more than chance: throughput.\nNote: ",
+    ),
+}
 # A plan's computed values, for its own roster and for the steady-state one, may move by 1e-6.
 INTEGRATED = {"analytical", "steady"}
 
@@ -94,4 +101,7 @@ def test_exit_codes_numbers_keys_and_columns(words, cli, monkeypatch):
 
 @pytest.mark.parametrize(("answers", "words", "released"), [x for _, x in promised("prompts")])
 def test_the_four_prompt_report_and_its_trace_keep_their_bytes(answers, words, released):
-    assert digest(program(*words.split(), stdin=answers.encode()).out) == released
+    report = program(*words.split(), stdin=answers.encode()).out
+    if answers in CORRECTED_REPORTS:
+        report = report.replace(*CORRECTED_REPORTS[answers])
+    assert digest(report) == released

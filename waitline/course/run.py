@@ -225,7 +225,8 @@ def _judge(result: Result, station: Station, stop: Stop, theory: Theory, workers
     sizes = {"W": 1 / station.service_rate, "Wq": 1 / station.service_rate, "throughput": 0.0}
     values = {key: result.simulated[key] for key in keys}
     claims = {key: Claim(x, blur * (x + sizes.get(key, 1.0))) for key, x in values.items()}
-    far = judge(result, claims, ranges, theory)
+    loses = {"Pblock", "Pabandon"} & {*result.analytical, *result.simulated}
+    far = judge(result, claims, ranges, theory, unshown=() if loses else ("throughput",))
     if far:
         result.notes.append(
             f"Far outside the usual range: {', '.join(far)}. Fewer than 2 correct runs in 100 "

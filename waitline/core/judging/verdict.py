@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from analytical import Theory
@@ -73,11 +73,18 @@ def too_coarse(claims: Claims, bands: Mapping[str, Band]) -> list[str]:
     ]
 
 
-def judge(result: Result, claims: Claims, ranges: Ranges, theory: Theory) -> list[str]:
-    """Put the usual ranges and the verdict into a result, and list the misfits."""
+def judge(
+    result: Result, claims: Claims, ranges: Ranges, theory: Theory, unshown: Collection[str] = ()
+) -> list[str]:
+    """Put the usual ranges and the verdict into a result, and list the misfits.
+
+    A measure that the report leaves `unshown` gets its range, but no say in the notes or verdict.
+    """
     bands = {key: ranges.bands[key] for key in claims if key in ranges.bands}
-    far = misfits(claims, ranges.limits)
     result.usual_range = {key: (band.low, band.high) for key, band in bands.items()}
+    claims = {key: claim for key, claim in claims.items() if key not in unshown}
+    bands = {key: band for key, band in bands.items() if key in claims}
+    far = misfits(claims, ranges.limits)
     result.arrivals_needed = ranges.arrivals_needed(theory.measures.get("Wq", 0.0))
     tested = bands.keys() - too_coarse(claims, bands)
     result.verdict = "inconsistent" if far else "consistent" if tested else "too_short"

@@ -87,8 +87,7 @@ def _by_littles_law(claims: Claims, limits: Bands, station: Station, noise: floa
     # arrival rate was from lambda, and `busy` is off the mean service time by just that share.
     left_over = abs(claims["W"].value - total) + claims["W"].slack + slack
     drift = left_over / wait.value if left_over < noise * wait.value else noise
-    service = Claim(busy.value, busy.slack + drift * busy.value)
-    return not misfits({SERVICE: service}, limits)
+    return not misfits({SERVICE: Claim(busy.value, busy.slack + drift * busy.value)}, limits)
 
 
 def unbalanced(claims: Claims, station: Station, n: int) -> bool:

@@ -11,11 +11,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property
 from itertools import accumulate
-from math import exp, expm1, inf, log
+from math import ceil, exp, expm1, fsum, inf, log, sqrt
 
 from .birth_death import UNBOUNDED, Chain, likeliest, summed, weigh
 from .bounded import weigh_from_peak
 from .quadrature import log_integral, peak_of
+
+WIDE = 1000  # with fewer ahead, the terms of S(x) are few enough to add one by one
 
 
 def listed(chances: list[float], most: int) -> tuple[list[float], list[float]]:
@@ -137,7 +139,26 @@ class Distributions:
             return self.chain.birth(0) * x - self.drain * start
         ratios, logs = self._terms
         peak = likeliest(lambda j: ratios[j] * x, len(ratios))
-        total = 1.0
+        total = self._bell(peak, x) or self._term_by_term(peak, x)
+        return logs[peak] + peak * log(x) + log(total) - self.drain * start
+
+    def _bell(self, peak: int, x: float) -> float | None:
+        """Sum S(x) over its greatest term from a few terms, if they form a wide and whole bell.
+
+        Taking every (deviation / 2)-th term of a smooth bell errs by exp(-8 pi^2) of the sum.
+        """
+        ratios, logs = self._terms
+        if self.chain.pausing or not WIDE < peak < len(ratios):
+            return None
+        stride = ceil(0.5 / sqrt(log(ratios[peak - 1] / ratios[peak])))
+        picked = range(peak - 20 * stride, peak + 21 * stride, stride)
+        if picked[0] < len(self.chain.join) or picked[-1] > len(ratios):
+            return None
+        return stride * fsum(exp(logs[j] - logs[peak] + (j - peak) * log(x)) for j in picked)
+
+    def _term_by_term(self, peak: int, x: float) -> float:
+        """Sum S(x) over its greatest term, working outwards from that."""
+        ratios, total = self._terms[0], 1.0
         for side in (range(peak, len(ratios)), range(peak - 1, -1, -1)):
             term = 1.0
             for j in side:
@@ -145,4 +166,4 @@ class Distributions:
                 total += term
                 if term < 1e-17:
                     break
-        return logs[peak] + peak * log(x) + log(total) - self.drain * start
+        return total

@@ -91,3 +91,13 @@ def test_classes_that_keep_up_keep_their_values_in_an_overload():
     assert top.analytical["W"] == pytest.approx(2) and rest.analytical["W"] is None
     top, _ = solve(Station(2, 1, priorities=(0.5, 1.5))).classes
     assert top.analytical["Wq"] == pytest.approx(1 / (1 - 0.5))  # the channel is always busy
+
+
+def test_the_wait_in_a_very_long_line_with_a_capacity(monkeypatch):
+    # At load 1 each number present is as likely, so a wait is Erlang with 1 to K - 1 stages.
+    # Far below K, its tail is the mean of (K - 1 - N)+ / K with N Poisson, which is linear.
+    station = Station(1, 1, capacity=20_000, over=10_000)
+    quick = solve(station).analytical
+    assert quick["Wq_over"] == pytest.approx((20_000 - 1 - 10_000) / 20_000, rel=1e-4)
+    monkeypatch.setattr("analytical.distributions.WIDE", math.inf)  # add every term
+    assert quick == pytest.approx(solve(station).analytical, rel=1e-9)

@@ -13,7 +13,7 @@ from . import day_kernel, kernel
 class Backend:
     """The few operations on blocks that differ between lists and arrays."""
 
-    block_size = 4096
+    block_size = 1024  # a timed run draws half a block in vain
     kernel: Any = kernel
     day_kernel: Any = day_kernel
 

@@ -9,7 +9,11 @@ from math import fsum, inf, nan
 
 from ..customers import CustomerBlock, Feed
 from ..outcome import Totals
+from ..randomness import stream
+from ..station import expected_work
 from . import kernel
+
+LONGEST_BURST = 2000  # arrivals: gaps of the greatest CV come in bursts of some hundreds
 
 
 class FastRun:
@@ -22,10 +26,19 @@ class FastRun:
         station, stop, backend = feed.station, feed.stop, feed.backend
         self.station, self.stop, self.backend = station, stop, backend
         self.blocks, self.observers, self.starts = blocks, feed.observers(), starts
-        self.counting = bool(
-            station.capacity or station.pauses or self.observers or not stop.includes_drain
+        refusing = station.capacity or station.pauses or station.join
+        self.counting = bool(refusing or self.observers or not stop.includes_drain)
+        paces = [station.service_rate / rate for rate, _ in station.each_channel]
+        self.paces = backend.block(paces or ([1.0] * station.servers if station.lines else ()))
+        self.join = backend.block(station.join)
+        self.coins, self.routes = (
+            backend.uniforms(stream(feed.seed, purpose, feed.replication)) if needed else None
+            for purpose, needed in (("joining", station.join), ("routing", station.lines))
         )
-        self.free = backend.heap(min(station.servers, stop.arrivals or station.servers), 0.0)
+        channels = min(station.servers, stop.arrivals or station.servers)
+        if station.unlimited:  # more than can ever come
+            channels = stop.arrivals or int(2 * expected_work(station, stop)) + LONGEST_BURST
+        self.free = backend.heap(len(self.paces) or channels, 0.0)
         self.leaving, self.quitting = backend.heap(1, inf), backend.heap(1, inf)
         self.state = backend.filled(kernel.SHUTS + 1, 0.0)
         self.state[kernel.SHUTS] = stop.time or inf
@@ -111,7 +124,14 @@ class FastRun:
             heaps = self.free, self.leaving, self.quitting
             starts = self.backend.filled(0 if self.starts is None else size, nan)
             self.place = self.backend.kernel.serve(
-                self.block, self.place, heaps, rules, self.counting, self.state, starts
+                self.block,
+                self.place,
+                heaps,
+                rules,
+                self.choices,
+                self.counting,
+                self.state,
+                starts,
             )
             if self.starts is not None:
                 self.starts[self.passed : self.passed + size] = array("d", starts)
@@ -128,6 +148,9 @@ class FastRun:
         if self.observers:
             looks = self.backend.join(self.observers.until(block.times[-1]), looks)
         self.block, self.place = (*block, looks), (0, 0)
+        size, none = len(block.times), self.backend.block(())
+        coins, routes = (draw(size) if draw else none for draw in (self.coins, self.routes))
+        self.choices = self.join, coins, self.paces, routes
 
     def _backlog(self, time: float) -> tuple[float, float]:
         """Give the waiting and the service that those present at `time` still have ahead."""

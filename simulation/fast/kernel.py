@@ -118,6 +118,7 @@ def serve(
     place: tuple[int, int],
     heaps: tuple[Floats, Floats, Floats],
     rules: tuple[float, float, float, float],
+    choices: tuple[Floats, Floats, Floats, Floats],
     counting: bool,
     state: Floats,
     starts: Floats,
@@ -129,6 +130,8 @@ def serve(
     `free` holds the times at which channels fall free. Only when the number present matters
     (`counting`) does `leaving` hold when each of those present will go, and `quitting` when
     those among them who give up will; both always hold an infinite time too.
+    `choices` are empty but for a StandIn. Where it has `paces`, each channel's mean service over
+    that of all, `free` is no heap: it lists the channels in order.
     Ends with the block, at `last_arrival`, or with the place ~i, below 0, if the station has shut
     before customer i.
     """
@@ -137,6 +140,8 @@ def serve(
     free, leaving, quitting = heaps
     capacity, within, last_arrival, last_departure = rules
     impatient, pausing, recording = len(patiences) > 0, len(pauses) > 0, len(starts) > 0
+    join, coins, paces, routes = choices
+    balking, numbered, routing, channel = len(join) > 0, len(paces) > 0, len(routes) > 0, 0
     arrivals, blocked, quit, waited, late, waits, work, idle = state[:LOOKS]
     looked, seen, seen_empty, present, departed, busy_until, shuts = state[LOOKS:]
     resume = len(times)
@@ -171,8 +176,13 @@ def serve(
             if pausing and present >= pauses[i]:
                 continue
         arrivals += 1.0
-        start = free[0]
-        if present >= capacity:
+        if numbered:
+            channel = int(routes[i] * len(paces)) if routing else 0
+            for other in range(1, 0 if routing else len(paces)):  # the first that is free
+                if free[channel] > now and free[other] < free[channel]:
+                    channel = other
+        start = free[channel]
+        if present >= capacity or (balking and coins[i] >= join[min(int(present), len(join) - 1)]):
             blocked += 1.0
         elif impatient and start > now and now + patiences[i] <= start:
             quit += 1.0
@@ -192,10 +202,14 @@ def serve(
                 start = now
                 if now > busy_until:
                     idle += now - busy_until
-            service = services[i]
+            if numbered:
+                service = services[i] * paces[channel]
+                free[channel] = departure = start + service
+            else:
+                service = services[i]
+                departure = start + service
+                heapreplace(free, departure)
             work += service
-            departure = start + service
-            heapreplace(free, departure)
             if departure > busy_until:
                 busy_until = departure
             if counting:

@@ -10,7 +10,7 @@ from simulation import Station, Stop, simulate
 from waitline import Workers, check, run
 from waitline.core.judging import reference_runs
 from waitline.core.judging import usual_ranges as ranges
-from waitline.core.judging.reference_runs import ReferenceRuns
+from waitline.core.judging.reference_runs import ReferenceRuns, fitted
 from waitline.core.judging.stats import student_95
 from waitline.core.judging.tolerance import from_moments, from_sample, gamma_quantile
 from waitline.core.parallel.workers import replicate
@@ -197,3 +197,33 @@ def test_gamma_quantile_of_an_exponential():
 def test_a_station_that_turns_nearly_everyone_away_is_calibrated_too():
     cell = calibrate(Station(100, 1, 1, capacity=3), Stop(1000), 400)
     assert min(cell.held.values()) >= 0.91 and cell.alarms <= 0.015
+
+
+def test_a_small_samples_range_is_fitted_but_stays_among_its_values():
+    normal = [NormalDist(10, 1).inv_cdf((k + 0.5) / 200) for k in range(200)]
+    off = from_sample("W", normal)._replace(low=0, high=99)
+    assert fitted(off, normal)[1:3] == pytest.approx((10 - 1.97, 10 + 1.97), abs=0.01)
+    rare = [0.0] * 197 + [5.0, 50.0, 500.0]  # a fit would reach below 0, and far up
+    assert fitted(off, rare).low == 0 and fitted(off, rare).high <= 50
+
+
+@pytest.mark.parametrize(
+    ("station", "stop"),
+    [
+        (Station(5, 6, 1, capacity=5), Stop(1000)),
+        (Station(5, 2, 2, join=(1, 1, 0.6)), Stop(5000)),
+        (Station(5, 6, 1), Stop(time=1000)),
+        (Station(1, 1, 3, lines="random"), Stop(5000, warmup=100)),
+    ],
+)
+def test_a_short_run_takes_one_sample_on_the_fast_engine(station, stop, monkeypatch):
+    samples = []
+
+    def counting(station, stop, seed, numbers, *rest):
+        samples.append((station.needs_events, len(numbers)))
+        return replicate(station, Stop(10), seed, numbers, *rest)
+
+    monkeypatch.setattr(reference_runs, "replicate", counting)
+    ranges.ranges_for(station, stop, theory_of(station), Workers())
+    ((slow, runs),) = samples
+    assert not slow and runs >= 150 and runs * ranges.arrivals_in(station, stop) <= 2_500_000

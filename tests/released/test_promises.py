@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import re
 
 import pytest
 
@@ -31,6 +32,8 @@ CORRECTED_REPORTS = {
 }
 # A plan's computed values, for its own roster and for the steady-state one, may move by 1e-6.
 INTEGRATED = {"analytical", "steady"}
+# Usual ranges are estimates. Only plain M/M/c's are promised; any other may move by a tenth.
+PLAIN_FLAGS = {"-n", "--lambda", "--mu", "-M", "--seed", "--engine"}
 
 
 def promised(part):
@@ -84,6 +87,12 @@ def holds(released, now, plan, keys):
     return released == now
 
 
+def is_moved_range(words, path, released, now):
+    """Say whether a change is a small move of a usual range that is not plain M/M/c's."""
+    plain = set(re.findall(r" (--?[A-Za-z][\w-]*)", words)) <= PLAIN_FLAGS
+    return ".usual_range." in path and not plain and now == pytest.approx(released, rel=0.1)
+
+
 @pytest.mark.parametrize("words", dict.fromkeys(words for _, words in promised("data")))
 def test_exit_codes_numbers_keys_and_columns(words, cli, monkeypatch):
     monkeypatch.chdir(ROOT)
@@ -93,6 +102,7 @@ def test_exit_codes_numbers_keys_and_columns(words, cli, monkeypatch):
         released = RELEASES[release]["data"][words]
         assert ran.code == released["code"], release
         changed = changes(released["json"], json.loads(ran.out), words.startswith("plan "))
+        changed = [each for each in changed if not is_moved_range(words, *each)]
         corrected = CORRECTED[release].get(words, [])
         assert [path for path, *_ in changed] == corrected, (release, changed)
         kept = released["columns"].split(",")

@@ -7,15 +7,26 @@ import math
 from analytical import Theory
 from analytical.moments import Moments
 from simulation import Station, Stop
+from simulation.fast.stand_in import stand_in
 from waitline.core.parallel.workers import Workers, replicate
 
 from .stats import sample_moments
-from .tolerance import ROUNDING, Band, from_moments, from_sample, with_service
+from .tolerance import (
+    ROUNDING,
+    Z95,
+    Band,
+    from_moments,
+    from_sample,
+    sample_quantile,
+    skewed_quantile,
+    with_service,
+)
 
 Sample = dict[str, list[float]]  # each measure's value in every run that had one
 SECOND_RUNS = 1200  # these tell a range's coverage to within 0.6%
 KEPT = 0.935, 0.97  # a first range stands if it holds such a share of the second sample
 KEPT_PLAIN = 0.925, 0.978  # people diff the four-prompt report, so it must be plainly wrong
+FEW_RUNS = 700  # from more, the quantiles are better than a fit
 MOST_KURTOSIS = 12  # beyond this, a few runs make up the variance, and it cannot be scaled
 FEWEST_DAYS = 50  # a timed run may have no customers, and a range takes so many that have some
 
@@ -27,7 +38,7 @@ class ReferenceRuns:
         self, station: Station, stop: Stop, length: int, theory: Theory, workers: Workers, n: int
     ) -> None:
         """Stand in for runs that end at `stop`, after about n arrivals, with runs of `length`."""
-        self.station, self.theory, self.workers = station, theory, workers
+        self.station, self.theory, self.workers = stand_in(station), theory, workers
         self.stop = Stop(length, warmup=stop.warmup * length // n)
         if stop.time:
             self.stop = Stop(
@@ -86,11 +97,6 @@ class ReferenceRuns:
             confirmed[key] = better._replace(low=band.low, high=band.high) if keep else better
         return confirmed
 
-    def unconfirmed(self, bands: dict[str, Band], first: Sample) -> dict[str, Band]:
-        """Keep the bands that can do without a second sample."""
-        heavy = {key for key in bands if self.share < 1 and _kurtosis(first[key]) > MOST_KURTOSIS}
-        return {key: band for key, band in bands.items() if key not in heavy}
-
     def _stretched(self, key: str, values: list[float]) -> Moments | None:
         """Scale moments up from the shorter runs, if those were long enough to scale."""
         mean, variance, third = sample_moments(values)
@@ -106,6 +112,22 @@ class ReferenceRuns:
         if abs(mean - exact) > spread / 2 + 1e-9 * exact or spread > 0.4 * room:
             return None  # the empty start still shows, or too few episodes make up the measure
         return Moments(exact + (mean - exact) * share, variance * share, third * share**2)
+
+
+def fitted(band: Band, values: list[float]) -> Band:
+    """Take the ends of a small sample's usual range from its moments, which vary less.
+
+    The fit may be of the wrong shape, so an end stays between the sample's 1% and 5% points.
+    """
+    if len(values) > FEW_RUNS:
+        return band
+    ordered, moments = sorted(values), sample_moments(values)
+    z = Z95 * (1 + 1.5 / len(values))  # about Student's t, since the moments are estimates
+    low, high = (
+        sorted([skewed_quantile(moments, score), *(sample_quantile(ordered, x) for x in shares)])[1]
+        for score, shares in ((-z, (0.01, 0.05)), (z, (0.95, 0.99)))
+    )
+    return band._replace(low=low, high=high)
 
 
 def _kurtosis(values: list[float]) -> float:

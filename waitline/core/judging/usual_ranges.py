@@ -16,6 +16,8 @@ from .tolerance import SERVICE, Z95, Band, from_moments
 
 BUDGET = 1_000_000  # customers' work, or a tenth of the run if that is more
 FEWEST_RUNS, MOST_RUNS = 100, 400
+QUICK = 750_000  # microseconds of reference runs, for a run of up to ASSIGNMENT arrivals
+ENOUGH_RUNS = 1600  # these tell a range's coverage to within 0.5%
 LEAST_FOR_THEORY = 2000  # arrivals
 ASSIGNMENT = 5000  # its greatest n; up to here the prompts must answer at once
 STATE_COST = 120  # a state of the chain costs as much as this many customers
@@ -77,8 +79,18 @@ def _simulated(
     station: Station, stop: Stop, n: int, theory: Theory, workers: Workers, keys: list[str]
 ) -> tuple[dict[str, Band], float]:
     """Give the bands that reference runs support, and the scatter of Wq that they show."""
-    from .reference_runs import SECOND_RUNS, ReferenceRuns
+    from simulation.fast.stand_in import cost_of_run
 
+    from .reference_runs import ReferenceRuns, fitted
+
+    at_the_prompts = station.is_classic and not (stop.warmup or stop.time)
+    if not at_the_prompts and n * FEWEST_RUNS <= BUDGET:
+        # One sample, as large as time allows. It is too small a job for other processes.
+        reference = ReferenceRuns(station, stop, n, theory, Workers(progress=workers.progress), n)
+        runs = QUICK * max(1, n / ASSIGNMENT) / cost_of_run(reference.station, stop)
+        sample = reference.sample(int(min(max(FEWEST_RUNS, runs), ENOUGH_RUNS)))
+        found = reference.bands(sample, keys)
+        return {key: fitted(found[key], sample[key]) for key in found}, reference.scatter(sample)
     runs, length = min(MOST_RUNS, BUDGET // n), n
     if runs < FEWEST_RUNS:
         runs = 2 * FEWEST_RUNS
@@ -86,10 +98,7 @@ def _simulated(
     reference = ReferenceRuns(station, stop, length, theory, workers, n)
     first = reference.sample(runs)
     found = reference.bands(first, keys)
-    at_the_prompts = station.is_classic and not (stop.warmup or stop.time) and n <= ASSIGNMENT
-    if station.needs_events and length * SECOND_RUNS > BUDGET:  # too slow on the event loop
-        found = reference.unconfirmed(found, first)
-    elif not at_the_prompts:
+    if n > ASSIGNMENT:
         found = reference.confirmed(found, first)
     return found, reference.scatter(first)
 

@@ -53,8 +53,7 @@ docs: $(VENV)/ready
 
 bench: $(VENV)/ready
 	$(VENV)/bin/python -m pip install --quiet --editable ".[bench]"
-	@missed=0; for part in speed scaling planning networks; do \
-	$(VENV)/bin/python -m benchmarks.$$part || missed=1; done; exit $$missed
+	$(VENV)/bin/python -m benchmarks speed scaling answers planning networks
 
 submission:
 	@$(PYTHON) -m tools.submission "$(if $(findstring command,$(origin NAME)),$(NAME))" \

@@ -15,6 +15,7 @@ from typing import TypeVar
 Key = TypeVar("Key")
 ROOT = Path(__file__).parent.parent
 RELEASE = "b1f1106"
+MISSED_GOALS = "WAITLINE_MISSED_GOALS"  # names a file in which to list them, across processes
 
 
 def best_times(jobs: Mapping[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
@@ -51,6 +52,9 @@ def goal(name: str, value: float, least: float = 0.0, most: float = float("inf")
     met = least <= value <= most
     bound = f">= {least:g}" if least else f"<= {most:g}"
     print(f"{name:<56}{value:9.2f}  {bound:<8}{'' if met else 'MISSED'}", flush=True)
+    if not met and os.environ.get(MISSED_GOALS):
+        with open(os.environ[MISSED_GOALS], "a") as missed:
+            print(f"{name}: {value:.2f}, not {bound}", file=missed)
     return met
 
 

@@ -10,6 +10,7 @@ from statistics import fmean
 from typing import Any
 
 from simulation import Station, Stop
+from simulation.fast.stand_in import stand_in
 from simulation.outcome import Outcome
 from simulation.randomness import shape_of
 from waitline.core.judging.intervals import summarise
@@ -46,12 +47,13 @@ def drawn(random: Random, kind: str) -> Station:
     return Station(load * servers, 1, servers, **{kind: options[kind]})
 
 
-def judged(station: Station, stop: Stop, seed: int) -> tuple[list[float], float]:
+def judged(
+    station: Station, stop: Stop, seed: int, count: int = JUDGED, quickly: bool = False
+) -> tuple[list[float], float]:
     """Give the share of runs in each usual range, and the share called inconsistent."""
     ranges = ranges_for(station, stop, theory_of(station), Workers())
-    runs = [
-        run.measures for run in replicate(station, stop, seed, range(JUDGED), "fast", Workers())
-    ]
+    actual = stand_in(station) if quickly else station
+    runs = [run.measures for run in replicate(actual, stop, seed, range(count), "fast", Workers())]
     held = []
     for key, band in ranges.bands.items():
         values = [run[key] for run in runs if key in run]

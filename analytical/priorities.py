@@ -1,15 +1,17 @@
-"""Classes of customers who share a service distribution, the highest priority first.
+"""Classes of customers served in order of priority, the highest first.
 
-Exact for Poisson arrivals and an unlimited line, with exponential service or one channel.
+Exact for Poisson arrivals and an unlimited line, with one channel or a shared exponential service.
 A class has a steady state while it and those above it make a load below 1.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import accumulate
 from math import fsum
 
-from .erlang_c import erlang_c, fewest_stable_servers, offered_load
+from .erlang_c import ROUNDING, erlang_c, fewest_stable_servers, offered_load
 
 
 def priority_classes(
@@ -42,15 +44,44 @@ def priority_classes(
             wait = waiting * stretch / drain / (1 - above["rho"]) / (1 - through["rho"])
             if preempt:  # and the interruptions of its own service
                 wait += above["rho"] / (1 - above["rho"]) / service_rate
-        stay = wait + 1 / service_rate
-        classes.append(
-            {
-                "L": rate * stay,
-                "W": stay,
-                "Lq": rate * wait,
-                "Wq": wait,
-                "rho": load,
-                "Pwait": waiting,
-            }
-        )
+        classes.append(_measures(rate, service_rate, wait, load, waiting))
     return classes
+
+
+def unlike_classes(
+    rates: Sequence[float], services: Sequence[tuple[float, float]], preempt: bool
+) -> list[dict[str, float]]:
+    """Do the same for one channel, where each class has its own (service rate, CV)."""
+    loads = [offered_load(rate, mu) for rate, (mu, _) in zip(rates, services)]
+    totals = list(accumulate(loads, initial=Fraction(0)))
+    # An arrival finds a class in service for its share of the time, which overload cuts short,
+    # and then (1 + CV^2) / 2 of that class's mean service remains.
+    remains = [
+        float(min(load, max(Fraction(0), 1 - above))) * (1 + cv**2) / 2 / mu
+        for load, above, (mu, cv) in zip(loads, totals, services)
+    ]
+    classes = []
+    for index, (rate, (mu, _), load) in enumerate(zip(rates, services, loads)):
+        above, through = totals[index : index + 2]
+        if through * (1 + ROUNDING) >= 1:
+            classes.append({"rho": float(load)})
+            continue
+        felt = index + 1 if preempt else len(rates)  # the classes that can be in its way
+        wait = fsum(remains[:felt]) / float((1 - above) * (1 - through))  # Cobham's formula
+        if preempt:  # and the interruptions of its own service
+            wait += float(above / (1 - above)) / mu
+        classes.append(_measures(rate, mu, wait, float(load), min(float(totals[felt]), 1.0)))
+    return classes
+
+
+def _measures(rate: float, mu: float, wait: float, load: float, waiting: float) -> dict[str, float]:
+    """Give a class's measures from its wait, by Little's law."""
+    stay = wait + 1 / mu
+    return {
+        "L": rate * stay,
+        "W": stay,
+        "Lq": rate * wait,
+        "Wq": wait,
+        "rho": load,
+        "Pwait": waiting,
+    }

@@ -68,6 +68,14 @@ class Feed:
         edges = [rate / station.arrival_rate for rate in accumulate(station.priorities[:-1])]
         return (bisect_right(edges, random()) for _ in count()) if edges else repeat(0)
 
+    def with_class_service(self, customers: Iterator[Customer]) -> Iterator[Customer]:
+        """Give each customer a service time from its class's own stream."""
+        services = [
+            self.times(f"class {rank} service", *service).singly(64)
+            for rank, service in enumerate(self.station.class_service, 1)
+        ]
+        return (each._replace(service=next(services[each.rank])) for each in customers)
+
     def absences(self) -> Iterator[float]:
         """Yield the times for which the members of a population stay away."""
         return self.times("members", self.station.arrival_rate, self.station.arrivals).singly()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from math import fsum, inf, isclose
 
@@ -60,6 +61,8 @@ class Station:
     each_channel: tuple[tuple[float, str], ...] = ()
     unlimited: bool = False  # there is a channel for everyone, and `servers` stays 1
     longest: bool = False  # measure a run's longest wait, stay and line
+    # Each class's service, as (rate, distribution). `service_rate` is then 1 / the mean of all.
+    class_service: tuple[tuple[float, str], ...] = ()
 
     def __post_init__(self) -> None:
         """Refuse a station that makes no sense."""
@@ -85,6 +88,7 @@ class Station:
         _require_mean("arrivals", self.arrival_rate, self.arrivals)
         _require_mean("service", self.service_rate, self.service)
         self._check_classes()
+        self._check_class_service()
         self._check_joining()
         self._check_each_channel()
         self._check_unlimited()
@@ -162,6 +166,19 @@ class Station:
         if (self.population or self.priorities) and (self.pause_at or self.other_sources):
             raise ValueError("a population or priorities cannot go with pausing or other sources")
 
+    def _check_class_service(self) -> None:
+        """Refuse classes' services that disagree with the rest of the station."""
+        object.__setattr__(self, "class_service", tuple(map(tuple, self.class_service)))
+        if not self.class_service:
+            return
+        rate = mixed_rate(self.priorities, self.class_service)
+        shared = self.each_channel or self.service != "exponential"
+        if shared or not isclose(self.service_rate, rate, rel_tol=SAME_MEAN):
+            raise ValueError(
+                "class_service takes the place of the service: leave its distribution and "
+                f"each_channel out, and give 1 / the mean of all services, {rate:.10g}, as its rate"
+            )
+
     def _check_measures(self) -> None:
         """Refuse measures that make no sense."""
         object.__setattr__(self, "percentiles", tuple(self.percentiles))
@@ -189,8 +206,18 @@ class Station:
 
     @property
     def channel_kinds(self) -> tuple[tuple[float, str], ...]:
-        """List the kinds of channel as (rate, distribution)."""
-        return self.each_channel or ((self.service_rate, self.service),)
+        """List the kinds of service, by channel or by class, as (rate, distribution)."""
+        return self.each_channel or self.class_service or ((self.service_rate, self.service),)
+
+    @property
+    def service_cv(self) -> float:
+        """Give the greatest CV of a kind of service, or of the classes' services mixed."""
+        cvs = [shape_of(name).cv for _, name in self.channel_kinds]
+        square = fsum(
+            arrivals / self.arrival_rate * (1 + cv**2) * (self.service_rate / rate) ** 2
+            for arrivals, (rate, _), cv in zip(self.priorities, self.class_service, cvs)
+        )
+        return max(*cvs, max(0.0, square - 1) ** 0.5)
 
     @property
     def total_rate(self) -> float:
@@ -309,6 +336,19 @@ def expected_length(station: Station, stop: Stop) -> float:
 def expected_work(station: Station, stop: Stop) -> float:
     """Estimate a run's cost in customers. An observer costs about a quarter of one."""
     return expected_length(station, stop) * (station.total_rate + (station.observer_rate or 0) / 4)
+
+
+def mixed_rate(priorities: Sequence[float], services: Sequence[tuple[float, str]]) -> float:
+    """Give 1 / the mean service time over all the classes, once their services are checked."""
+    if len(priorities) != len(services):
+        raise ValueError(
+            "--class-service needs a service for each rate of --priorities, and has "
+            f"{len(services)} for {len(priorities)}"
+        )
+    for rate, distribution in services:
+        _require_positive("a class's service rate", rate)
+        _require_mean("a class's service", rate, distribution)
+    return fsum(priorities) / fsum(each / rate for each, (rate, _) in zip(priorities, services))
 
 
 def is_set(distribution: str) -> bool:

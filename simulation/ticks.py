@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from .outcome import Outcome, measure_of, percentile_keys
 from .randomness import shape_of
-from .station import Station, Stop
+from .station import Station, Stop, mixed_rate
 from .variates import SAME_TIME, recipe_for
 from .watching import BIN, percentile
 
@@ -112,6 +112,10 @@ class _Clock:
         each_channel = tuple(self.distribution(*channel) for channel in station.each_channel)
         if each_channel:
             service_rate = fsum(rate for rate, _ in each_channel) / len(each_channel)
+        priorities = tuple(rate / stretch for rate in station.priorities)
+        class_service = tuple(self.distribution(*service) for service in station.class_service)
+        if class_service:
+            service_rate = mixed_rate(priorities, class_service)
         stretched = replace(
             station,
             arrival_rate=arrival_rate,
@@ -124,7 +128,8 @@ class _Clock:
             over=station.over and self.time(station.over),
             observer_rate=station.observer_rate and station.observer_rate / stretch,
             other_sources=tuple((rate / stretch, level) for rate, level in station.other_sources),
-            priorities=tuple(rate / stretch for rate in station.priorities),
+            priorities=priorities,
+            class_service=class_service,
         )
         time, warmup_time = stop.time and self.time(stop.time), self.time(stop.warmup_time)
         return Ticked(stretched, replace(stop, time=time, warmup_time=warmup_time), stretch)

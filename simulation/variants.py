@@ -31,6 +31,8 @@ def loop_for(
 ) -> EventLoop:
     """Set up the loop that a station needs, with the simplest tally that will do."""
     station, customers = feed.station, one_by_one(blocks, feed.ranks())
+    if station.class_service:
+        customers = feed.with_class_service(customers)
     if station.is_watched or station.priorities or station.each_channel:
         tally = tally or WatchingTally(feed)
     variants = (  # each sees an event before those below it, and passes it on with super()

@@ -33,6 +33,24 @@ def unequal(arrival_rate, *channels, **others):
     return Station(arrival_rate, rate, len(channels), each_channel=channels, **others)
 
 
+@pytest.mark.parametrize("preempt", [False, True])
+def test_each_class_has_its_own_service(preempt):
+    # Loads 0.2 and 0.4; of a service under way, 0.2 x 1/4 and 0.4 x 2 remain on average.
+    services = (2, "constant"), (0.5, "exponential")
+    station = Station(0.6, 1, priorities=(0.4, 0.2), preempt=preempt, class_service=services)
+    waits = (0.05 / 0.8, 0.85 / 0.32 + 0.5) if preempt else (0.85 / 0.8, 0.85 / 0.32)
+    expected = {"class 1 Wq": waits[0], "class 2 Wq": waits[1], "class 2 rho": 0.4}
+    agrees(station, expected, n=3000)
+
+
+def test_constant_services_of_classes_keep_their_ties():
+    services = (10, "constant"), (1 / 0.3, "constant")
+    station = Station(10, 5, 3, arrivals="constant", priorities=(5, 5), class_service=services)
+    visits = list(customers_of(station, Stop(300), 1))
+    assert all(visit.start == visit.arrival for visit in visits)
+    assert {round(visit.service, 9) for visit in visits} == {0.1, 0.3}
+
+
 def test_balking_agrees_with_birth_and_death():
     # The states weigh 1, 1, 2/3 and 2/9.
     agrees(Station(1, 1, join=(1, 2 / 3, 1 / 3, 0)), {"L": 27 / 26, "Pblock": 9 / 26, "Po": 9 / 26})
@@ -96,7 +114,8 @@ def random_station(pick):
     if kind == "unlimited":
         return Station(3, 1, unlimited=True, join=given["join"], population=given.get("population"))
     if kind == "preempt":
-        return Station(3, 1, 2, 6, priorities=(1, 2), preempt=True, join=given["join"])
+        station = Station(3, 1, 2, 6, priorities=(1, 2), preempt=True, join=given["join"])
+        return replace(station, class_service=pick([(), ((0.5, "gamma:2"), (2, "exponential"))]))
     return Station(3, 1, 3, **given)
 
 

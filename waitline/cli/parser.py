@@ -73,6 +73,12 @@ def parse(words: Sequence[str]) -> tuple[Command, Options]:
     firsts = {field: several[0] for field, several in values.items()}
     options = command.options(positionals=loose, given=set(given), sweeps=sweeps, **firsts)
     _check_required(name, command, options)
+    for field in sweeps.keys() & {"service_rate", "mean_service", "service"}:
+        if len(sweeps[field]) == len(firsts.get("priorities", ())) and not options.compare:
+            warn(
+                f"{specs[field].flags[0]} is a sweep here, each value for all the classes; to give "
+                "each class its own, list their mean times or distributions after --class-service"
+            )
     if any(in_weeks(" ".join(given[field])) for field in given if _has_times(specs[field])):
         command = command._replace(adapter=partial(_noting_weeks, command))
     return command, options

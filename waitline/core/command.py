@@ -21,6 +21,7 @@ Self = TypeVar("Self", bound="Options")
 # The report is in the service's unit: that of the first of these options to be given.
 SERVICE_FLAGS = (
     "--service", "--mean-service", "--mu", "--each-channel", "--service-sd", "--service-time",
+    "--class-service",
 )  # fmt: skip
 MEANS = {"lambda": "mean gap", "mu": "mean service"}  # a sweep's heading, if times were given
 

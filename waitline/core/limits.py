@@ -41,6 +41,8 @@ def check_station(station: Station) -> None:
     }
     for place, (rate, _) in enumerate(station.each_channel, 1):
         rates[f"channel {place}'s rate"] = rate
+    for rank, (rate, _) in enumerate(station.class_service, 1):
+        rates[f"class {rank}'s service rate"] = rate
     for name, rate in rates.items():
         if not LEAST_RATE <= rate <= MOST_RATE:
             raise InputError(f"{name} comes to {rate:g}; it must be from 1e-12 to 1e12")

@@ -7,13 +7,19 @@ from math import fsum
 from typing import Any
 
 from simulation import Station
+from simulation.station import mixed_rate
 
 from .command import choice, listed, option, switch
-from .errors import InputError
+from .errors import InputError, refusing
 from .inputs import numbers
 from .inputs.distributions import rate_and_name, read_channel
 from .inputs.numbers import CHANNELS, COST, FREQUENCY, SHARE, TIME
 from .options import Model, Rates
+
+
+def _services(names: tuple[str, ...]) -> tuple[tuple[float, str], ...]:
+    """Give the rate and distribution of each channel's, or each class's, service."""
+    return tuple(rate_and_name(name, 0.0, None, "service") for name in names)
 
 
 class Textbook(Rates):
@@ -26,6 +32,14 @@ class Textbook(Rates):
     )
     priorities: tuple[float, ...] = listed(
         option("--priorities X", FREQUENCY, "each class's lambda, the highest first", "lambda")
+    )
+    class_service: tuple[str, ...] = listed(
+        option(
+            "--class-service D",
+            read_channel,
+            "in place of mu: each class's mean service time, or its distribution with times",
+            "mu",
+        )
     )
     preempt: bool = switch("--preempt", "a higher class interrupts a lower one")
     join: tuple[float, ...] = listed(
@@ -46,15 +60,23 @@ class Textbook(Rates):
     system_cost: float | None = option("--system-cost X", COST, "per customer present and period")
 
     def rates(self) -> tuple[float, float]:
-        """Give lambda, which may be that of all the classes, and mu."""
+        """Give lambda, which may be that of all the classes, and mu, which may be too."""
         arrival_rate, service_rate = super().rates()
+        if self.class_service:
+            if self.service or self.service_sd is not None:
+                raise InputError(
+                    "--class-service gives the services; leave out --service and its sd"
+                )
+            with refusing():
+                service_rate = mixed_rate(self.priorities, _services(self.class_service))
         return float(sum(Fraction(str(x)) for x in self.priorities)) or arrival_rate, service_rate
 
     def further(self) -> dict[str, Any]:
         """Give the station's fields that these options set. They have the same names."""
         if self.population and "load" in self.given:
             raise InputError("--population needs each member's --lambda, and cannot go with --load")
-        return {name: getattr(self, name) for name in vars(Textbook) if name in self.given}
+        given = {name: getattr(self, name) for name in vars(Textbook) if name in self.given}
+        return {**given, "class_service": _services(self.class_service)}
 
 
 class Question(Textbook, Model):
@@ -79,10 +101,6 @@ class Question(Textbook, Model):
         """Let --each-channel stand for the channels and their service."""
         return super().optional() | ({"servers", "mu"} if self.each_channel else set())
 
-    def channels(self) -> tuple[tuple[float, str], ...]:
-        """Give each unequal channel's rate and distribution."""
-        return tuple(rate_and_name(name, 0.0, None, "service") for name in self.each_channel)
-
     def station(self) -> Station:
         """Build the station. Unequal channels settle M and mu."""
         if self.servers == numbers.UNLIMITED and self.load:
@@ -94,7 +112,7 @@ class Question(Textbook, Model):
                 raise InputError(
                     f"--each-channel gives the channels and service; leave out {spec.flags[0]}"
                 )
-        rates = [rate for rate, _ in self.channels()]
+        rates = [rate for rate, _ in _services(self.each_channel)]
         settled = {"servers": len(rates), "service_rate": fsum(rates) / len(rates)}
         return Model.station(type(self)(**{**vars(self), **settled}))
 
@@ -102,7 +120,7 @@ class Question(Textbook, Model):
         """Give the station's fields that these options set."""
         return {
             **super().further(),
-            "each_channel": self.channels(),
+            "each_channel": _services(self.each_channel),
             "unlimited": self.servers == numbers.UNLIMITED,
             "longest": self.longest,
         }

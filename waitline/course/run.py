@@ -78,7 +78,7 @@ def run(
                 progress=workers.progress,
             )
         result.simulated, result.counts = outcome.measures, outcome.counts
-        if theory.exact and "L" in theory.measures:
+        if theory.exact and "L" in theory.measures and not station.class_service:
             _judge(result, station, stop, theory, workers)
         if precision:
             result.notes.append(

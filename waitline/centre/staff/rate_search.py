@@ -133,6 +133,7 @@ def _check(search: Search, find: str) -> None:
     reasons = {
         f"{times}, whose mean fixes {find}; give a shape such as gamma:CV": shape_of(times).mean,
         "--priorities, whose rates fix lambda": find == "lambda" and station.priorities,
+        "--class-service, whose times fix mu": station.class_service,
         "a waiting or system cost: nothing prices the rate": "cost" in search.deciding,
         "--max-time and --patience together: giving up shortens a stay, so W may fall as the "
         "load rises; use --max-wait": station.patience and "W" in bounds,

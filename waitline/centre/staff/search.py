@@ -73,7 +73,7 @@ class Search:
     def exact(self) -> bool:
         """Say whether theory can decide, going by a light load, which is quickly solved."""
         station = self.sized(min(self.most, self.stable + 1))
-        if shape_of(station.service).mean is None:
+        if shape_of(station.service).mean is None and not station.class_service:
             light = min(MOST_RATE, station.service_rate * self.stable)
             station = replace(station, service_rate=light)
         theory = theory_of(station)

@@ -120,7 +120,7 @@ def _rare_bounds(
 ) -> dict[str, tuple[float, float]]:
     """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
     means = result.simulated
-    cvs = shape_of(station.arrivals).cv, max(shape_of(x).cv for _, x in station.channel_kinds)
+    cvs = shape_of(station.arrivals).cv, station.service_cv
     if not any((*cvs, station.patience, station.join, station.lines)):
         return {}  # nothing is left to chance
     spare = abs(1 - station.total_rate / (station.servers * station.service_rate)) or 1e-9

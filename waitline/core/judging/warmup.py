@@ -13,7 +13,7 @@ RARE_WAITS = 0.02  # below this chance, waits are judged as rare events
 # The features that the estimates allow for. With any other, a station may never settle.
 HANDLED = frozenset(
     {"capacity", "patience", "arrivals", "service", "pause_at", "other_sources", "population"}
-    | {"priorities", "preempt", "join", "lines", "each_channel", "unlimited"}
+    | {"priorities", "preempt", "join", "lines", "each_channel", "unlimited", "class_service"}
 )
 REGULAR_ROUNDS = 10  # members whose absences hardly vary keep their order, and spread out slowly
 
@@ -54,7 +54,7 @@ def _settling_parts(station: Station) -> tuple[float, float, float]:
     if station.population:  # many members together arrive at random, however regular each is
         arrivals = max(1.0, arrivals)
     station = station.without_population()
-    service = max(shape_of(name).cv for _, name in station.channel_kinds) ** 2
+    service = station.service_cv**2
     slowest = min(rate for rate, _ in station.channel_kinds)
     channels = station.total_rate / slowest * (1 + service)
     line = 0.0 if station.unlimited else _line(station, max(0.25, (arrivals + service) / 2))

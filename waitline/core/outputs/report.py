@@ -28,6 +28,7 @@ INPUTS = {
     "join": ("join", "the chance of joining with 0, 1, 2... present; the last holds on"),
     "population": ("population", "members"),
     "priorities": ("priorities", "each class's arrivals per period, the highest first"),
+    "class_service": ("services", "each class's service time; mu is for all of them together"),
     "preempt": ("preempt", "a higher class interrupts a lower one, which resumes later"),
     "over": ("over", "the time that Wq_over and W_over are about"),
     "server_cost": ("server cost", "per period, of a channel"),
@@ -119,10 +120,12 @@ class Report(NamedTuple):
     def _letter(self, key: str) -> str:
         """Give Kendall's letter for the arrivals or the service."""
         names = {result.inputs.get(key, "exponential") for result in self.results}
-        if key == "service" and "each_channel" in self.results[0].inputs:
-            families = (name.partition(":")[0] for name in self.results[0].inputs["each_channel"])
+        inputs = self.results[0].inputs
+        if key == "service" and (own := inputs.get("each_channel") or inputs.get("class_service")):
+            families = (name.partition(":")[0] for name in own)
             names = {name if name.isalpha() else "exponential" for name in families}  # a plain time
-        if key in self.swept or len(names) > 1:
+        mixed = key == "service" and len(set(inputs.get("class_service", ()))) > 1
+        if key in self.swept or len(names) > 1 or mixed:
             return "G"
         return {"exponential": "M", "constant": "D"}.get(names.pop(), "G")
 

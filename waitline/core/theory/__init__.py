@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import analytical
@@ -26,6 +27,8 @@ CHAIN = frozenset(  # the features that can be followed from empty
 def theory_of(station: Station) -> analytical.Theory:
     """Give what the formulas say of a station. formulas.py lists them."""
     check_station(station)
+    if len(set(station.class_service)) == 1:  # the classes share it after all
+        station = replace(station, service=station.class_service[0][1], class_service=())
     with refusing():
         if station.is_classic:  # the assignment's run starts sooner without the others
             return analytical.solve(station.arrival_rate, station.service_rate, station.servers)
@@ -85,7 +88,7 @@ def _lacking(station: Station, known: Collection[str]) -> list[str]:
     stays = {percentile_keys(share)[1] for share in station.percentiles}
     stays |= {"W_over"}.intersection(measures_of(station))
     lacking = {
-        "the other measures": "L" not in known,
+        "L" if "Wq" in known else "the line and the waits": "L" not in known,
         "the service level": station.within is not None and "service_level" not in known,
         "the distribution of the number present": station.states is not None
         and PartKey("present", 0) not in known,
@@ -133,6 +136,7 @@ def inputs_of(station: Station) -> dict[str, Any]:
         "join": list(station.join) or None,
         "lines": station.lines,
         "each_channel": [_named(*channel) for channel in station.each_channel] or None,
+        "class_service": [_named(*service) for service in station.class_service] or None,
     }
     return {
         key: value
@@ -142,7 +146,7 @@ def inputs_of(station: Station) -> dict[str, Any]:
 
 
 def _named(rate: float, distribution: str) -> str:
-    """Name a channel's service times, with their mean unless the name carries it."""
+    """Name a channel's or a class's service times, with their mean unless the name carries it."""
     if shape_of(distribution).mean is not None:
         return distribution
     return (

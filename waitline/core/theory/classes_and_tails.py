@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import fsum
 
 from analytical import Theory
-from analytical.priorities import priority_classes
+from analytical.priorities import priority_classes, unlike_classes
 from simulation import Station
 from simulation.outcome import PartKey, percentile_keys
 from simulation.randomness import shape_of
@@ -19,7 +19,7 @@ COBHAM = frozenset({"priorities", "preempt", "service"})  # the features that hi
 def extended(station: Station, whole: Solved) -> Solved:
     """Add to a station's first-come-first-served theory what else it asks for and has."""
     if station.priorities:
-        theory = _with_classes(station, whole)
+        theory = (_with_class_service if station.class_service else _with_classes)(station, whole)
         times = whole.times if len(station.priorities) < 2 else None  # priorities reshape them
         whole = replace(whole, **vars(theory), times=times) if theory.measures else Solved({})
     measures = whole.measures
@@ -51,7 +51,26 @@ def _with_classes(station: Station, theory: Theory) -> Theory:
     classes = priority_classes(
         rates, station.service_rate, station.servers, service.cv, station.preempt
     )
-    if station.preempt and theory.stable:
+    return _joined(station, Theory(measures, stable=theory.stable), classes)
+
+
+def _with_class_service(station: Station, theory: Theory) -> Theory:
+    """Add the classes that have their own service. Only one channel has a formula for the waits."""
+    rates, servers = station.priorities, station.servers
+    if servers == 1 and station.features <= {"priorities", "preempt", "class_service"}:
+        services = [(rate, shape_of(name).cv) for rate, name in station.class_service]
+        return _joined(station, theory, unlike_classes(rates, services, station.preempt))
+    if theory.exact:  # everyone is served in the end
+        for rank, (rate, (mu, _)) in enumerate(zip(rates, station.class_service), 1):
+            theory.measures[PartKey("class", rank, "rho")] = rate / mu / servers
+            theory.measures[PartKey("class", rank, "throughput")] = rate
+    return Theory(theory.measures, stable=theory.stable)
+
+
+def _joined(station: Station, theory: Theory, classes: list[dict[str, float]]) -> Theory:
+    """Add the classes' measures, and the whole's from them where the order of service matters."""
+    measures, rates = theory.measures, station.priorities
+    if (station.preempt or station.class_service) and theory.stable and "W" in classes[-1]:
         for key in ("W", "Wq", "Pwait"):
             measures[key] = fsum(rate * own[key] for rate, own in zip(rates, classes)) / fsum(rates)
         for key in ("L", "Lq"):

@@ -96,6 +96,15 @@ def _overloaded(station: Station) -> Solved | None:
     return Solved({"rho": float(load)}, stable=False)
 
 
+def _load_alone(station: Station) -> Solved | None:
+    """Give what holds whatever each class's service, where everyone is served in the end."""
+    if not station.class_service:
+        return None
+    load = float(offered_load(station.arrival_rate, station.service_rate) / station.servers)
+    empty = {"Po": 1 - load} if station.servers == 1 else {}
+    return Solved({**empty, "rho": load, "throughput": float(station.arrival_rate)})
+
+
 def _deterministic(station: Station) -> Solved | None:
     """Solve D/D/c, where nobody waits up to load 1: a departure goes before an arrival."""
     needed = servers_in_step(station)  # an arrival finds fewer than so many present
@@ -243,7 +252,8 @@ def _separate_lines(station: Station) -> Solved | None:
 
 
 FORMULAS = (
-    Formula(_overloaded, SHAPES | CLASSES | {"join", "lines", "each_channel"}),
+    Formula(_overloaded, SHAPES | CLASSES | {"join", "lines", "each_channel", "class_service"}),
+    Formula(_load_alone, CLASSES | {"arrivals", "lines", "class_service"}),
     Formula(_deterministic, SHAPES | CLASSES | {"capacity", "patience", "join", "lines"}),
     Formula(_unlimited, SHAPES | {"unlimited"}),
     Formula(_unlimited_chain, frozenset({"unlimited", "service", "join", "population"})),

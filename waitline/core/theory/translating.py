@@ -64,6 +64,8 @@ def servers_in_step(station: Station) -> int:
     names = station.arrivals, *(name for _, name in station.channel_kinds)
     if any(shape_of(name).cv for name in names) or station.population or station.other_sources:
         return UNBOUNDED
+    if len({rate for rate, _ in station.class_service}) > 1:  # a customer's class is by chance
+        return UNBOUNDED
     needed = ceil(offered_load(station.arrival_rate, lasting_rates(station)[1]) * (1 - ROUNDING))
     return UNBOUNDED if station.lines == "random" and needed > 1 else needed
 

@@ -12,8 +12,9 @@ from simulation.outcome import Outcome
 from waitline import run
 from waitline.cli.main import main
 from waitline.core.errors import InputError
-from waitline.core.judging import pooling, usual_ranges, warmup
+from waitline.core.judging import intervals, pooling, usual_ranges, warmup
 from waitline.core.parallel.workers import Workers
+from waitline.core.result import Result
 from waitline.core.theory import theory_of
 from waitline.course.run_history import history_of
 
@@ -125,7 +126,53 @@ def test_a_warmed_runs_picture_is_of_its_measured_customers():
 
 
 def test_days_with_nobody():
-    assert "W" not in run(Station(1e-9, 1), time=1, replications=3).simulated
+    result = run(Station(1e-9, 1), time=1, replications=3)
+    assert "W" not in result.simulated
+    for key in ("L", "Lq", "rho", "throughput"):
+        assert result.simulated[key] == 0 < result.transient["L"] < result.interval[key][1]
+        assert key in result.few_events
+
+
+def test_a_longest_line_that_every_run_reached_is_not_certain():
+    result = run(Station(3, 1, capacity=3, longest=True), time=20, replications=5)
+    assert result.simulated["Lq_max"] == 2 and "Lq_max" in result.few_events
+    assert result.interval["Lq_max"][0] == pytest.approx(2 * 0.025 ** (1 / 5))
+
+
+def test_a_days_intervals_allow_for_busy_days_that_were_missed():
+    days = [day(1, 0, Wq=wait, W=wait + 10) for wait in (1, 2, 3, 6)]
+    result = Result({})
+    intervals.summarise(result, Station(1, 2), days, timed=True)
+    error = math.sqrt(14 / 3 / 4)
+    half = 3.18245 * error  # Student's t with 3 degrees of freedom
+    upper = half * (1 + 2.5 * error / 3)
+    assert result.interval["Wq"] == pytest.approx((0, 3 + upper), rel=1e-5)
+    assert result.interval["W"] == pytest.approx((13 - half, 13 + upper), rel=1e-5)
+
+
+@pytest.mark.parametrize(("runs", "warned"), [(10, True), (100, False)])
+def test_rare_long_services_bring_a_warning(runs, warned):
+    # 80 customers a day bring 1.6 long services in 10 days, and 16 in 100.
+    station = Station(1 / 6, 1 / 3.234, service="table:3=0.998,120=0.002")
+    notes = run(station, time=480, replications=runs).notes
+    assert any("rare service times" in x and "5,000 customers" in x for x in notes) == warned
+
+
+@pytest.mark.parametrize("length", [{"time": 480}, {"n": 16}])
+@pytest.mark.parametrize(("service", "servers"), [("exponential", 4), ("constant", 5)])
+def test_runs_in_which_nobody_waits_have_no_interval_of_no_width(length, service, servers):
+    station = Station(1 / 30, 1 / 20, servers, service=service, longest=True)
+    result = run(station, **length, replications=10, seed=2)
+    many = run(station, **length, replications=1500, seed=3).simulated
+    assert result.simulated["Wq"] == 0 < many["Wq"]
+    for key in ("Wq_max", "Lq_max", *(["W", "W_max"] if service == "constant" else [])):
+        low, high = result.interval[key]
+        assert low <= many[key] <= high and key in result.few_events
+
+
+def test_what_is_certain_keeps_its_interval():
+    result = run(Station(1, 0.5, service="constant", unlimited=True), time=30, replications=5)
+    assert result.interval["W"] == pytest.approx((2, 2)) and result.interval["Wq"] == (0, 0)
 
 
 def test_a_run_with_no_spread_is_consistent():

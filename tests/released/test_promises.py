@@ -21,7 +21,15 @@ CORRECTED = {
         "staff --lambda 10 --mu 1 --no-queue --max-block 1%": [".results.0.interval.Po.1"],
     },
     "b1f1106": {},
-    "412f970": {},
+    "412f970": {  # timed runs' intervals were too short at the upper end
+        "run --time 60 --arrivals table:1..8 --service uniform:2,6 -M 1 --replications 4 "
+        "--longest": [
+            f".results.0.interval.{key}.1" for key in ("L", "W", "Lq", "Wq", "Wq_max", "W_max")
+        ],
+        "run --duration 100 --lambda 2 --mu 3 -M 1 --capacity 4 --replications 3": [
+            f".results.0.interval.{key}.1" for key in ("L", "W", "Lq", "Wq")
+        ],
+    },
 }
 # For a four-prompt report: the text that stands now, and what the release had in its place.
 CORRECTED_REPORTS = {

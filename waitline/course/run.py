@@ -105,11 +105,12 @@ def _summarise(
     result: Result, station: Station, stop: Stop, theory: Theory, outcomes: list[Outcome]
 ) -> None:
     """Put replications into a result, with what there is to say of their intervals."""
-    from waitline.core.judging.intervals import few_events_note, summarise
+    from waitline.core.judging.intervals import few_events_note, rare_times_note, summarise
     from waitline.core.judging.warmup import start_note
 
     summarise(result, station, outcomes, timed=bool(stop.time))
     result.notes += few_events_note(result)
+    result.notes += rare_times_note(station, result.counts["arrivals"], len(outcomes))
     if theory.stable and not stop.time:
         waiting = theory.measures.get("Pwait", result.simulated.get("Pwait", 0.0))
         result.notes += start_note(station, stop, len(outcomes), waiting)

@@ -13,12 +13,16 @@ from waitline.core.result import SHARES, Result
 
 from .pooling import over_days, percentile
 from .stats import sample_moments, student_95
-from .warmup import settling
+from .tolerance import ROUNDING
+from .warmup import round_up, settling
 
-FEW_EVENTS = 20
+FEW_EVENTS, FEW_RARE_TIMES = 20, 10
 FEW_ERRORS = 3  # a mean within so many standard errors of 0 is made of a few episodes
 RARE_SHARE = 0.05
 WAITS = ("Pwait", "Wq", "Lq")
+WHOLES = {"W": "Wq", "L": "Lq", "W_max": "Wq_max"}
+SKEW = 2.5  # fitted to random timed runs: the upper half grows by so many times the relative error
+USUAL_KURTOSIS = 9  # the exponential's
 
 
 def summarise(
@@ -39,14 +43,107 @@ def summarise(
         result.simulated[key] = mean
         top = 1.0 if _is_share(key) else math.inf
         result.interval[key] = max(0.0, mean - half), min(top, mean + half)
+    if timed:
+        _allow_for_skew(result, errors)
     _pool_percentiles(result, station, outcomes)
     station = station.without_population()
     _allow_for_long_services(result, station)
-    bounds = _rare_bounds(result, station, errors)
+    bounds = _rare_bounds(result, station, errors, len(outcomes))
+    for key, (low, high) in result.interval.items():
+        part = _waiting_part(key)
+        more = bounds[part][1] - result.simulated[part] if part in bounds else 0.0
+        if more > high - result.simulated[key] and (timed or _has_no_width(low, high)):
+            bounds[key] = low, high + more
+    bounds = {**_sameness_bounds(result, station, len(outcomes)), **bounds}
     result.few_events = [key for key in result.interval if key in bounds]
     for key in result.few_events:
         (low, high), (least, most) = result.interval[key], bounds[key]
         result.interval[key] = min(low, least), max(high, most)
+
+
+def _allow_for_skew(result: Result, errors: dict[str, float]) -> None:
+    """Raise the upper ends of the waits, the stays and the lines.
+
+    A few busy days make up most of a mean. A sample that lacks them has a low mean and a low
+    spread at once, and its own skew does not show it. A large relative error does.
+    """
+    extra = {
+        key: SKEW * (result.interval[key][1] - mean) * errors[key] / mean
+        for key, mean in result.simulated.items()
+        if mean and measure_of(key) in (*WHOLES, *WHOLES.values(), "cost")
+    }
+    for key, own in extra.items():
+        low, high = result.interval[key]
+        result.interval[key] = low, high + max(own, extra.get(_waiting_part(key), 0.0))
+
+
+def _waiting_part(key: str) -> str:
+    """Name what is left of a measure without the service: Wq for W. Others have no such part."""
+    return beside(key, WHOLES.get(measure_of(key), "none"))
+
+
+def _has_no_width(low: float, high: float) -> bool:
+    """Say whether an interval's ends differ by rounding at most."""
+    return high - low <= ROUNDING * high
+
+
+def _sameness_bounds(result: Result, station: Station, runs: int) -> dict[str, tuple[float, float]]:
+    """Bound the measures that had one value in every run, though chance could give another."""
+    varied_service = any(shape_of(name).cv for _, name in station.channel_kinds)
+    if not (varied_service or shape_of(station.arrivals).cv):
+        return {}
+    certain = ["", "cost"]  # the states have no intervals, and a cost may be the channels' alone
+    if not shape_of(station.arrivals).cv:
+        certain += ["throughput", *SHARES]  # those near 0 or 1 are bounded as rare events
+    if _has_no_line(station):
+        certain += [*WAITS, "Pabandon", "Wq_over", "Wq_max", "Lq_max"]
+        certain += [] if varied_service else ["W", "W_max", "W_over"]
+    other = 1 - 0.025 ** (1 / runs)  # the most that the chance of another value can be
+    service, load = 1 / station.service_rate, station.total_rate / station.service_rate
+    most = {"L": load, "Lq": load, "throughput": station.total_rate, "Lq_max": 1.0}
+    bounds = {}
+    for key, (low, high) in result.interval.items():
+        name = measure_of(key)
+        if not _has_no_width(low, high) or name in certain:
+            continue
+        if _is_share(key):
+            bounds[key] = low * (1 - other), high + other * (1 - high)
+        elif high:
+            bounds[key] = low * (1 - other), high * (1 + other)
+        else:  # hardly anyone came, or was served
+            bounds[key] = 0.0, most.get(name, service)
+    return bounds
+
+
+def rare_times_note(station: Station, customers: int, runs: int) -> list[str]:
+    """Warn where the spread of the times is owed to ones too rare for so many customers.
+
+    The customers over the kurtosis are, in effect, how many times make up the variance.
+    """
+    names = [station.arrivals, *(name for _, name in station.channel_kinds)]
+    name = max(names, key=_kurtosis)
+    needed = FEW_RARE_TIMES * _kurtosis(name)
+    if _kurtosis(name) <= USUAL_KURTOSIS or not 0 < customers < needed:
+        return []
+    times = "gaps between arrivals" if name == station.arrivals else "service times"
+    return [
+        f"Few events: these runs meet too few of the rare {times}, so the intervals may be far "
+        f"too narrow. It takes about {round_up(needed):,} customers in all, or "
+        f"{round_up(runs * needed / customers):,} such runs."
+    ]
+
+
+def _kurtosis(name: str) -> float:
+    """Give a distribution's kurtosis, or 0 for one that has no rare times."""
+    shape = shape_of(name)
+    if shape.family == "gamma":
+        return 3 + 6 * shape.cv**2
+    if shape.family == "lognormal":
+        spread = 1 + shape.cv**2
+        return spread**4 + 2 * spread**3 + 3 * spread**2 - 3
+    if not (shape.mean and shape.cv):
+        return 0.0
+    return math.fsum(p * ((time / shape.mean - 1) / shape.cv) ** 4 for time, p in shape.points)
 
 
 def _pool_percentiles(result: Result, station: Station, outcomes: Sequence[Outcome]) -> None:
@@ -108,15 +205,19 @@ def _allow_for_long_services(result: Result, station: Station) -> None:
                     result.interval[key] = low, high + 1.5 * extra
 
 
+def _has_no_line(station: Station) -> bool:
+    """Say whether there is nowhere to wait."""
+    return station.unlimited or (station.capacity == station.servers and not station.lines)
+
+
 def _possible_shares(result: Result, station: Station) -> list[str]:
     """List the shares that were measured, but for those of waits where there is no line."""
-    no_line = station.unlimited or (station.capacity == station.servers and not station.lines)
-    never = (*WAITS, "Pabandon", "Wq_over") if no_line else ()
+    never = (*WAITS, "Pabandon", "Wq_over") if _has_no_line(station) else ()
     return [key for key in result.simulated if _is_share(key) and measure_of(key) not in never]
 
 
 def _rare_bounds(
-    result: Result, station: Station, errors: dict[str, float]
+    result: Result, station: Station, errors: dict[str, float], runs: int
 ) -> dict[str, tuple[float, float]]:
     """Bound the measures that rest on few events, as one would a Poisson count of episodes."""
     means = result.simulated
@@ -145,4 +246,7 @@ def _rare_bounds(
             most = 1.5 * high * max(wait, means[beside(key, "Wq")] / share if share else 0.0)
             bounds[beside(key, "Wq")] = 0.0, most
             bounds[beside(key, "Lq")] = 0.0, most * station.total_rate
+            # A run's longest wait is at most the sum of its waits, and its line those who wait.
+            bounds[beside(key, "Wq_max")] = 0.0, most * customers / runs
+            bounds[beside(key, "Lq_max")] = 0.0, high * customers / runs
     return bounds

@@ -176,6 +176,11 @@ def test_a_sweep_keeps_the_points_that_do_not_lock(entries, file):
     assert sorted(two["deadlock"]) == ["a", "b"] and "simulated" not in two
 
 
+def test_visits_with_other_times_get_a_note():
+    closed = {**TERMINALS, "cpu": {**TERMINALS["cpu"], "service": "constant"}}
+    assert "visits names no routes" in network(closed, formulas=True).notes[0]
+
+
 def test_general_times_are_marked_approximate_or_have_no_theory():
     line = {**SERIES, "a": {**SERIES["a"], "service": "constant"}}
     result = network(line, formulas=True)
@@ -233,6 +238,11 @@ def test_a_length_that_makes_no_sense(options, cause, refusal, file):
 def test_another_tools_way_of_saying_it_gets_the_cure(keys, cure):
     with pytest.raises(InputError, match=cure):
         network({"a": {"lambda": 1, **keys}})
+
+
+def test_a_week_is_said_to_be_seven_days():
+    result = network({"a": {"lambda": "3.5/week", "mean-service": "1day"}}, formulas=True)
+    assert result.analytical["L"] == pytest.approx(1) and "seven days" in result.notes[0]
 
 
 def test_from_python_a_time_may_have_a_unit():

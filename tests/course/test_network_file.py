@@ -137,7 +137,7 @@ def test_made_up_routes_give_the_visits(saved, visits):
         for place, chance in station.routes:
             assert chance > 0
             inflow[place] += count * chance
-    assert model.by_visits and inflow == pytest.approx(wanted)
+    assert not model.notes and inflow == pytest.approx(wanted)
 
 
 def test_a_population_may_overflow_its_own_station(saved):

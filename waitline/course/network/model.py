@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from simulation.network.model import NetworkStation
 from waitline.core.errors import InputError, quoted, refusing
 from waitline.core.inputs.distributions import BY_DEVIATION, carries_mean, rate_and_name
-from waitline.core.inputs.units import common_unit, in_unit, times_in
+from waitline.core.inputs.units import WEEK_NOTE, common_unit, in_unit, in_weeks, times_in
 
 from .file import Entry, Section, Sections, names_of, read_value
 from .routes import ROUNDING, Routes, folded, read_routes
@@ -24,7 +24,7 @@ class NetworkModel(NamedTuple):
 
     stations: tuple[NetworkStation, ...]
     unit: str | None  # of every rate and time
-    by_visits: bool  # the routes were made up to give the visits
+    notes: list[str]  # on how it was read
 
 
 def build(sections: Sections, changes: Mapping[str, str], unit: str | None) -> NetworkModel:
@@ -41,7 +41,16 @@ def build(sections: Sections, changes: Mapping[str, str], unit: str | None) -> N
     stations = tuple(_station(section, own, unit) for section, own in zip(written, routes))
     _check_paths(written, stations, home)
     _check_room(written, stations, home)
-    return NetworkModel(stations, unit, by_visits)
+    times = (
+        x.entries[key].text for x in written for key in x.entries.keys() & {*SERVICE, *ARRIVALS}
+    )
+    notes = [WEEK_NOTE] if unit and any(map(in_weeks, times)) else []
+    if by_visits and any(x.capacity or x.service != "exponential" for x in stations):
+        notes.append(
+            "visits names no routes, so each next station is drawn at random. With capacities or "
+            "times that are not exponential, other routes may give other values; to sets them."
+        )
+    return NetworkModel(stations, unit, notes)
 
 
 def _error(section: Section, key: str, message: str) -> InputError:

@@ -169,7 +169,7 @@ def _described(model: NetworkModel) -> Result:
     """Begin a result with the stations as they were read."""
     stations = model.stations
     population = sum(station.population for station in stations)
-    result = Result({"population": population} if population else {})
+    result = Result({"population": population} if population else {}, notes=list(model.notes))
     result.inputs.update({"unit": model.unit} if model.unit else {})
     for station, flow in zip(stations, flows_of(nodes_of(stations))):
         optional = {
@@ -188,11 +188,6 @@ def _described(model: NetworkModel) -> Result:
         }
         inputs.update({key: x for key, x in optional.items() if x and x != "exponential"})
         result.stations.append(Result({**inputs, "visits" if population else "flow": flow}))
-    if model.by_visits and any(x.capacity or x.service != "exponential" for x in stations):
-        result.notes.append(
-            "visits names no routes, so each next station is drawn at random. With capacities or "
-            "times that are not exponential, other routes may give other values; to sets them."
-        )
     return result
 
 

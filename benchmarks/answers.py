@@ -111,7 +111,7 @@ def main(draw: int = DRAW, count: int = 20, seeds: int = 0) -> bool:
             rounds = [(answer(PLAIN, cache)[0], *answer(words, cache)) for _ in range(2)]
             plain, seconds, results = zip(*rounds)
             ratios.append(min(seconds) / min(plain))
-            verdicts += results[0]["verdict"] in ("consistent", "inconsistent")
+            verdicts += results[0].get("verdict") in ("consistent", "inconsistent")
             print(f"{ratios[-1]:5.1f}  {words}", flush=True)
     print(f"the median is {median(ratios):.1f}")
     quick = goal(f"CPU time, slowest of {count} models / the plain run", max(ratios), most=12)

@@ -6,14 +6,12 @@ from array import array
 from collections.abc import Iterator, MutableSequence
 from itertools import chain, repeat
 from math import fsum, inf, nan
+from sys import maxsize
 
 from ..customers import CustomerBlock, Feed
 from ..outcome import Totals
 from ..randomness import stream
-from ..station import expected_work
 from . import kernel
-
-LONGEST_BURST = 2000  # arrivals: gaps of the greatest CV come in bursts of some hundreds
 
 
 class FastRun:
@@ -35,10 +33,8 @@ class FastRun:
             backend.uniforms(stream(feed.seed, purpose, feed.replication)) if needed else None
             for purpose, needed in (("joining", station.join), ("routing", station.lines))
         )
-        channels = min(station.servers, stop.arrivals or station.servers)
-        if station.unlimited:  # more than can ever come
-            channels = stop.arrivals or int(2 * expected_work(station, stop)) + LONGEST_BURST
-        self.free = backend.heap(len(self.paces) or channels, 0.0)
+        self.opened = len(self.paces)  # channels in `free`; others are added as customers come
+        self.free = backend.heap(self.opened, 0.0)
         self.leaving, self.quitting = backend.heap(1, inf), backend.heap(1, inf)
         self.state = backend.filled(kernel.SHUTS + 1, 0.0)
         self.state[kernel.SHUTS] = stop.time or inf
@@ -151,6 +147,16 @@ class FastRun:
         size, none = len(block.times), self.backend.block(())
         coins, routes = (draw(size) if draw else none for draw in (self.coins, self.routes))
         self.choices = self.join, coins, self.paces, routes
+        self._open_channels(self.passed + size)
+
+    def _open_channels(self, customers: int) -> None:
+        """See that so many customers could each have a channel, if the station has them."""
+        most = maxsize if self.station.unlimited else self.station.servers
+        if self.opened < min(most, customers):
+            used = sorted(self.backend.items(self.free))  # a sorted list is a heap
+            self.opened = min(most, 2 * customers)
+            self.free = self.backend.heap(self.opened, 0.0)
+            self.free[self.opened - len(used) : self.opened] = used
 
     def _backlog(self, time: float) -> tuple[float, float]:
         """Give the waiting and the service that those present at `time` still have ahead."""

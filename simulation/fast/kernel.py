@@ -41,13 +41,14 @@ def gamma(values: Floats, rate: float, form: Form) -> int:
     """Turn most sets of four uniforms into a gamma time, by Marsaglia and Tsang's method."""
     shape = 1 / (form[0] * form[0])  # the form is the CV
     centre = shape + 2 / 3  # draws with shape + 1, which the method allows for any shape
-    made = 0
+    width, made = sqrt(9 * centre), 0
     for i in range(0, len(values) - 3, 4):
         bell = sqrt(-2 * log(1.0 - values[i])) * cos(2 * pi * values[i + 1])
-        root = 1 + bell / sqrt(9 * centre)
-        cube = root * root * root
+        root = 1 + bell / width
+        cube, square, chance = root * root * root, bell * bell, 1.0 - values[i + 2]
         if cube > 0 and (
-            log(1.0 - values[i + 2]) < bell * bell / 2 + centre * (1 - cube + log(cube))
+            chance < 1 - 0.0331 * square * square  # their shortcut, which implies the next line
+            or log(chance) < square / 2 + centre * (1 - cube + log(cube))
         ):
             values[made] = centre * cube * exp(log(1.0 - values[i + 3]) / shape) / (shape * rate)
             made += 1

@@ -10,7 +10,7 @@ from ..station import Station, Stop, expected_work
 
 ALSO_FAST = frozenset({"join", "lines", "each_channel", "unlimited"})
 # What plain Python takes, in microseconds. Only the proportions matter.
-DRAWING = {"constant": 0.0, "triangular": 0.17, "lognormal": 0.32, "normal": 0.36, "gamma": 0.85}
+DRAWING = {"constant": 0.0, "triangular": 0.17, "lognormal": 0.36, "normal": 0.4, "gamma": 0.75}
 SIMPLE_DRAWING = 0.11
 SERVING, COUNTING, CHOOSING = 0.18, 0.25, 0.2  # for a customer
 STARTING, PER_CHANNEL = 70, 0.05  # for a run
@@ -48,6 +48,6 @@ def cost_of_run(station: Station, stop: Stop) -> float:
     choices = sum(map(bool, (station.join, station.lines, station.each_channel, many)))
     choices += len(station.each_channel) // 4 + 2 * len(station.other_sources)
     each = drawing + SERVING + COUNTING * bool(counted) + CHOOSING * choices
-    listed = station.servers if stop.time or station.lines else 0
+    listed = station.servers if station.lines else 0
     cost = STARTING + PER_CHANNEL * listed + each * expected_work(station, stop)
     return EVENT_LOOP * cost if station.needs_events else cost

@@ -30,6 +30,12 @@ def test_it_gives_what_the_event_loop_does(station, stop):
     assert quick.measures == pytest.approx(simulate(station, stop).measures, rel=1e-9, abs=1e-12)
 
 
+def test_unlimited_channels_take_a_burst_of_any_size():
+    station = Station(5000, 1, unlimited=True, arrivals="table:0=0.9998,1=0.0002")
+    run = simulate(stand_in(station), Stop(time=2.5), engine="fast")
+    assert run.counts["arrivals"] > 4 * PLAIN.block_size and run.measures["Wq"] == 0
+
+
 def test_unequal_channels_agree_with_their_chain():
     stop, exact = Stop(3000, warmup=200), theory_of(UNEQUAL).measures
     runs = [simulate(stand_in(UNEQUAL), stop, seed=s, engine="fast").measures for s in range(30)]

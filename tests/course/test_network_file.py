@@ -52,7 +52,7 @@ def stations(sections, changes=None):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_a_file_reads_alike_however_it_was_saved(saved, encoding, end):
-    assert build(saved(CLEAN.replace("\n", end), encoding), {}, None) == (STATIONS, None, False)
+    assert build(saved(CLEAN.replace("\n", end), encoding), {}, None) == (STATIONS, None, [])
 
 
 @pytest.mark.parametrize(

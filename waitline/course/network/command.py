@@ -32,7 +32,9 @@ class NetworkOptions(Unit, Spread):
         "-n N", numbers.COUNT, "arrivals from outside, or if closed cycles of the population"
     )
     time: float | None = option("--time T", numbers.DURATION, "in place of -n: the run's time")
-    warmup: float | None = option("--warmup X", numbers.TIME, "discard so much of the n or the T")
+    warmup: float | None = option(
+        "--warmup X", numbers.COUNT_OR_TIME, "discard so much of the n or the T"
+    )
     replications: int | None = option("--replications R", numbers.REPLICATIONS, "independent runs")
     states: int | None = option("--states K", numbers.STATES, "the chance of 0, 1, ... K present")
 

@@ -16,11 +16,10 @@ from waitline.core import limits
 from waitline.core.errors import InputError, refusing
 from waitline.core.inputs.numbers import (
     COUNT,
-    COUNT_OR_ZERO,
+    COUNT_OR_TIME,
     DURATION,
     REPLICATIONS,
     STATES,
-    TIME,
     Kind,
 )
 from waitline.core.inputs.units import Timed, in_unit
@@ -40,7 +39,7 @@ PRECISION = 0.015  # the first run is too short, too, if W's standard error is a
 FEWEST_VISITS = 2000  # with fewer, the slices are too empty to show that they are too short
 BATCHES, SLICES = 20, 160  # of one run: batches give the intervals, and slices test their length
 KINDS: dict[str, Kind[Any]] = {
-    "n": COUNT, "time": DURATION, "warmup": TIME, "replications": REPLICATIONS, "states": STATES,
+    "n": COUNT, "time": DURATION, "warmup": COUNT_OR_TIME, "replications": REPLICATIONS, "states": STATES,
 }  # fmt: skip
 ONE_PERIOD = RunLength(1.0, 0.0, timed=True)
 CURE = "give one of them when-full = lose, or no capacity"
@@ -126,7 +125,7 @@ def refuse_deadlock(result: Result) -> None:
 
 def length_of(model: NetworkModel, request: Request) -> RunLength | None:
     """Check the length that was asked for, and give it in the model's unit."""
-    n, time, warmup = request.n, request.time, request.warmup or 0.0
+    n, time, warmup = request.n, request.time, request.warmup or 0
     if request.formulas and (n or time or warmup or request.replications):
         raise InputError("--formulas runs nothing; leave out -n, --time, --warmup, --replications")
     if n and time:
@@ -138,9 +137,8 @@ def length_of(model: NetworkModel, request: Request) -> RunLength | None:
             raise InputError(f"{flag} has a unit, but the network has none; name it with --unit")
         if value and model.unit and not (isinstance(value, Timed) or request.unit):
             raise InputError(f"{flag} has no unit, but the network has; write it as in 8h or 90min")
-    if n:
-        with refusing("--warmup counts customers beside -n"):
-            warmup = COUNT_OR_ZERO.read(warmup.text if isinstance(warmup, Timed) else str(warmup))
+    if n and not isinstance(warmup, int):
+        raise InputError("--warmup counts customers beside -n; write a whole number such as 2000")
     if not (total := n or in_unit(time, model.unit)):
         return None
     length = RunLength(total, in_unit(warmup, model.unit), bool(time))

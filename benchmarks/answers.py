@@ -24,7 +24,7 @@ from waitline.cli.main import _understand
 from .measure import ROOT, goal
 from .stations import judged
 
-DRAW = 2  # a draw that was used for tuning is spent: take another
+DRAW = 4  # a draw that was used for tuning is spent: take another
 PLAIN = "-n 5000 --lambda 2 --mu 3 -M 2"
 SHAPES = (  # each has a mean of 1
     "constant", "erlang:3", "gamma:1.5", "lognormal:1", "uniform:0.4,1.6", "normal:1,0.4",

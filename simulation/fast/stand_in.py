@@ -46,6 +46,7 @@ def cost_of_run(station: Station, stop: Stop) -> float:
     counted = station.capacity or station.pauses or station.join or not stop.includes_drain
     many = station.unlimited or station.servers > 20  # which makes the heaps deep
     choices = sum(map(bool, (station.join, station.lines, station.each_channel, many)))
+    choices += 2 * (station.servers > 2000)
     choices += len(station.each_channel) // 4 + 2 * len(station.other_sources)
     each = drawing + SERVING + COUNTING * bool(counted) + CHOOSING * choices
     listed = station.servers if station.lines else 0

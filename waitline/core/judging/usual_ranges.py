@@ -16,7 +16,7 @@ from .tolerance import SERVICE, Z95, Band, from_moments
 
 BUDGET = 1_000_000  # customers' work, or a tenth of the run if that is more
 FEWEST_RUNS, MOST_RUNS = 100, 400
-QUICK = 700_000  # microseconds of reference runs, for a run of up to ASSIGNMENT arrivals
+QUICK = 640_000  # microseconds of reference runs, for a run of up to ASSIGNMENT arrivals
 ENOUGH_RUNS = 1600  # these tell a range's coverage to within 0.5%
 LEAST_FOR_THEORY = 2000  # arrivals
 ASSIGNMENT = 5000  # its greatest n; up to here the prompts must answer at once

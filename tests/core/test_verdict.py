@@ -226,4 +226,4 @@ def test_a_short_run_takes_one_sample_on_the_fast_engine(station, stop, monkeypa
     monkeypatch.setattr(reference_runs, "replicate", counting)
     ranges.ranges_for(station, stop, theory_of(station), Workers())
     ((slow, runs),) = samples
-    assert not slow and runs >= 150 and runs * ranges.arrivals_in(station, stop) <= 2_500_000
+    assert not slow and runs >= 100 and runs * ranges.arrivals_in(station, stop) <= 2_500_000

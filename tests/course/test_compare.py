@@ -21,13 +21,13 @@ def test_laws_example(entries, cli):
     assert second["difference"]["Wq"] == second["simulated"]["Wq"] - first["simulated"]["Wq"]
     assert low < 3.70 - 4.13 < high < low + 0.15 and "difference" not in first
     said = words(cli(LAW).out)
-    assert "The difference is real: this design is lower in Po, Lq, Wq" in said
+    assert "The difference is real: in runs like these, this design is lower in Po, Lq, Wq" in said
 
 
 def test_the_same_design_twice_differs_by_nothing(entries, cli):
     command = "run -n 50 --lambda 1 --mu 2 -M 1 1 --compare --replications 9"
     assert entries(command)[1]["difference_interval"]["W"] == [0, 0]
-    assert "may be noise" in cli(command).out
+    assert "No difference stands out" in cli(command).out
 
 
 def test_timed_runs_and_classes(entries):

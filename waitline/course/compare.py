@@ -105,7 +105,8 @@ def difference_parts(report: Report) -> Parts:
             sides["lower" if high < 0 else "higher" if low > 0 else "unsure"].append(key)
         unsure = ", ".join(sides.pop("unsure"))
         real = ", and ".join(f"{side} in {', '.join(x)}" for side, x in sides.items() if x)
-        said = f"The difference is real: this design is {real}." if real else "It may be noise."
+        said = f"The difference is real: in runs like these, this design is {real}."
+        said = said if real else "No difference stands out from the noise."
         said += f" These runs cannot tell the two apart in {unsure}." if unsure else ""
         heading = paragraph(f"{name}, less {first}, for the same customers:")
         rows = table([["measure", "difference", "95% interval"]], body, left=1)

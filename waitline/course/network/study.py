@@ -39,8 +39,12 @@ PRECISION = 0.015  # the first run is too short, too, if W's standard error is a
 FEWEST_VISITS = 2000  # with fewer, the slices are too empty to show that they are too short
 BATCHES, SLICES = 20, 160  # of one run: batches give the intervals, and slices test their length
 KINDS: dict[str, Kind[Any]] = {
-    "n": COUNT, "time": DURATION, "warmup": COUNT_OR_TIME, "replications": REPLICATIONS, "states": STATES,
-}  # fmt: skip
+    "n": COUNT,
+    "time": DURATION,
+    "warmup": COUNT_OR_TIME,
+    "replications": REPLICATIONS,
+    "states": STATES,
+}
 ONE_PERIOD = RunLength(1.0, 0.0, timed=True)
 CURE = "give one of them when-full = lose, or no capacity"
 

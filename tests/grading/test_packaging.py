@@ -24,5 +24,5 @@ FILES = ("main.c", "makefile", "Users Manual.docx", "FunctionalDecomposition.pdf
 def test_each_rule_is_reported_alone(name, top, without, extra, broken, tmp_path):
     names = [top + file for file in FILES if file != without] + [extra] * bool(extra)
     (tmp_path / f"{name}.zip").write_bytes(zipped(dict.fromkeys(names, "")))
-    (only,) = find_submissions([f"{tmp_path}/{name}.zip"], tmp_path / "scratch")
+    (only,) = find_submissions([f"{tmp_path}/{name}.zip"], tmp_path / "scratch")[0]
     assert fetch(only, tmp_path / "copy") == broken.split()

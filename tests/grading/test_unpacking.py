@@ -28,7 +28,7 @@ def opened(tmp_path, content, name="download.zip"):
     """Give each submission's file names, or why it has none."""
     (tmp_path / name).write_bytes(content)
     found = {}
-    for index, each in enumerate(find_submissions([str(tmp_path / name)], tmp_path / "scratch")):
+    for index, each in enumerate(find_submissions([str(tmp_path / name)], tmp_path / "scratch")[0]):
         root, name = tmp_path / f"copy{index}", each.name.removeprefix(f"{tmp_path}/")
         try:
             fetch(each, root)
@@ -81,7 +81,7 @@ def test_a_download_that_was_zipped_again_or_unzipped(tmp_path):
     (tmp_path / "b").mkdir()
     assert list(opened(tmp_path / "b", zipped(inner), "grades_2024_1234_P2.zip")) == ["doe", "roe"]
     zipfile.ZipFile(io.BytesIO(zipped(inner))).extractall(tmp_path / "all")
-    assert [x.name for x in find_submissions([f"{tmp_path}/all"], tmp_path)] == ["doe", "roe"]
+    assert [x.name for x in find_submissions([f"{tmp_path}/all"], tmp_path)[0]] == ["doe", "roe"]
 
 
 def test_a_bad_archive_fails_alone(tmp_path, monkeypatch):
@@ -133,7 +133,7 @@ def test_a_linked_source_folder_is_copied_and_a_loop_is_not(tmp_path):
     (tmp_path / "elsewhere/main.c").write_text(MAIN)
     (tmp_path / "a/src").symlink_to(tmp_path / "elsewhere")
     (tmp_path / "a/up").symlink_to(tmp_path)
-    (only,) = find_submissions([f"{tmp_path}/a/"], tmp_path)
+    (only,) = find_submissions([f"{tmp_path}/a/"], tmp_path)[0]
     fetch(only, tmp_path / "copy")
     assert (only.name, files_in(tmp_path / "copy")) == (
         f"{tmp_path}/a/",

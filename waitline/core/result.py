@@ -104,6 +104,8 @@ class Result:
     # A design's simulated values less those of the first that it is compared with.
     difference: dict[str, float] = field(default_factory=dict)
     difference_interval: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # The course site's own id for a submission's author.
+    student_id: str | None = None
 
     def nested(self) -> Result:
         """Move the values under a PartKey to `states`, `classes` and `channels`."""

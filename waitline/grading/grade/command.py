@@ -13,6 +13,7 @@ from waitline.core.options import Variant
 from waitline.core.outputs import live
 from waitline.core.outputs.report import Report
 from waitline.core.parallel.workers import cores
+from waitline.core.result import Result
 from waitline.grading.check.command import scenarios_in
 
 from .text import grade_parts, prepare_folder, write_feedback
@@ -65,11 +66,13 @@ def adapter(options: GradeOptions) -> Iterator[Report]:
     if options.feedback:
         prepare_folder(options.feedback)
     with live.progress_bar() as progress:
-        results = grade(folders, how, options.jobs or cores(), progress)
+        results, left_out = grade(folders, how, options.jobs or cores(), progress)
     if options.feedback:
         write_feedback(options.feedback, results)
     failed = any(result.verdict != "consistent" for result in results)
-    yield Report("grade", results, heading="programs graded", write=grade_parts, failed=failed)
+    notes = [f"Left out, as part of no row: {'; '.join(left_out)}."] if left_out else []
+    whole = Result({}, read_as={"left_out": left_out}, notes=notes)
+    yield Report("grade", results, (), "programs graded", grade_parts, failed, whole)
 
 
 COMMAND = Command(

@@ -71,11 +71,11 @@ def grade(
     how: GradingSetup,
     jobs: int,
     progress: Callable[[float], None] | None = None,
-) -> list[Result]:
-    """Build, run and judge each program in some folders and zips, with the user's rights."""
+) -> tuple[list[Result], list[str]]:
+    """Build, run and judge each program, with the user's rights. Also name the files left out."""
     stop = threading.Event()
     with orderly_exit(), tempfile.TemporaryDirectory(prefix="waitline-") as downloads:
-        found = find_submissions(folders, Path(downloads))
+        found, left_out = find_submissions(folders, Path(downloads))
         own = read_settings(how.settings, [x.name for x in found]) if how.settings else {}
         pool = ThreadPoolExecutor(jobs)
         try:
@@ -89,7 +89,7 @@ def grade(
         finally:  # on Ctrl-C too: each thread then ends its program and removes its copy
             stop.set()
             pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures]
+    return [future.result() for future in futures], left_out
 
 
 def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event) -> Result:
@@ -106,6 +106,8 @@ def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event)
             attempt = _failed(f"It could not be copied or run: {error}.")
     result, program = attempt.result, attempt.program
     result.folder, result.packaging = submission.name, packaging
+    result.student_id = submission.student_id
+    result.notes += submission.notes
     if attempt.ours:
         build, command = (program.build, program.command) if program else ("make", "./program")
         result.notes += advice(submission.name, build, command)

@@ -51,10 +51,12 @@ class Submission(NamedTuple):
     name: str
     parts: dict[str, Path]  # each file under the student's name for it, and a folder under ""
     problem: str = ""  # why it cannot be had
+    student_id: str | None = None
+    notes: tuple[str, ...] = ()  # on how it was picked
 
 
-def find_submissions(paths: Sequence[str], scratch: Path) -> list[Submission]:
-    """List the submissions in some folders and archives. Downloads are unpacked in `scratch`."""
+def find_submissions(paths: Sequence[str], scratch: Path) -> tuple[list[Submission], list[str]]:
+    """List the submissions, and the files that are in none. Downloads are unpacked in `scratch`."""
     found = []
     for index, given in enumerate(paths):
         path = Path(given)
@@ -74,7 +76,7 @@ def find_submissions(paths: Sequence[str], scratch: Path) -> list[Submission]:
         seen[each.name] += 1
         if seen[each.name] > 1 and each.name not in paths:
             found[index] = each._replace(name=f"{each.name} ({seen[each.name]})")
-    return found
+    return found, []
 
 
 def fetch(submission: Submission, root: Path) -> list[str]:

@@ -37,7 +37,8 @@ def grade_parts(report: Report) -> Parts:
         for result in report.results
     ]
     summary = table([["folder", "verdict", "likely cause"]], rows, left=3)
-    return [summary, *map(verdict_lines, report.results)]
+    left_out = map(paragraph, report.whole.notes if report.whole else [])
+    return [summary, *left_out, *map(verdict_lines, report.results)]
 
 
 def verdict_lines(result: Result) -> list[str]:

@@ -13,7 +13,7 @@ from waitline.core.inputs.text import decoded
 
 SUFFIXES = (".txt", ".in", ".dat", ".csv", ".cfg", "")
 MOST_BYTES = 1000  # a few groups of four numbers; anything longer is prose or output
-NUMBER = re.compile(r"(?<![\w.])[0-9]*\.?[0-9]+(?![\w.])")
+NUMBER = re.compile(r"(?<![\w.])(?:[0-9]*\.)?[0-9]+(?![\w.])")
 Layout = tuple[list[str], list[str]]  # the text around a file's numbers, and the name of each
 
 

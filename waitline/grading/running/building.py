@@ -30,10 +30,10 @@ from .sources import (
 MOST_TRIES = 6  # makefiles, targets or main() files of one submission: each may take a timeout
 NEVER_REMADE = (*SOURCES, *sources.HEADERS, *sources.OBJECTS, *sources.LIBRARIES, ".class", ".jar")
 # A rule in make's own listing, with the lines that follow it.
-RULE = re.compile(r"^([^\s#%.:=][^\s%:=]*):(?!=).*\n((?:[#\t].*\n)*)", re.M)
+RULE = re.compile(r"^([^\s#%.:=][^\s%:=]*):(?!=).*\n((?:[#\t].*\n){0,999})", re.M)
 LINKS = re.compile(r"^\t(?!.*\s-c\s).*(\s-o\s|\bjavac\b)", re.M)
 # `make run` that gives four numbers of its own would ignore our scenarios.
-OWN_ANSWERS = re.compile(r"""((\s|["']|\\n)+[\d.]+){4}(?![\w.])""")
+OWN_ANSWERS = re.compile(r"""(\s|["']|\\n)[\d.]+((\s|["']|\\n){1,99}[\d.]+){3}(?![\w.])""")
 
 
 class Program(NamedTuple):
@@ -227,7 +227,7 @@ def recipe(main: Path, helpers: list[Path], folder: Path) -> tuple[str, str]:
 
 def _java_recipe(main: Path, files: list[Path], folder: Path) -> tuple[str, str]:
     """Compile all Java files at once, so that packages need not match their folders."""
-    package = re.search(r"^\W*package\s+([\w.]+)", code_of(main), re.M)
+    package = re.search(r"^[^\w\n]*package\s+([\w.]+)", code_of(main), re.M)
     start = shlex.quote(f"{package[1]}.{main.stem}" if package else main.stem)
     jars = [os.path.relpath(path, folder) for path in _of_kind(files, ".jar")]
     search = shlex.quote(":".join([".", *jars]))

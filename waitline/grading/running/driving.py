@@ -27,16 +27,16 @@ RESULTS_BYTES = 100_000  # at the end of the output, in which results are sought
 FEWEST_RESULTS = 3  # decimal numbers that tell results from a banner or a prompt
 RESULT_FILES = (".txt", ".out", ".log", ".csv", ".dat")
 DECIMAL = re.compile(r"\d\.\d")
-MEASURE = re.compile(r"\b(wq|w_q|rho|utili[sz]ation|wait\w*)\b.*\d\.\d", re.I)
+MEASURE = re.compile(r"\b(wq|w_q|rho|utili[sz]ation|wait\w*)\b.{0,200}\d\.\d", re.I)
 NONSENSE = re.compile(r"\b(nan|inf|infinity)\b", re.I)
-USAGE = re.compile(r"\b(?:usage|syntax|run as)\b:?\s*((?:java|python3?) +\S+|\S+)(.*)", re.I)
+USAGE = re.compile(r"\b(?:usage|syntax|run as)\b:?\s*((?:java|python3?) +\S+|\S+)(.{0,500})", re.I)
 NO_INPUT = re.compile(
     r"(not|n't|unable to|failed to|error) (be )?(open|read|find)|no such file|file ?not ?found"
     r"|(no|missing|provide|specify)\b.{0,20}\b(file|argument)|arguments|argv|from null|null not"
     r"|not exist|index 0 out of bounds for length 0",
     re.I,
 )
-FILE_NAME = re.compile(r"[\w./-]+\.(?:txt|dat|in)\b")
+FILE_NAME = re.compile(r"(?<![\w./-])[\w./-]+\.(?:txt|dat|in)\b")
 BUILDS = re.compile(r"^(g?make|cmake|cc|gcc|clang|javac|mvn|ant)\b|^(g|c|clang)\+\+|[|&;<>]")
 
 
@@ -299,7 +299,11 @@ class Driver:
             yield replace(plan, program=program, arguments=tuple(options))
         elif usage and not plan.arguments:
             listed = prompts.values_listed(usage[2])
-            files = len(re.findall(r"<[^>]*>|\[[^\]]*\]|\S+", re.sub(r"\[-.*?\]", "", usage[2])))
+            files = len(
+                re.findall(
+                    r"<[^>]{0,99}>|\[[^\]]{0,99}\]|\S+", re.sub(r"\[-[^\]]{0,99}\]", "", usage[2])
+                )
+            )
             values = self.first.order or (listed if len(listed) == len(ORDER) else ORDER)
             arguments = tuple(values) if len(listed) > 2 else ("file",) * files
             if not BUILDS.search(ending.command):

@@ -44,17 +44,28 @@ KILLED = re.compile(
     r"Segmentation fault|Aborted|Abort trap|Bus error|Floating point exception|Illegal instruction"
     r"|File size limit exceeded|Killed|Error 1[345]\d\b"
 )
-TELLING = re.compile(r"error\b(?!\W*[\d.]+\W*$)|undefined|exception", re.I)  # not "error: 0.02"
-# What tools print around a program, each with a word that makes the search worth its time.
+COMPILING = re.compile(r"\S*(\+\+|\bg?cc|clang|javac)(-\d+)? ")  # a command that make shows
+# Lines that explain a failure, the best kind first: a compiler's or a linker's, any with a telling
+# word (but not "error: 0.02"), and make's own where it says more than "Error 1".
+TELLING = (
+    re.compile(r": (fatal )?error: |undefined reference|multiple definition|^Undefined symbols"),
+    re.compile(r"^(?!g?make).*(error\b(?!\W*\d+(\.\d+)?\W*$)|undefined|exception)", re.I),
+    re.compile(
+        r"\*\*\* (?!\[).{0,300}\.$|: (No such file or directory|(command )?not found)$", re.I
+    ),
+)
+SANITIZER = rb"==\d+== ?(?:ERROR|WARNING): \w+Sanitizer"
+# What tools print around a program, each with a word that makes the search worth its time. A search
+# holds up every other student's run, so no pattern may go over the same text again and again.
 NOISE = (
     (b"\x1b", rb"\x1b\[[0-9;?]*[A-Za-z]"),
     (b"make", rb"^g?make(\[\d+\])?: .*\n"),
     (b"not found", rb"\b(ba)?sh: (line )?(\d+: )?\S+ (command )?not found$"),
-    (b"Picked up", rb"^Picked up \w*JAVA\w*: .*\n"),
-    (b"Sanitizer", rb"^(=+\n)?==\d+== ?(ERROR|WARNING): \w+Sanitizer(?s:.*?)^SUMMARY: .*\n"),
+    (b"Picked up", rb"^Picked up \w{0,9}JAVA\w*: .*\n"),
+    (b"Sanitizer", rb"^(=+\n)?%s.*\n((?!%s).*\n){0,20000}?SUMMARY: .*\n" % (SANITIZER, SANITIZER)),
     (b"==", rb"^==\d+==.*\n"),
-    (b"runtime error", rb"\S{1,200}:\d+:\d+: runtime error: .*\n"),
-    (b"warning: ", rb"^\S+:\d+:(\d+:)? (warning|note): .*\n( +\d* \|.*\n)*"),
+    (b"runtime error", rb"(?<!\S)\S+:\d+:\d+: runtime error: .*\n?"),
+    (b"warning: ", rb"^\S+:\d+:(\d+:)? (warning|note): .*\n( +\d* \|.*\n){0,100}"),
 )
 # Given what was printed since the last answer, and whether a read was seen: the keys to press.
 Typist = Callable[[str, bool], str]
@@ -87,12 +98,13 @@ class Ending(NamedTuple):
 
     def complaint(self) -> str:
         """Give the line that says most about a failure."""
-        with self.errors.open("rb") as file:
+        with self.output.open("rb") as file:  # here no warnings come before the first error
             text = file.read(100_000).decode(errors="replace") + "\n" + self.last_words()
-        lines = [line.strip() for line in text.splitlines() if line.strip()]
-        own = [line for line in lines if not line.startswith("make")]
-        telling = [line for line in own if TELLING.search(line) and "-Werror " not in line]
-        return (telling[:1] or own[-1:] or lines[-1:] or [f"exit code {self.code}"])[0][:200]
+        lines = [x.strip()[:1000] for x in text.splitlines() if x.strip()]
+        lines = [x for x in lines if not COMPILING.match(x)] or [f"exit code {self.code}"]
+        own = [line for line in lines if not line.startswith("make")] or lines
+        best = next((x for kind in TELLING for x in lines if kind.search(x)), own[-1])
+        return best if len(best) <= 200 else best[:200].rsplit(" ", 1)[0] + " ..."
 
 
 def launch(
@@ -202,9 +214,9 @@ def _watch(
 ) -> int:
     """Attend to a command until it ends, and give its exit code. Hang up if it passes a cap."""
     assert keeper.stdout
-    weighed, pause = time.monotonic(), SOONEST
-    due = weighed + seconds
-    while time.monotonic() < due and not stop.is_set():
+    weighed, pause, spent = time.monotonic(), SOONEST, 0.0
+    while spent < seconds and not stop.is_set():
+        began, worked = time.monotonic(), time.thread_time()
         ready = select.select([terminal.ours, keeper.stdout.fileno()], [], [], pause)[0]
         if keeper.stdout.fileno() in ready:
             _kill(keeper.pid)
@@ -212,11 +224,13 @@ def _watch(
                 pass
             return int(keeper.stdout.readline() or 128 + signal.SIGKILL)
         active = terminal.copy() if ready else terminal.attend(keeper.pid, typist)
-        pause = SOONEST if active else min(2 * pause, POLL)
         if time.monotonic() > weighed + POLL:
             weighed = time.monotonic()
             if sum(map(_memory, _family(keeper.pid))) > MOST_MEMORY:
                 raise HangUp(f"took over {MOST_MEMORY // 10**6:,} MB of memory and was stopped")
+        # Any time beyond our pause and our own work went on another student's output.
+        spent += min(time.monotonic() - began, pause + time.thread_time() - worked)
+        pause = SOONEST if active else min(2 * pause, POLL)
     raise OutOfTime(f"ran out of time after {seconds:g} s")
 
 
@@ -250,12 +264,14 @@ def _listed(name: str) -> list[str]:
 
 def _family(parent: int) -> list[int]:
     """List a process's descendants."""
-    if os.path.exists("/proc/thread-self/children"):
-        threads = _listed(f"{parent}/task")
-        children = [pid for tid in threads for pid in _proc(f"{parent}/task/{tid}/children")]
-    else:  # slower, but not every kernel lists children
-        children = [pid for pid in _listed("") if _proc(f"{pid}/stat")[1:2] == [str(parent)]]
-    return [pid for child in map(int, children) for pid in (child, *_family(child))]
+    family = [str(parent)]
+    for pid in family:  # it grows as we go, to any depth
+        if os.path.exists("/proc/thread-self/children"):
+            threads = _listed(f"{pid}/task")
+            family += [x for tid in threads for x in _proc(f"{pid}/task/{tid}/children")]
+        else:  # slower, but not every kernel lists children
+            family += [x for x in _listed("") if _proc(f"{x}/stat")[1:2] == [pid]]
+    return list(map(int, family[1:]))
 
 
 def _state(pid: int, terminal: int) -> str:

@@ -19,7 +19,7 @@ def _set(text: str) -> frozenset[str]:
 FILLERS = _set("please now next finally enter input type give provide the a an value of for in")
 RATE = _set("average avg mean rate rates per period unit hour minute frequency")
 PER_PERIOD = _set("average avg mean rate per")  # the part of RATE that outweighs TOTAL
-TOTAL = re.compile(r"\b(total|to simulate|simulated|in the simulation)\b(?!.*\bper\b)")
+TOTAL = re.compile(r"\b(total|to simulate|simulated|in the simulation)\b(?!.{0,200}\bper\b)")
 ARRIVING = _set("arrival arrivals arrive arrives arriving interarrival incoming come")
 SERVING = _set("served serve serves service serviced services departure departures processed")
 CHANNELS = _set("server servers channel channels teller tellers cashiers counters windows lanes")

@@ -9,13 +9,17 @@ from collections.abc import Sequence
 from waitline.core.judging.tolerance import ALARM
 from waitline.core.result import Result
 from waitline.grading.diagnosis.examining import MODEL, agree, model_in
-from waitline.grading.diagnosis.notes import RunNote
+from waitline.grading.diagnosis.notes import AdviceNote, CauseNote, RunNote
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import REQUIRED
 
 FAR_OUT = 3  # widths of a usual range, from its middle: twelve standard errors
 LITTLE = 1.6  # how much more W - Wq scatters at light load, when W holds the arrivals' noise too
 SECTIONS = {ANALYTICAL: "formulas", SIMULATED: "simulation"}
+
+
+class ForGrader(str):
+    """A line of the report that a student's one screen of feedback leaves out."""
 
 
 def conclude(result: Result, failures: list[str]) -> None:
@@ -25,23 +29,46 @@ def conclude(result: Result, failures: list[str]) -> None:
     if not (tested or failures):
         failures = ["It printed no simulated measures with digits enough to judge."]
     result.verdict = "failed" if failures else "inconsistent" if wrong else "consistent"
-    result.mistakes, result.suspects, result.notes = [], [], list(failures)
+    result.mistakes, result.suspects, result.notes = (
+        [],
+        [],
+        [*failures[:1], *map(ForGrader, failures[1:])],
+    )
     agree(result.runs)
     for section in SECTIONS:
         if runs := [run for run in wrong if run.section == section]:
-            _blame(result, section, runs)
+            _blame(result, section, runs, first=section == ANALYTICAL or runs == wrong)
         elif not failures:
             result.notes.append(_no_fault_note(section, result.runs))
 
 
-def _blame(result: Result, section: str, runs: list[Result]) -> None:
+def _blame(result: Result, section: str, runs: list[Result], first: bool) -> None:
     """Add what a section's wrong runs show. The one that shows it best speaks for the others."""
-    suspects = by_votes([run.suspects for run in runs])
-    run = max(runs, key=lambda x: (x.suspects[:1] == suspects[:1], len(x.mistakes)))
+    run = _clearest(runs)
     result.mistakes += [name for name in run.mistakes if name not in result.mistakes]
-    result.suspects += suspects
+    result.suspects += by_votes([each.suspects for each in runs])
     notes = [x for x in run.notes if not isinstance(x, RunNote) and x not in result.notes]
-    result.notes += [_summary(SECTIONS[section], run), *notes]
+    causes = [x for x in notes if isinstance(x, CauseNote if run.mistakes else AdviceNote)]
+    facts = [x for x in notes if not isinstance(x, (CauseNote, AdviceNote))]
+    summary = _summary(SECTIONS[section], run)
+    told = [summary, *causes[:1], *facts[: 1 if causes else 2]] if first else []
+    result.notes += [note if note in told else ForGrader(note) for note in (summary, *notes)]
+
+
+def _clearest(runs: list[Result]) -> Result:
+    """Choose the wrong run that best shows what they have in common."""
+    suspects = by_votes([run.suspects for run in runs])
+    return max(runs, key=lambda x: (x.suspects[:1] == suspects[:1], len(x.mistakes)))
+
+
+def example_run(result: Result) -> Result | None:
+    """Choose the run to show a program's author. One that failed has none."""
+    if result.verdict == "failed":
+        return None
+    wrong = convincing(result.runs)
+    if runs := [run for run in wrong if run.section == ANALYTICAL] or wrong:
+        return _clearest(runs)
+    return next(x for x in result.runs if x.section == SIMULATED and x.verdict != "too_short")
 
 
 def _no_fault_note(section: str, runs: Sequence[Result]) -> str:

@@ -16,7 +16,7 @@ from waitline.core.parallel.workers import cores
 from waitline.core.result import Result
 from waitline.grading.check.command import scenarios_in
 
-from .text import grade_parts, prepare_folder, write_feedback
+from .text import grade_parts
 
 
 class GradeOptions(Options):
@@ -62,13 +62,10 @@ def adapter(options: GradeOptions) -> Iterator[Report]:
         options.runs,
         options.timeout,
         options.settings,
+        options.feedback,
     )
-    if options.feedback:
-        prepare_folder(options.feedback)
     with live.progress_bar() as progress:
         results, left_out = grade(folders, how, options.jobs or cores(), progress)
-    if options.feedback:
-        write_feedback(options.feedback, results)
     failed = any(result.verdict != "consistent" for result in results)
     notes = [f"Left out, as part of no row: {'; '.join(left_out)}."] if left_out else []
     whole = Result({}, read_as={"left_out": left_out}, notes=notes)

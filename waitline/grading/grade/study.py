@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
+import subprocess
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from operator import attrgetter
@@ -17,9 +20,11 @@ from simulation import Station
 from waitline.core.errors import InputError
 from waitline.core.inputs.answers import ORDER
 from waitline.core.inputs.text import file_chunks
+from waitline.core.outputs.live import warn
 from waitline.core.parallel.signals import orderly_exit
 from waitline.core.result import Result
 from waitline.grading.check.study import check_scenario, echoed, model_of
+from waitline.grading.diagnosis.examining import MODEL, model_in
 from waitline.grading.diagnosis.sections import contradicts
 from waitline.grading.reading.labels import SIMULATED
 from waitline.grading.reading.layout import read_output
@@ -27,8 +32,9 @@ from waitline.grading.running.building import Builder, Program
 from waitline.grading.running.driving import Driver
 from waitline.grading.running.launch import Ending
 
+from . import feedback
 from .archives import UnpackError
-from .class_verdict import conclude
+from .class_verdict import ForGrader, conclude, example_run
 from .settings import advice, read_settings
 from .submissions import Submission, fetch, find_submissions
 
@@ -36,6 +42,9 @@ from .submissions import Submission, fetch, find_submissions
 SCENARIOS = ((Station(2, 3, 2), 5000), (Station(5, 6, 4), 5000), (Station(5, 6, 1), 5000))
 RUN_IDENTITY = attrgetter("inputs", "section", "given", "fits")  # runs alike in these count once
 MOST_UNREAD = 20  # lines kept of a run: enough to show a student the kind
+# A compiler's complaint about a line of source. A missing header is a "fatal error", maybe ours.
+SOURCE_ERROR = re.compile(r":\d+: error: |\b(Syntax|Indentation|Tab)Error: ")
+REMOVE = 'rm -rf "$0" || { chmod -R u+rwX "$0"; rm -rf "$0"; }'
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,7 @@ class GradingSetup:
     runs: int = 3
     timeout: float = 10
     settings: str | None = None  # a file with single submissions' build, command and order
+    feedback: str | None = None  # a folder for the students' files
 
 
 @dataclass
@@ -74,9 +84,11 @@ def grade(
 ) -> tuple[list[Result], list[str]]:
     """Build, run and judge each program, with the user's rights. Also name the files left out."""
     stop = threading.Event()
-    with orderly_exit(), tempfile.TemporaryDirectory(prefix="waitline-") as downloads:
-        found, left_out = find_submissions(folders, Path(downloads))
-        own = read_settings(how.settings, [x.name for x in found]) if how.settings else {}
+    with orderly_exit(), _scratch() as downloads:
+        found, left_out = find_submissions(folders, downloads)
+        names, origins = [x.name for x in found], [_origin(x, folders, downloads) for x in found]
+        own = read_settings(how.settings, names) if how.settings else {}
+        files = feedback.reserve(how.feedback, names, origins) if how.feedback else []
         pool = ThreadPoolExecutor(jobs)
         try:
             futures = [
@@ -89,14 +101,36 @@ def grade(
         finally:  # on Ctrl-C too: each thread then ends its program and removes its copy
             stop.set()
             pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures], left_out
+    results = [future.result() for future in futures]
+    for path, origin, result in zip(files, origins, results):
+        if problem := feedback.write(path, origin, result):
+            warn(f"{path} was not written: {problem}")
+    return results, left_out
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """Lend a temporary folder. `rm` removes it, since Python cannot at every depth."""
+    folder = Path(tempfile.mkdtemp(prefix="waitline-")).resolve()
+    try:
+        yield folder
+    finally:
+        subprocess.run(["sh", "-c", REMOVE, folder], stderr=subprocess.DEVNULL, check=False)
+
+
+def _origin(submission: Submission, folders: Sequence[str], downloads: Path) -> str:
+    """Tell a submission from its namesakes: by its own paths, or by its download and its name."""
+    paths = sorted(os.path.realpath(path) for path in submission.parts.values())
+    if paths and downloads not in Path(paths[0]).parents:
+        return ascii(paths)
+    return ascii((sorted(map(os.path.realpath, folders)), submission.name, submission.student_id))
 
 
 def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event) -> Result:
     """Grade one submission. Whatever goes wrong is its result."""
     packaging: list[str] = []
-    with tempfile.TemporaryDirectory(prefix="waitline-") as scratch:
-        root = Path(scratch).resolve() / "copy"
+    with _scratch() as scratch:
+        root = scratch / "copy"
         try:
             packaging = fetch(submission, root)
             attempt = _search(root, how, stop)
@@ -104,6 +138,8 @@ def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event)
             attempt = _failed(str(error))
         except OSError as error:
             attempt = _failed(f"It could not be copied or run: {error}.")
+        except Exception as error:  # a fault of ours must not cost the rest of the class
+            attempt = _failed(f"Waitline itself failed on it, so it is not judged: {error!r:.200}.")
     result, program = attempt.result, attempt.program
     result.folder, result.packaging = submission.name, packaging
     result.student_id = submission.student_id
@@ -111,7 +147,7 @@ def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event)
     if attempt.ours:
         build, command = (program.build, program.command) if program else ("make", "./program")
         result.notes += advice(submission.name, build, command)
-    _in_own_paths(result, root, submission.name.rstrip("/"))
+    _in_own_paths(result, root, os.path.basename(submission.name.rstrip("/")))
     return result
 
 
@@ -119,7 +155,8 @@ def _in_own_paths(result: Result, root: Path, name: str) -> None:
     """Put the submission's name in place of our temporary folder's, wherever that is shown."""
     shown = [result.notes, result.read_as.get("input", [])]
     for lines in shown + [each.unread for each in (result, *result.runs)]:
-        lines[:] = [x.replace(str(root), name).replace(str(root.parent), name) for x in lines]
+        for index, line in enumerate(lines):
+            lines[index] = type(line)(line.replace(str(root), name).replace(str(root.parent), name))
 
 
 def _search(root: Path, how: GradingSetup, stop: threading.Event) -> Attempt:
@@ -138,8 +175,9 @@ def _search(root: Path, how: GradingSetup, stop: threading.Event) -> Attempt:
             break  # that was the program, and no other may pass in its place
     proper = [x for x in tried if x.result.runs or not (x.program and x.program.is_test)]
     if builder.failures and not proper:
-        build, complaint = builder.failures[0]
-        attempt = _failed(f"It did not build: {complaint}", ours=True)
+        in_source = [x for x in builder.failures if SOURCE_ERROR.search(x[1])]
+        build, complaint = (in_source or builder.failures)[0]
+        attempt = _failed(f"It did not build: {complaint}", ours=not in_source)
         attempt.result.read_as = {"build": build}
         return attempt
     if not tried:
@@ -151,27 +189,35 @@ def _search(root: Path, how: GradingSetup, stop: threading.Event) -> Attempt:
 def _try(program: Program, driver: Driver, how: GradingSetup, stop: threading.Event) -> Attempt:
     """Run one program through the scenarios, and judge it."""
     attempt = Attempt(program)
-    inputs = []
+    inputs, failed_with = [], []
     for station, n in how.scenarios:
         seen: set[bytes] = set()
         for _ in range(0 if stop.is_set() else how.runs):
             ending = driver.run(program.command, program.folder, _answers(station, n), how.timeout)
             if not seen:
-                typed = " ".join(x.strip() or "<Enter>" for x in ending.typed) or "nothing"
-                inputs.append(f"{model_of(station)}, n = {n}: ran {ending.command}; typed {typed}")
+                typed = " ".join(x.strip() or "<Enter>" for x in ending.typed)
+                typed = typed or "nothing" + (
+                    ", but rewrote its input files" if driver.files else ""
+                )
+                inputs.append((model_of(station), f"n = {n}: ran {ending.command}; typed {typed}"))
             printed = hashlib.sha256(ending.output.read_bytes()).digest()
             if printed in seen and not (ending.fault or ending.code):
                 continue  # the same seed again, so there is nothing new to read
             seen.add(printed)
             if failure := _take(attempt.result, ending, station, n):
                 attempt.failures.append(f"With {model_of(station)} it {failure}.")
-                attempt.ours |= ending.ours or not (ending.fault or attempt.result.runs)
+                failed_with.append(model_of(station))
+                explained = ending.fault or attempt.result.runs or SOURCE_ERROR.search(failure)
+                attempt.ours |= ending.ours or not explained
                 attempt.stopped |= bool(ending.fault) and not program.is_test
                 break
         if program.is_test and not attempt.result.runs:
             break
-    attempt.result.read_as = {"build": program.build, "command": program.command, "input": inputs}
     conclude(attempt.result, attempt.failures)
+    run = example_run(attempt.result)
+    shown = [MODEL.format(*model_in(run.inputs))] if run else failed_with[:1]
+    lines = [(str if model in shown else ForGrader)(f"{model}, {rest}") for model, rest in inputs]
+    attempt.result.read_as = {"build": program.build, "command": program.command, "input": lines}
     return attempt
 
 

@@ -19,6 +19,13 @@ FILES = ("main.c", "makefile", "Users Manual.docx", "FunctionalDecomposition.pdf
         ("doe-j-p2", "doe-j-p2/", FILES[1], "", "no_makefile"),
         ("doe-j-p2", "doe-j-p2/", FILES[2], "doe-j-p2/UsersManual.txt", "no_UsersManual"),
         ("doe-j-p2", "doe-j-p2/", FILES[3], "", "no_FunctionalDecomposition"),
+        ("doe-j-p2", "doe-j-p2/", "", "doe-j-p2/.idea/misc.xml", ""),
+        ("doe-j-p2", "doe-j-p2/", "", "doe-j-p2/.vscode/tasks.json", ""),
+        ("doe-j-p2", "doe-j-p2/", FILES[2], "doe-j-p2/User Manual.pdf", "misnamed_UsersManual"),
+        (
+            *("doe-j-p2", "doe-j-p2/", FILES[3], "doe-j-p2/functionalDecomp.pdf"),
+            "misnamed_FunctionalDecomposition",
+        ),
     ],
 )
 def test_each_rule_is_reported_alone(name, top, without, extra, broken, tmp_path):

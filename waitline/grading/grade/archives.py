@@ -22,7 +22,7 @@ MOST_FILES = 20_000
 MOST_LEVELS = 40  # of folders in a path
 TARS = (".tar.gz", ".tar.bz2", ".tar.xz", ".tgz", ".tar")
 UNREADABLE = (".rar", ".7z")  # the standard library has no reader for these
-ZIP_ENCRYPTED = 0x1  # among a member's flags
+ZIP_ENCRYPTED, ZIP_UTF8 = 0x1, 0x800  # among a member's flags
 DAMAGE = (
     OSError, EOFError, ValueError, RuntimeError,
     zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError,
@@ -68,23 +68,37 @@ def archive_stem(name: str) -> str | None:
     return name[: -len(endings[0])] if endings else None
 
 
+def is_archive(path: Path) -> bool:
+    """Say whether a path is a file that is named as an archive."""
+    return archive_stem(path.name) is not None and path.is_file()
+
+
+def listing(archive: Path, allowance: Allowance) -> list[str]:
+    """Name an archive's members, and refuse it if they are too many or too large."""
+    names = []
+    try:
+        for member in _members(archive):
+            allowance.spend(member.size if member.size <= MOST_BYTES else 0)
+            names.append(member.name)
+    except DAMAGE as error:
+        raise UnpackError(f"{archive.name} is damaged, or is no archive ({error}).") from None
+    return names
+
+
 def unpack(archive: Path, target: Path, allowance: Allowance) -> dict[Path, str]:
     """Unpack an archive into a folder. Give the files that could not be read, and why."""
     target.mkdir(parents=True, exist_ok=True)
     damaged: dict[Path, str] = {}
     links: dict[Path, str] = {}
-    try:
-        for member in _members(archive):
-            allowance.spend(member.size if member.size <= MOST_BYTES else 0)
-            path = _place(member.name, target)
-            try:
-                _write(member, path, links)
-            except DAMAGE as error:
-                cause = getattr(error, "strerror", None) or str(error)
-                cause = "it needs a password" if member.locked else cause
-                damaged[path] = f"{member.name} could not be unpacked: {cause}."
-    except DAMAGE as error:
-        raise UnpackError(f"{archive.name} is damaged, or is no archive ({error}).") from None
+    listing(archive, allowance)  # so that it is refused before anything is written
+    for member in _members(archive):
+        path = _place(member.name, target)
+        try:
+            _write(member, path, links)
+        except DAMAGE as error:
+            cause = getattr(error, "strerror", None) or str(error)
+            cause = "it needs a password" if member.locked else cause
+            damaged[path] = f"{member.name} could not be unpacked: {cause}."
     _link(links, target)
     return damaged
 
@@ -118,7 +132,11 @@ def _members(archive: Path) -> Iterator[Member]:
                 mode = stat.S_IFDIR if info.filename.endswith(("/", "\\")) else 0
                 mode = mode or info.external_attr >> 16
                 opener, locked = partial(zipped.open, info), bool(info.flag_bits & ZIP_ENCRYPTED)
-                yield Member(info.filename, info.file_size, mode, opener, locked=locked)
+                name = info.filename
+                if not info.flag_bits & ZIP_UTF8:
+                    with suppress(UnicodeError):  # many tools write UTF-8 and do not say so
+                        name = name.encode("cp437").decode()
+                yield Member(name, info.file_size, mode, opener, locked=locked)
         return
     with tarfile.open(archive) as tar:
         for item in tar:

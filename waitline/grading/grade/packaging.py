@@ -9,7 +9,8 @@ from waitline.grading.running.sources import entries, files_in, innermost, is_ma
 
 NAME = re.compile(r"[^\W\d_]+(?:[-' ][^\W\d_]+)*-[^\W\d_]-p2", re.I)  # lastname-f-p2
 RESUBMITTED = re.compile(r"(-\d+| ?\(\d+\))+$")  # what course sites and browsers add to a name
-DOCUMENTS = ("UsersManual", "FunctionalDecomposition")
+# Each document, and the letters by which it is known under another name.
+DOCUMENTS = {"UsersManual": "manual", "FunctionalDecomposition": "decomp"}
 
 
 def broken_rules(folder: Path, zip_stem: str | None) -> list[str]:
@@ -22,11 +23,16 @@ def broken_rules(folder: Path, zip_stem: str | None) -> list[str]:
         if kind(path) in (".pdf", ".doc", ".docx")
     }
     top = project if zip_stem is None or project == folder else entries(folder)[0]
+    lacking = [
+        f"misnamed_{name}" if any(hint in x for x in documents) else f"no_{name}"
+        for name, hint in DOCUMENTS.items()
+        if name.lower() not in documents
+    ]
     broken = {
         "top_folder": zip_stem is not None and not _named_rightly(folder, zip_stem),
-        "subfolders": any(path.is_dir() for path in entries(top)),
+        "subfolders": any(path.is_dir() and path.name[0] != "." for path in entries(top)),
         "no_makefile": not any(map(is_makefile, files)),
-        **{f"no_{name}": name.lower() not in documents for name in DOCUMENTS},
+        **dict.fromkeys(lacking, True),
         "__MACOSX": any(folder.rglob("__MACOSX")),
     }
     return [rule for rule, is_broken in broken.items() if is_broken]

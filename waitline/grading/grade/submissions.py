@@ -5,44 +5,30 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from waitline.core.errors import InputError
-from waitline.grading.running.sources import (
-    TEST_WORDS,
-    entries,
-    files_in,
-    innermost,
-    is_code,
-    is_makefile,
-    mains,
-)
+from waitline.grading.running import sources
+from waitline.grading.running.sources import entries, files_in, is_code, is_part, mains
 
 from . import archives
-from .archives import Allowance, UnpackError, archive_stem, copy, unpack
-from .packaging import NAME, RESUBMITTED, broken_rules
+from .archives import Allowance, UnpackError, archive_stem, copy, is_archive, listing, unpack
+from .packaging import NAME, broken_rules
+from .sites import Label, first_name, labels_of, time_of
 
 DOWNLOAD_BYTES = 4_000_000_000  # a few hundred students with 10 MB each
 DOWNLOAD_FILES = 200_000
 MOST_NESTING = 3  # archives within one another, in one submission
-# How each site names what was handed in. `key` tells namesakes, or attempts, apart.
-SITES = [
-    re.compile(pattern, re.I)
-    for pattern in (
-        # Blackboard: Project 2_jdoe_attempt_2024-03-01-23-59-00_doe-j-p2.zip
-        r".+?_(?P<who>[^_]+)_attempt_(?P<key>\d{4}(-\d\d){5})(_(?P<file>.+)|\.txt)?",
-        # Moodle: Jane Doe_1234_assignsubmission_file_, as a folder or before a file's name
-        r"(?P<who>.+?)_(?P<key>\d+)_assignsubmission_[a-z]+_?(?P<file>.+)?",
-        # Brightspace: 1234-5678 - Jane Doe - Mar 1, 2024 1159 PM - doe-j-p2.zip
-        r"(?P<key>\d+-\d+) - (?P<who>.+?) ?- \w+ \d+, \d{4} [\w ]+?( - (?P<file>.+))?",
-        # Canvas: doejane_LATE_1234_567890_doe-j-p2-1.zip
-        r"(?P<who>\D.*?)_(LATE_)?(?P<key>\d+)_\d{3,}_(?P<file>.+)",
-    )
-]
-PROJECT_FOLDERS = {"src", "source", "include", "lib", "bin", "build", "old", "backup", *TEST_WORDS}
+MOST_WRAPPERS = 8  # folders and archives around a student's
+DOUBT = (
+    "{} may be one project or several students ({}). Give students' folders singly, as in "
+    "class/*/, or put one project in a folder named as lastname-f-p2"
+)
 
 
 class Submission(NamedTuple):
@@ -57,26 +43,32 @@ class Submission(NamedTuple):
 
 def find_submissions(paths: Sequence[str], scratch: Path) -> tuple[list[Submission], list[str]]:
     """List the submissions, and the files that are in none. Downloads are unpacked in `scratch`."""
-    found = []
-    for index, given in enumerate(paths):
+    scratch.mkdir(exist_ok=True)
+    found, splitter = [], Splitter(scratch, only=len(paths) == 1)
+    seen: Counter[str] = Counter()
+    labels = labels_of(list(map(Path, paths)))
+    fewest = _fewest([Path(x) for x in paths if os.path.isdir(x)])
+    for given in paths:
         path = Path(given)
-        if path.is_dir():
-            found += _in_folder(given, len(paths) == 1)
-        elif _is_archive(path):
-            allowance = Allowance(DOWNLOAD_BYTES, DOWNLOAD_FILES)
-            label = archive_stem(given) or given
-            found += _in_archive(path, label, scratch / str(index), allowance)
-        else:
+        if not (path.is_dir() or is_archive(path)):
             raise InputError(
                 f"{given} is not a folder or a zip; give the course site's download, "
                 "or each program's folder, as in class/*/"
             )
-    seen: Counter[str] = Counter()
-    for index, each in enumerate(found):
-        seen[each.name] += 1
-        if seen[each.name] > 1 and each.name not in paths:
-            found[index] = each._replace(name=f"{each.name} ({seen[each.name]})")
-    return found, []
+        alone = _alone(path, given)
+        if path in labels:
+            (own,) = _from_site({path: labels[path]})[0]
+            alone = alone._replace(student_id=own.student_id) if path.is_dir() else own
+        splitter.allowance = Allowance(DOWNLOAD_BYTES, DOWNLOAD_FILES)
+        for each in splitter.split(alone, path, path, fewest):
+            if path.is_dir() and len(paths) > 1 and not (each.student_id or each.name == given):
+                each = each._replace(name=str(path / each.name))
+            seen[each.name] += 1
+            if seen[each.name] > 1 and each.name not in paths:
+                notes = (*each.notes, f"An earlier row has this name. This one is from {given}.")
+                each = each._replace(name=f"{each.name} ({seen[each.name]})", notes=notes)
+            found.append(each)
+    return found, splitter.left_out
 
 
 def fetch(submission: Submission, root: Path) -> list[str]:
@@ -90,7 +82,7 @@ def fetch(submission: Submission, root: Path) -> list[str]:
     handed_in, zip_stem = root, None
     for depth in range(MOST_NESTING + 1):
         files = files_in(root)
-        packed = list(filter(_is_archive, files))
+        packed = list(filter(is_archive, files))
         if not packed or mains(files):  # beside a program, an archive is only a spare copy
             break
         if depth == MOST_NESTING:
@@ -113,41 +105,114 @@ def _open_in_place(archive: Path, allowance: Allowance) -> Path:
     return folder.rename(archive)
 
 
-def _in_folder(given: str, only: bool) -> list[Submission]:
-    """Take a folder as one submission, unless it is plainly a download that has been unzipped."""
-    folder = Path(given)
-    try:
-        from_site = any(map(_site_name, entries(folder)))
-        packed = only and not any(map(is_code, files_in(folder)))
-        students = _students(folder) if (from_site or packed) and not _site_name(folder) else []
-    except OSError:
-        students = []  # copying it will say what is wrong
-    return students if len(students) > 1 else [Submission(given, {"": folder})]
+@dataclass
+class Splitter:
+    """Takes folders and archives apart where they hold a class, and lists what no row gets."""
+
+    scratch: Path
+    only: bool  # there is one input, so the user has not yet said where students part
+    allowance: Allowance = field(init=False)
+    left_out: list[str] = field(default_factory=list)
+
+    def split(
+        self, alone: Submission, path: Path, shown: Path, fewest: int, depth: int = 0
+    ) -> list[Submission]:
+        """Give the rows of a class of at least `fewest` programs, or else just `alone`."""
+        if depth > MOST_WRAPPERS or (depth and path.is_symlink()):
+            return [alone]
+        try:
+            how = self._in_folder if path.is_dir() else self._in_archive
+            return how(alone, path, shown, fewest, depth)
+        except (OSError, UnpackError) as error:
+            return [alone._replace(problem=str(error))]
+
+    def _in_archive(
+        self, alone: Submission, path: Path, shown: Path, fewest: int, depth: int
+    ) -> list[Submission]:
+        """Unpack an archive to look inside, unless it is one program with too many files."""
+        names = list(map(Path, listing(path, replace(self.allowance))))
+        programs = {x.parent for x in names if is_code(x) and not is_part(x.parent.name)}
+        packed = any(archive_stem(x.name) for x in names)
+        if len(names) > archives.MOST_FILES and len(programs) < 2 and not packed:
+            return [alone]
+        target, unspent = Path(tempfile.mkdtemp(dir=self.scratch)), replace(self.allowance)
+        damaged = unpack(path, target, self.allowance)
+        rows = self._in_folder(alone, target, shown, fewest, depth)
+        if rows[0].parts is alone.parts:
+            shutil.rmtree(target)
+            self.allowance = unspent
+        return [each._replace(problem=_damage_to(each, damaged) or each.problem) for each in rows]
+
+    def _in_folder(
+        self, alone: Submission, folder: Path, shown: Path, fewest: int, depth: int
+    ) -> list[Submission]:
+        """Take a folder as a site's download, a wrapper, a plain class or one project."""
+        inside = entries(folder)
+        labels = labels_of(inside)
+        code = [x for x in inside if x.is_file() and is_code(x) and x not in labels]
+        # A project's data files may be named as a site would name them; its sources are not.
+        sent = [x for x in labels if x.is_dir() or is_code(x) or is_archive(x)]
+        if len(sent) <= len(code) and len(labels) < len(inside):
+            labels = {}
+        plain = sorted((x for x in inside if x not in labels and _may_be_row(x)), key=Path.is_dir)
+        code += filter(is_code, files_in(folder / "src"))
+        used = set(re.findall(r"[\w-]+", sources.code_in(code)))  # a project names its own folders
+        named = [x for x in plain if not (is_part(x.name) or x.name in used)]
+        programs = list(filter(_holds_program, named))
+        wrapper = not (labels or code) and (len(programs) == 1 or len(inside) == len(plain) == 1)
+        if NAME.fullmatch(folder.name) and not labels:
+            return [alone]
+        within: dict[Path, list[Submission]] = {}
+        if wrapper:
+            (inner,) = programs or plain
+            if is_archive(inner) and not depth and shown.is_file() and len(inside) == 1:
+                alone = _alone(inner, inner.name)  # a download of one student's zip
+            fewest += is_part(inner.name)
+            within[inner] = self.split(alone, inner, shown / inner.name, fewest, depth + 1)
+            if within[inner][0].parts is alone.parts:
+                return [_in_doubt(within[inner][0], shown, named)]
+        elif not labels:
+            scripts = all(x.suffix == ".py" for x in code) and len(programs) > len(code) + 1
+            if len(programs) < fewest or not scripts:  # a grader's scripts may lie among a class
+                if len(programs) >= fewest and self.only and not depth:
+                    raise InputError(DOUBT.format(shown, _some(programs)))
+                return [_in_doubt(alone, shown, programs if code else named)]
+        rows, taken = _from_site(labels)
+        for path in plain:
+            own = _alone(path, path.name)
+            inner_rows = within.get(path) or self.split(
+                own, path, shown / path.name, _fewest(programs + sent), depth + 1
+            )
+            for each in inner_rows:  # the smith of one section is not that of another
+                in_section = not (wrapper or each.student_id or each.parts is own.parts)
+                rows.append(each._replace(name=f"{own.name}/{each.name}") if in_section else each)
+        spare = sorted(set(folder.iterdir()) - {*taken, *plain})
+        self.left_out += [str(shown / x.name) + "/" * x.is_dir() for x in spare]
+        return rows
 
 
-def _in_archive(
-    path: Path, label: str, target: Path, allowance: Allowance, depth: int = 1
-) -> list[Submission]:
-    """Take an archive as a class, or else as one student's, who is called `label`."""
-    site = _site_name(path)
-    name = (site and site["file"]) or path.name
-    alone = Submission(site["who"] if site else label, {name: path})
-    try:
-        damaged = unpack(path, target, allowance)
-    except UnpackError as error:
-        return [alone._replace(problem=str(error))]
-    folder = target
-    while not (students := _students(folder)) and innermost(folder) != folder:
-        folder = entries(folder)[0]
-    if not students:
-        shutil.rmtree(target)
-        return [alone]
-    first, *others = (part for each in students for part in each.parts.values() or [folder])
-    zipped_again = _is_archive(first) and not (others or _site_name(first))  # all.zip in a zip
-    if zipped_again and not damaged and depth < MOST_NESTING:
-        again = target.with_name(f"{target.name}+")
-        return _in_archive(first, students[0].name, again, allowance, depth + 1)
-    return [each._replace(problem=_damage_to(each, damaged)) for each in students]
+def _alone(path: Path, name: str) -> Submission:
+    """Take a folder or an archive as one submission."""
+    if path.is_dir():
+        return Submission(name, {"": path})
+    return Submission(archive_stem(name) or name, {path.name: path})
+
+
+def _in_doubt(one: Submission, shown: Path, parts: list[Path]) -> Submission:
+    """Say so in a submission's row if several of its parts could be students."""
+    note = f"It was graded as one, but {DOUBT.format(shown, _some(parts))}."
+    return one._replace(notes=(note,)) if len(parts) > 1 else one
+
+
+def _some(paths: list[Path]) -> str:
+    """Name the first few paths."""
+    return ", ".join(x.name for x in paths[:3]) + ", ..." * (len(paths) > 3)
+
+
+def _fewest(siblings: list[Path]) -> int:
+    """Say how many programs make a class. Beside one student's folder, two are another's drafts."""
+    student = any(is_code(x) for path in siblings for x in path.glob("*"))
+    return 3 if len(siblings) > 1 and (student or any(map(is_archive, siblings))) else 2
 
 
 def _damage_to(submission: Submission, damaged: dict[Path, str]) -> str:
@@ -156,79 +221,58 @@ def _damage_to(submission: Submission, damaged: dict[Path, str]) -> str:
     return next((why for path, why in damaged.items() if own & {path, *path.parents}), "")
 
 
-def _site_name(path: Path) -> re.Match[str] | None:
-    """Read the name that a course site gave to a file or folder."""
-    sites = SITES[:-1] if path.is_dir() else SITES  # Canvas makes no folders
-    return next(filter(None, (site.fullmatch(path.name) for site in sites)), None)
-
-
-def _students(folder: Path) -> list[Submission]:
-    """List the submissions that lie side by side in a folder. One project has none."""
-    inside = entries(folder)
-    from_site = list(filter(_site_name, inside))
-    plain = [path for path in inside if path not in from_site and not path.name.startswith(".")]
-    # A project's data files may be named as a site would name them; its sources are not.
-    site_sent_code = any(x.is_dir() or is_code(x) or _is_archive(x) for x in from_site)
-    if not (site_sent_code or _is_class(folder)):
-        return []
-    packed = [
-        Submission(archive_stem(x.name) or "", {x.name: x}) for x in filter(_is_archive, plain)
-    ]
-    folders = [
-        Submission(x.name, {"": x}) for x in plain if x.is_dir() and not _is_project_folder(x)
-    ]
-    return _from_site(from_site) + packed + folders
-
-
-def _is_class(folder: Path) -> bool:
-    """Say whether a folder's archives and inner folders are submissions, with no site to say so."""
-    inside = entries(folder)
-    code, packed = list(filter(is_code, inside)), list(filter(_is_archive, inside))
-    if NAME.fullmatch(folder.name) or any(map(is_makefile, code)):
+def _may_be_row(path: Path) -> bool:
+    """Say whether an entry of a class would get a row. A student may be called Bin."""
+    if path.name.startswith(".") or not (path.is_dir() or is_archive(path)):
         return False
-    if code:
-        return len(packed) > len(code) + 1  # a grader's script among the students' zips
-    if len(packed) + sum(_holds_program(path) for path in inside if path.is_dir()) > 1:
-        return True
-    return len(packed) == len(inside) == 1
+    return not is_part(path.name) or _holds_program(path)
 
 
-def _is_archive(path: Path) -> bool:
-    """Say whether a path is a file that is named as an archive."""
-    return path.is_file() and archive_stem(path.name) is not None
+def _holds_program(path: Path) -> bool:
+    """Say whether an entry is an archive, or a folder that could be a whole submission."""
+    try:
+        files = files_in(path)
+        whole = any(map(sources.is_makefile, files)) or any(map(is_archive, [path, *files]))
+        return whole or bool(mains(files))
+    except (OSError, RecursionError):
+        return True  # its own row will say what is wrong
 
 
-def _is_project_folder(folder: Path) -> bool:
-    """Say whether a folder is named as a part of a project is, and not for a student."""
-    return folder.name.lower() in {*PROJECT_FOLDERS, "doc", "docs"}
+def _from_site(labels: dict[Path, Label]) -> tuple[list[Submission], list[Path]]:
+    """Give each student's row, and the files that belong to one."""
+    groups: dict[tuple[str, str, str], list[Path]] = {}
+    undated = {(x.who, x.id) for x in labels.values() if not time_of(x.time)}
+    for path, x in labels.items():  # attempts that cannot be put in order get a row each
+        attempt = x.attempt or x.time * ((x.who, x.id) in undated)
+        groups.setdefault((x.who, x.id, attempt), []).append(path)
+    namesakes = Counter(who for who, _, _ in groups)
+    rows, taken = [], []
+    for (who, own_id, attempt), paths in sorted(groups.items()):
+        name = (who or own_id) if namesakes[who] == 1 else f"{who} ({attempt or own_id})"
+        parts, notes = _latest({x: labels[x] for x in paths})
+        problem = "" if parts else "No file was handed in: at most a link or a text."
+        rows.append(Submission(name, parts, problem, own_id or None, notes))
+        kept = {step for x in parts.values() for step in (x, x.parent)}
+        taken += [x for x in paths if x in kept or not (labels[x].file or labels[x].time)]
+    return rows, taken
 
 
-def _holds_program(folder: Path) -> bool:
-    """Say whether a folder could be a whole submission."""
-    files = files_in(folder)
-    whole = any(is_makefile(x) or archive_stem(x.name) for x in files) or bool(mains(files))
-    return whole and not (_is_project_folder(folder) or folder.name.startswith("."))
-
-
-def _from_site(paths: list[Path]) -> list[Submission]:
-    """Gather each student's files. Blackboard's receipts only show who handed something in."""
-    groups: dict[tuple[str, str], dict[str, Path]] = {}
-    for path in sorted(paths, key=lambda x: [x.zfill(20) for x in re.findall(r"\d+", x.name)]):
-        if site := _site_name(path):
-            parts = groups.setdefault((site["who"], site["key"]), {})
+def _latest(labels: dict[Path, Label]) -> tuple[dict[str, Path], tuple[str, ...]]:
+    """Gather a student's latest files, going back an attempt while they hold no program."""
+    times = sorted({x.time for x in labels.values()}, key=lambda x: str(time_of(x)), reverse=True)
+    uploads = sorted(labels, key=lambda x: [x.zfill(20) for x in re.findall(r"\d+", x.name)])
+    code = sources.code_in(uploads)
+    parts: dict[str, Path] = {}
+    marked = []
+    for time in times:
+        marked.append(time)
+        for path in (x for x in reversed(uploads) if labels[x].time == time):
             if path.is_dir():
-                parts["" if "" not in parts else path.name] = path
-            elif site["file"]:  # a later upload of a file replaces the earlier
-                parts[_first_name(site["file"])] = path
-    namesakes = Counter(who for who, _ in groups)
-    return [
-        Submission(who if namesakes[who] == 1 else f"{who} ({key})", parts)
-        for (who, key), parts in sorted(groups.items())
-    ]
-
-
-def _first_name(name: str) -> str:
-    """Give a file the name it had before it was handed in again: main-1.cpp was main.cpp."""
-    stem, dot, ending = name.partition(".")
-    first = (RESUBMITTED.sub("", stem) or stem) + dot + ending
-    return first if first.strip(".") else "file"
+                parts = {x.name: x for x in path.iterdir() if x.name != ".git"} | parts
+            elif labels[path].file:  # a later upload of a file replaces the earlier
+                parts.setdefault(first_name(labels[path], code), path)
+        files = [x for part in parts.values() for x in files_in(part) or [part] if x.is_file()]
+        if any(map(is_archive, files)) or mains(files):
+            break
+    note = f"Of {len(times)} attempts, the latest was marked: {', with files of '.join(marked)}."
+    return parts, (note,) if len(times) > 1 else ()

@@ -18,6 +18,8 @@ RULES = {
     "no_makefile": "it has no makefile",
     "no_UsersManual": "it has no UsersManual in PDF or Word",
     "no_FunctionalDecomposition": "it has no FunctionalDecomposition in PDF or Word",
+    "misnamed_UsersManual": "its manual is not named UsersManual",
+    "misnamed_FunctionalDecomposition": "its decomposition is not named FunctionalDecomposition",
     "__MACOSX": "it has a __MACOSX folder",
 }
 NAME_WIDTH, CAUSE_WIDTH = 30, 34  # with the verdict, these fill a line

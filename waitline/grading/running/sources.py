@@ -19,6 +19,13 @@ TEST_WORDS = {"test", "tests", "tester", "testing", "unittest", "gtest", "catch"
 BACKUP_WORDS = {"old", "backup", "backups", "bak", "copy", "orig"}
 CLUTTER = ("__MACOSX", ".git", ".DS_Store", "Thumbs.db", "desktop.ini")
 TOOL_FOLDERS = ("CMakeFiles", "cmake-build-", "venv", "node_modules", "__pycache__", ".")
+PART = re.compile(  # src, Part 2, v1: a project's folder, and no student's
+    r"(src|sources?|code|include|headers?|lib|bin|obj|build|out|debug|release|doc(s|umentation)?"
+    r"|data|(in|out)puts?|reports?|uml|images|examples?|notes|feedback|venv|main|final|drafts?"
+    r"|analytical|simulation|part|task|phase|step|version|question|problem|exercise|[qv](?=\d))"
+    r"(\d+|[ _-](\d+|[a-z]|one|two|three)|(?<=part)[a-d])?",
+    re.I,
+)
 COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.S)
 MAIN = re.compile(r"(?:^|\bint|\bvoid|\bauto)\s*\bmain\s*\(", re.M)
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.M)
@@ -74,6 +81,17 @@ def code_of(path: Path) -> str:
     """Give a source's text. Those of the C family lose their comments."""
     text = path.read_text(encoding="utf-8", errors="replace")
     return text if kind(path) == ".py" or is_makefile(path) else COMMENT.sub(" ", text)
+
+
+def code_in(paths: list[Path]) -> str:
+    """Join the text of the sources, headers and makefiles among some paths."""
+    code = [x for x in paths if kind(x) in SOURCES + HEADERS or "makefile" in x.name.lower()]
+    return "\n".join(code_of(x) for x in code if x.is_file())
+
+
+def is_part(name: str) -> bool:
+    """Say whether a folder is named as a part of a project is."""
+    return bool(PART.fullmatch(name)) or named(Path(name), TEST_WORDS | BACKUP_WORDS)
 
 
 def mains(files: list[Path]) -> list[Path]:

@@ -22,8 +22,8 @@ class ForGrader(str):
     """A line of the report that a student's one screen of feedback leaves out."""
 
 
-def conclude(result: Result, failures: list[str]) -> None:
-    """Give a program its verdict, and the sentences for its author, from its runs."""
+def conclude(result: Result, failures: list[str]) -> Result | None:
+    """Give a program its verdict and its notes. Unless it failed, give the run that shows why."""
     wrong = convincing(result.runs)
     tested = [run for run in result.runs if run.section == SIMULATED and run.verdict != "too_short"]
     if not (tested or failures):
@@ -35,40 +35,28 @@ def conclude(result: Result, failures: list[str]) -> None:
         [*failures[:1], *map(ForGrader, failures[1:])],
     )
     agree(result.runs)
+    clearest: list[Result] = []
     for section in SECTIONS:
         if runs := [run for run in wrong if run.section == section]:
-            _blame(result, section, runs, first=section == ANALYTICAL or runs == wrong)
+            clearest.append(_blame(result, section, runs, first=not clearest))
         elif not failures:
             result.notes.append(_no_fault_note(section, result.runs))
+    return None if failures else (clearest or tested)[0]
 
 
-def _blame(result: Result, section: str, runs: list[Result], first: bool) -> None:
+def _blame(result: Result, section: str, runs: list[Result], first: bool) -> Result:
     """Add what a section's wrong runs show. The one that shows it best speaks for the others."""
-    run = _clearest(runs)
+    suspects = by_votes([run.suspects for run in runs])
+    run = max(runs, key=lambda x: (x.suspects[:1] == suspects[:1], len(x.mistakes)))
     result.mistakes += [name for name in run.mistakes if name not in result.mistakes]
-    result.suspects += by_votes([each.suspects for each in runs])
+    result.suspects += suspects
     notes = [x for x in run.notes if not isinstance(x, RunNote) and x not in result.notes]
     causes = [x for x in notes if isinstance(x, CauseNote if run.mistakes else AdviceNote)]
     facts = [x for x in notes if not isinstance(x, (CauseNote, AdviceNote))]
     summary = _summary(SECTIONS[section], run)
     told = [summary, *causes[:1], *facts[: 1 if causes else 2]] if first else []
     result.notes += [note if note in told else ForGrader(note) for note in (summary, *notes)]
-
-
-def _clearest(runs: list[Result]) -> Result:
-    """Choose the wrong run that best shows what they have in common."""
-    suspects = by_votes([run.suspects for run in runs])
-    return max(runs, key=lambda x: (x.suspects[:1] == suspects[:1], len(x.mistakes)))
-
-
-def example_run(result: Result) -> Result | None:
-    """Choose the run to show a program's author. One that failed has none."""
-    if result.verdict == "failed":
-        return None
-    wrong = convincing(result.runs)
-    if runs := [run for run in wrong if run.section == ANALYTICAL] or wrong:
-        return _clearest(runs)
-    return next(x for x in result.runs if x.section == SIMULATED and x.verdict != "too_short")
+    return run
 
 
 def _no_fault_note(section: str, runs: Sequence[Result]) -> str:

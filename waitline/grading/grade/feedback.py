@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from waitline.core.errors import InputError
+from waitline.core.outputs.live import warn
 from waitline.core.outputs.tables import paragraph
 from waitline.core.result import Result
 from waitline.grading.check.text import clipped
 from waitline.grading.diagnosis.examining import MODEL, model_in
 
-from .class_verdict import SECTIONS, ForGrader, convincing, example_run
+from .class_verdict import SECTIONS, ForGrader, convincing
 from .text import verdict_lines
 
 LONGEST_NAME = 60  # characters: even at four bytes each, within a file system's 255
@@ -47,15 +48,14 @@ def reserve(folder: str, names: Sequence[str], origins: Sequence[str]) -> list[P
     return list(paths.values())
 
 
-def write(path: Path, origin: str, result: Result) -> str:
-    """Write one submission's file. Say why not, if it cannot be."""
+def write(path: Path, origin: str, text: str) -> None:
+    """Write one submission's file. If that fails, the others and the report are still wanted."""
     try:
         if _taken(path, origin):
-            return "it changed during the grading"
-        path.write_bytes(_signed(feedback(result), origin))
+            raise FileExistsError(0, "it changed during the grading")
+        path.write_bytes(_signed(text, origin))
     except OSError as error:
-        return str(error.strerror)
-    return ""
+        warn(f"cannot write {path}: {error.strerror}")
 
 
 def _signed(text: str, origin: str) -> bytes:
@@ -72,9 +72,9 @@ def _taken(path: Path, origin: str) -> bool:
     return content != _signed(content.decode(errors="replace").rpartition(SIGNATURE)[0], origin)
 
 
-def feedback(result: Result) -> str:
+def one_screen(result: Result, run: Result | None) -> str:
     """Give the verdict, the likeliest cause, and one scenario that shows it."""
-    how, run = result.read_as, example_run(result)
+    how = result.read_as
     notes = [note for note in result.notes if not isinstance(note, ForGrader)]
     if {each.section for each in convincing(result.runs)} == set(SECTIONS):
         notes.append("The simulated values are wrong too.")

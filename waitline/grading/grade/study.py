@@ -20,7 +20,6 @@ from simulation import Station
 from waitline.core.errors import InputError
 from waitline.core.inputs.answers import ORDER
 from waitline.core.inputs.text import file_chunks
-from waitline.core.outputs.live import warn
 from waitline.core.parallel.signals import orderly_exit
 from waitline.core.result import Result
 from waitline.grading.check.study import check_scenario, echoed, model_of
@@ -34,7 +33,7 @@ from waitline.grading.running.launch import Ending
 
 from . import feedback
 from .archives import UnpackError
-from .class_verdict import ForGrader, conclude, example_run
+from .class_verdict import ForGrader, conclude
 from .settings import advice, read_settings
 from .submissions import Submission, fetch, find_submissions
 
@@ -70,6 +69,7 @@ class Attempt:
     failures: list[str] = field(default_factory=list)
     ours: bool = False  # the failure may lie in how we built or drove it
     stopped: bool = False  # it crashed, or passed a limit
+    example: Result | None = None  # the run to show its author
 
     def simulates(self) -> bool:
         """Say whether it printed simulated measures."""
@@ -101,11 +101,10 @@ def grade(
         finally:  # on Ctrl-C too: each thread then ends its program and removes its copy
             stop.set()
             pool.shutdown(cancel_futures=True)
-    results = [future.result() for future in futures]
-    for path, origin, result in zip(files, origins, results):
-        if problem := feedback.write(path, origin, result):
-            warn(f"{path} was not written: {problem}")
-    return results, left_out
+    attempts = [future.result() for future in futures]
+    for path, origin, attempt in zip(files, origins, attempts):
+        feedback.write(path, origin, feedback.one_screen(attempt.result, attempt.example))
+    return [attempt.result for attempt in attempts], left_out
 
 
 @contextmanager
@@ -126,7 +125,7 @@ def _origin(submission: Submission, folders: Sequence[str], downloads: Path) -> 
     return ascii((sorted(map(os.path.realpath, folders)), submission.name, submission.student_id))
 
 
-def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event) -> Result:
+def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event) -> Attempt:
     """Grade one submission. Whatever goes wrong is its result."""
     packaging: list[str] = []
     with _scratch() as scratch:
@@ -148,7 +147,7 @@ def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event)
         build, command = (program.build, program.command) if program else ("make", "./program")
         result.notes += advice(submission.name, build, command)
     _in_own_paths(result, root, os.path.basename(submission.name.rstrip("/")))
-    return result
+    return attempt
 
 
 def _in_own_paths(result: Result, root: Path, name: str) -> None:
@@ -213,8 +212,7 @@ def _try(program: Program, driver: Driver, how: GradingSetup, stop: threading.Ev
                 break
         if program.is_test and not attempt.result.runs:
             break
-    conclude(attempt.result, attempt.failures)
-    run = example_run(attempt.result)
+    run = attempt.example = conclude(attempt.result, attempt.failures)
     shown = [MODEL.format(*model_in(run.inputs))] if run else failed_with[:1]
     lines = [(str if model in shown else ForGrader)(f"{model}, {rest}") for model, rest in inputs]
     attempt.result.read_as = {"build": program.build, "command": program.command, "input": lines}

@@ -125,3 +125,14 @@ def test_feedback_is_one_screen_with_one_scenario(cli, tmp_path):
 def test_causes_are_cut_between_words():
     result = Result({}, folder="a", suspects=["Po", "rho", "clock", "waits", "service_times"])
     assert grade_parts(Report("grade", [result]))[0][-1].endswith("clock, waits, [...]")
+
+
+def test_how_a_row_was_picked_is_told_to_the_grader_alone(grade, tmp_path):
+    (tmp_path / "all").mkdir()
+    for name in ("ann", "smith"):
+        scripted(tmp_path / "all" / name, RIGHT)
+    for section in "ab":
+        shutil.make_archive(section, "zip", "all")
+    assert "from b.zip" in words(grade("a.zip b.zip --feedback notes").out)
+    files = list((tmp_path / "notes").iterdir())
+    assert len(files) == 4 and not any("b.zip" in file.read_text() for file in files)

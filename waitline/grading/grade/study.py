@@ -142,7 +142,7 @@ def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event)
     result, program = attempt.result, attempt.program
     result.folder, result.packaging = submission.name, packaging
     result.student_id = submission.student_id
-    result.notes += submission.notes
+    result.notes += map(ForGrader, submission.notes)
     if attempt.ours:
         build, command = (program.build, program.command) if program else ("make", "./program")
         result.notes += advice(submission.name, build, command)

@@ -1,13 +1,15 @@
 """The numbers decide what an output's words leave open. Mostly for lambda = 2, mu = 3, M = 2."""
 
 import json
+from itertools import product
 
 import pytest
 
 from benchmarks.layouts import outcomes
-from tests.grading.test_programs import MODEL, RUN, THEORY, A, S, judged, listing
+from tests.grading.test_programs import MODEL, RUN, THEORY, USUAL, A, S, judged, listing
 from tests.support import words
 from waitline import Station
+from waitline.core.errors import InputError
 from waitline.grading.check.study import check_output
 from waitline.grading.reading.layout import read_output
 
@@ -165,3 +167,89 @@ def test_a_line_that_comes_over_sixty_times_is_debugging(count, is_debugging):
     output = read_output([trace.encode()], "output")
     assert (output.unread == ["many lines like: Wq = 0.0061"]) == is_debugging
     assert (not output.blocks) == is_debugging
+
+
+SUMMARY = "Mean time in system: 0.3709\nMean wait: 0.0391\n"
+
+
+@pytest.mark.parametrize(
+    ("extra", "listed"),
+    [
+        ("Teller number: 0\nUtilization: 0.43\nTeller number: 1\nUtilization: 0.25\n", [2, 4]),
+        ("-- Server A --\nMean wait: 0.021\n-- Server B --\nMean wait: 0.061\n", [2, 4]),
+        ("Server 1: served 30, mean wait = 0.021\nServer 2: served 20, mean wait = 0.06\n", [1, 2]),
+        ("Server  Utilization  Mean wait  W\n1  0.43  0.02  0.35\n2  0.25  0.06  0.39\n", [2, 3]),
+        ("job61 is done, service time = 0.176s, time in system = 0.254s\n", [1]),
+        ("t=0.31 departure, time in queue=0.00, time in system=0.21\n", [1]),
+        ("Median time in system: 0.26\n", [1]),
+        ("Gizmos: 0.25\n\n", [1]),
+        ("".join(f"{i}  0.{i}1  0.{i}2\n" for i in range(1, 7)), range(1, 7)),
+    ],
+)
+def test_what_is_no_result_is_listed_and_displaces_none(extra, listed):
+    (run,) = judged(extra + SUMMARY)
+    assert (run.section, run.given) == ("simulated", {"W": 0.3709, "Wq": 0.0391})
+    assert {f"line {number}" for number in listed} <= {x.split(":")[0] for x in run.unread}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Mean residence time: 0.3709\nTq: 0.0391\n",
+        "0.3709 mean time in system, 0.0391 mean time in queue\n",
+        "0.3709 mean time in system (theory 0.375)\n0.0391 mean wait against theory: 0.04167\n",
+        "    count  min  mean  max\nW  5000  0.001  0.3709  3.2\nWq  5000  0.0  0.0391  1.9\n",
+    ],
+)
+def test_other_courses_layouts(text):
+    found = judged(text)
+    assert found[-1].given == {"W": 0.3709, "Wq": 0.0391} and not found[-1].unread
+    assert {each.verdict for each in found} == {"consistent"}
+
+
+def test_a_wait_beside_a_delay_may_be_the_whole_stay():
+    (run,) = judged("Simulated\naverage wait = 0.3709\naverage delay = 0.0391\nNs: 0.74\nNq: 0.078")
+    assert run.given == {"L": 0.74, "Lq": 0.078, "Wq": 0.0391}
+    assert run.unread == ["line 2: average wait = 0.3709"]
+
+
+@pytest.mark.parametrize("rest", [", zork = 3", " (Wq = 0.0391)", ", longest wait = 2.2"])
+def test_a_number_left_on_a_line_that_was_read_is_listed(rest):
+    (run,) = judged(f"Simulation\nW = 0.3709{rest}\nrho = 0.3384 +/- 0.01\n")
+    assert run.unread == [f"line 2, in part: W = 0.3709{rest}"]
+
+
+@pytest.mark.parametrize("key", ["Pwait", "Po"])
+@pytest.mark.parametrize("form", ["Analytical\n{}Simulation\n{}", "Simulation\n{1}Theory\n{0}"])
+def test_a_measure_ahead_of_the_headings_belongs_to_their_scenario(key, form):
+    values = [RUN[key], RUN[key] + 0.0125]
+    found = judged("".join(f"{key} = {x}\n" + form.format(A, SUMMARY) for x in values), USUAL * 2)
+    assert [each.given for each in found[::2]] == [THEORY, THEORY]
+    assert [each.given[key] for each in found[1::2]] == values
+
+
+def test_a_wrong_run_is_not_blamed_on_formulas_that_were_never_printed():
+    wrong = "Utilization: 0.64635\nMean number in system: 1.82985\n"
+    (headed,), (bare,) = judged("Simulated\n" + wrong), judged(wrong)
+    assert (headed.section, headed.verdict) == ("simulated", "inconsistent")
+    assert (bare.verdict, bare.suspects, bare.mistakes) == ("inconsistent", [], [])
+    assert "may be formulas or a run" in bare.notes[0]
+
+
+def test_a_second_run_is_not_taken_for_wrong_formulas():
+    (run,) = judged(SUMMARY + "\nW = 0.3762\nL = 0.7573\nWq = 0.0465\n")
+    assert run.verdict == "consistent"
+    assert "line 4 on may be formulas or a run, and are not judged" in run.notes[0]
+
+
+def test_too_many_blocks_are_refused():
+    names = ("".join(letters) for letters in product("bcdfghjk", repeat=4))
+    with pytest.raises(InputError, match="over 500 blocks"):
+        read_output(["".join(f"W {name} = 0.3\n\n" for name in names).encode()], "test")
+
+
+def test_a_file_over_the_limit_is_refused_before_it_is_read(refusal, tmp_path):
+    with open(tmp_path / "out", "wb") as file:
+        file.write(b"%PDF")  # to read this would give another error
+        file.truncate(101_000_000)
+    assert "larger than the limit of 100 MB" in refusal("check", MODEL, tmp_path / "out")

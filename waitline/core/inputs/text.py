@@ -102,9 +102,14 @@ def _line_blocks(
 
 def at_most(chunks: Iterable[bytes], size: int, name: str) -> Iterator[bytes]:
     """Pass bytes on, up to a limit."""
-    left = size
+    passed = 0
     for chunk in chunks:
-        left -= len(chunk)
-        if left < 0:
-            raise InputError(f"{name} is larger than the limit of {size // 10**6} MB")
+        passed += len(chunk)
+        check_size(passed, size, name)
         yield chunk
+
+
+def check_size(size: int, limit: int, name: str) -> None:
+    """Refuse an input of more bytes than its limit."""
+    if size > limit:
+        raise InputError(f"{name} is larger than the limit of {limit // 10**6} MB")

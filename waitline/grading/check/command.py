@@ -11,7 +11,8 @@ from waitline.core.errors import InputError, quoted
 from waitline.core.inputs.answer_file import read_answers
 from waitline.core.inputs.answers import read_order
 from waitline.core.inputs.numbers import COUNT
-from waitline.core.inputs.text import file_chunks
+from waitline.core.inputs.text import check_size, file_chunks
+from waitline.core.limits import OUTPUT_BYTES
 from waitline.core.options import Model, Variant
 from waitline.core.outputs import live
 from waitline.core.outputs.report import Report
@@ -68,10 +69,13 @@ def adapter(options: CheckOptions) -> Iterator[Report]:
 def _output(words: list[str]) -> ProgramOutput:
     """Read a program's output from a file, a pipe or the terminal."""
     if words and words != ["-"]:
+        if os.path.isfile(words[0]):
+            check_size(os.path.getsize(words[0]), OUTPUT_BYTES, words[0])
         return read_output(file_chunks(words[0]), words[0])
     if sys.stdin.isatty():
         ends = "Ctrl-Z and Enter" if sys.platform == "win32" else "Ctrl-D"
         print(f"Paste the program's output, and then press {ends}.", file=sys.stderr)
+    check_size(os.fstat(sys.stdin.fileno()).st_size, OUTPUT_BYTES, "standard input")
     return read_output(iter(lambda: os.read(sys.stdin.fileno(), 1 << 16), b""), "standard input")
 
 

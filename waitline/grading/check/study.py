@@ -12,7 +12,8 @@ from waitline.core.options import Variant
 from waitline.core.result import Result
 from waitline.core.theory import measures_of
 from waitline.grading.diagnosis.examining import MODEL, agree, examine
-from waitline.grading.diagnosis.sections import claims_of, contradicts, find_sections
+from waitline.grading.diagnosis.notes import RunNote
+from waitline.grading.diagnosis.sections import Sections, claims_of, contradicts, find_sections
 from waitline.grading.reading.blocks import MeasureBlock, ProgramOutput
 from waitline.grading.reading.labels import ANALYTICAL, SIMULATED
 from waitline.grading.reading.measures import REQUIRED, measure_named, read_printed
@@ -80,18 +81,23 @@ def check_scenario(
     blocks: list[MeasureBlock], station: Station, n: int | None, formulas_only: bool = False
 ) -> tuple[list[Result], list[MeasureBlock]]:
     """Judge the sections of one scenario, and give the blocks that are left."""
-    sections, rest, notes = find_sections(blocks, station, n)
+    sections, rest, notes, in_doubt = find_sections(blocks, station, n)
     if formulas_only:
         sections = {ANALYTICAL: sections.get(ANALYTICAL) or sections[SIMULATED]}
     first = next(block for block in blocks if not any(block is other for other in rest))
     n = n or int(first.echo.get("n", 0))
     if SIMULATED in sections and not n:
         raise InputError("check needs -n, the run's arrivals, or --formulas for analytical values")
+    doubted = next(iter(sections.values()))
+    doubt = _doubt(sections, station, n) if in_doubt and n and not formulas_only else []
+    notes += doubt
     results: list[Result] = []
     printed: dict[str, float] = {}
     for section, readings in sections.items():
         claims, how = claims_of(readings, station, n or 1)
         result = examine(station, claims, n if section == SIMULATED else None, printed)
+        if doubt and readings is doubted and result.verdict == "inconsistent":
+            result.suspects, result.mistakes, result.notes = [], [], []
         printed = {key: x for key, (x, _) in claims.items() if math.isfinite(x)}
         result.section, result.notes = section, [*notes, *how, *result.notes]
         result.read_from = {k: f"line {readings[k].number}: {readings[k].line}" for k in claims}
@@ -99,6 +105,21 @@ def check_scenario(
         results.append(result)
         notes = []
     return results, rest
+
+
+def _doubt(sections: Sections, station: Station, n: int) -> list[str]:
+    """Say that the first section may be either side. If it passes as a run, it is no formulas."""
+    side, readings = next(iter(sections.items()))
+    claims = claims_of(readings, station, n)[0]
+    as_read = examine(station, claims, None if side == ANALYTICAL else n, {})
+    if as_read.mistakes:
+        return []  # a known mistake gives just these values, and so shows their side
+    accused = side == ANALYTICAL and as_read.verdict == "inconsistent"
+    if accused and examine(station, claims, n, {}).verdict != "inconsistent":
+        sections.setdefault(SIMULATED, sections.pop(ANALYTICAL))
+    line = min(reading.number for reading in readings.values())
+    taken = next((f"read as {k}" for k, x in sections.items() if x is readings), "not judged")
+    return [RunNote(f"The values from line {line} on may be formulas or a run, and are {taken}.")]
 
 
 def model_of(station: Station) -> str:

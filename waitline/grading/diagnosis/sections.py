@@ -25,6 +25,7 @@ Readings = Mapping[str, PrintedMeasure]
 Sections = dict[str, dict[str, PrintedMeasure]]  # by side, and then by measure
 USUAL_N = 5000  # arrivals, where a run's length is not known
 CLEARLY = 5.0  # log odds for formulas that no run reaches by luck
+LIKELY = 2.0  # log odds below which a side is in doubt
 TOTAL = 50  # times theory's mean: a sum over 1,000 customers or more is far beyond it
 # "Simulation" is as often the whole program's title, so it says less than "Analytical".
 HEADED = {ANALYTICAL: 11.0, SIMULATED: -2.0, None: 0.0}
@@ -65,8 +66,8 @@ def contradicts(block: MeasureBlock, station: Station) -> bool:
 
 def find_sections(
     blocks: list[MeasureBlock], station: Station, n: int | None
-) -> tuple[Sections, list[MeasureBlock], list[str]]:
-    """Tell the sides of a scenario's first blocks. Also give the blocks left, and notes."""
+) -> tuple[Sections, list[MeasureBlock], list[str], bool]:
+    """Tell a scenario's sides. Also give the blocks left, notes, and if the first is in doubt."""
     candidates, notes = _candidates(blocks, station, n)
     length = n or int(candidates[0].echo.get("n", 0)) or USUAL_N
     full = [block for block in candidates if block.readings.keys() != {"Pwait"}] or candidates
@@ -82,7 +83,11 @@ def find_sections(
             notes.append(RunNote(note))
     strays = [b for b in candidates if b not in full and b.echo == full[0].echo]
     used = [*sided.values(), *_add_chance_of_waiting(sections, strays, station)]
-    return sections, [b for b in blocks if not any(b is each for each in used)], notes
+    side, block = next(iter(sided.items()))
+    odds = _formula_odds(block, station, length) * (1 if side == ANALYTICAL else -1)
+    rest = [b for b in blocks if not any(b is each for each in used)]
+    few = side == ANALYTICAL and len(block.readings) < 4  # too few for the laws to tell
+    return sections, rest, notes, block.hint != side and odds < (CLEARLY if few else LIKELY)
 
 
 def _candidates(
@@ -102,7 +107,8 @@ def _sided(blocks: list[MeasureBlock], station: Station, n: int) -> dict[str, Me
         if second.echo == first.echo and _two_sides(first, second, station, n):
             pair = sorted((first, second), key=lambda block: -_formula_odds(block, station, n))
             return dict(zip((ANALYTICAL, SIMULATED), pair))
-    formulas = _formula_odds(first, station, n) > 0 and not _offered_as_run(first)
+    needed = CLEARLY if first.hint == SIMULATED else 0
+    formulas = _formula_odds(first, station, n) > needed and not _offered_as_run(first)
     return {ANALYTICAL if formulas else SIMULATED: first}
 
 

@@ -7,13 +7,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from waitline.core.errors import InputError
 from waitline.core.inputs.answers import ORDER
 from waitline.core.result import SHARES
 
-from .labels import ANALYTICAL, OTHER, SIMULATED, UNCLEAR, Meaning, words_of
-from .measures import read_printed
+from .labels import ANALYTICAL, OTHER, SIMULATED, Meaning, words_of
+from .measures import REQUIRED, read_printed
 
 SECOND = "second"  # the side of a value that follows its like, where no word names the two
+MOST_BLOCKS = 500  # each is compared with the others
 TOTAL_WAIT = 20  # times W: no mean wait is so much longer than the whole stay
 MEASURED_RATE = 0.05  # a run's own arrival or service rate is within this share of the input
 
@@ -50,14 +52,19 @@ class BlockCollector:
         """Start with none."""
         self.blocks: list[MeasureBlock] = []
         self.doubts: set[int] = set()  # lines that may hold a measure, but were not understood
-        self.echo_lines: set[int] = set()
+        self.understood: set[tuple[int, str]] = set()  # parameters and errors, with their lines
         self.open: dict[object, MeasureBlock] = {}  # by side, or by the place of a nameless column
         self.echo: dict[str, float] = {}
         self.heading: str | None = None
         self.heading_at = self.break_at = 0  # line numbers: of a side's heading; of any gap
-        self.last: PrintedMeasure | None = None
-        self.taken: list[PrintedMeasure] = []  # since the model was first printed, or last changed
+        self.taken: list[PrintedMeasure] = []
+        self.model_at = 0  # how many were taken when the model was first printed, or last changed
         self.early: list[str] | None = None  # the measures that came before the first model
+        self.opening: tuple[str, list[str]] | None = None  # the first heading, and those before it
+        self.ahead = MeasureBlock(None, {})  # the block begun ahead of a scenario's headings
+        self.before: dict[
+            str, PrintedMeasure
+        ] = {}  # what it held by then; its own measures outrank it
 
     def finished(self) -> list[MeasureBlock]:
         """Give the blocks, less what the whole shows to be no measure."""
@@ -83,23 +90,37 @@ class BlockCollector:
         if meaning.key in ORDER:
             self._echoed(meaning.key, text, number)
             return
-        if not (meaning.key and text) or OTHER in (side, side or self.heading):
+        if OTHER in (side, side or self.heading) or not text:
+            self.understood.add((number, text))
             return
-        if meaning.key == UNCLEAR or not _plausible(meaning, text):
-            self.doubts.add(number)
+        if not (meaning.is_known and _plausible(meaning, text)):
+            self.doubts.update([number] if meaning.key else [])
             return
-        last, self.last = self.last, PrintedMeasure(meaning, text, number, line.strip())
-        self.taken.append(self.last)
+        last = self.taken[-1] if self.taken else None
+        reading = PrintedMeasure(meaning, text, number, line.strip())
+        self.taken.append(reading)
         if not side and last and last.meaning == meaning and last.number > self.break_at:
-            if last.text == text or (self.heading and self._reworded(last, self.last)):
+            if last.text == text or (self.heading and self._reworded(last, reading)):
                 return
             side = SECOND  # the two sides take turns, line by line
-        self._place(self.last, side or self.heading)
+        self._place(reading, side or self.heading)
+
+    def headed(self, side: str, number: int) -> None:
+        """Note a heading. A measure or two ahead of a scenario's first are its simulation's."""
+        self.heading, self.heading_at = side, number
+        self.opening = self.opening or (side, [each.meaning.key for each in self.taken])
+        first, keys = self.opening
+        few = len(keys) <= (2 if side == ANALYTICAL else 1)  # more are formulas with no heading
+        if side == first and few and set(keys) <= {*REQUIRED[SIMULATED]} and self._carried(keys):
+            self.ahead.readings = {**self.before, **self.ahead.readings}
+            self.ahead, self.before = self.blocks[-1], dict(self.blocks[-1].readings)
+            self.ahead.hint, self.open = SIMULATED, {SIMULATED: self.ahead}
 
     def _place(self, reading: PrintedMeasure, side: object) -> None:
         """Add a reading to its side's block, or begin another if that has the measure already."""
         meaning, block = reading.meaning, self.open.get(side)
         old = block.readings.get(meaning.key) if block else None
+        old = None if old is self.before.get(meaning.key) else old
         if block and old and _rank(old.meaning) != _rank(meaning) and old.number > self.heading_at:
             if _rank(meaning) > _rank(old.meaning):  # two ways of saying it; keep the plainer
                 block.readings[meaning.key] = reading
@@ -114,6 +135,8 @@ class BlockCollector:
                 if len(late) <= 2 <= len(block.readings) - len(late) and meaning.key not in late:
                     new.readings = {k: block.readings.pop(k) for k in late}
             self.blocks.append(new)
+            if len(self.blocks) > MOST_BLOCKS:
+                raise InputError(f"the output has over {MOST_BLOCKS:,} blocks of results")
             block = self.open[side] = new
         block.readings[meaning.key] = reading
 
@@ -139,24 +162,27 @@ class BlockCollector:
             if old != value and abs(value - old) < old * MEASURED_RATE and len(text) > 4:
                 return  # a rate that the run measured, such as 1.9873 after 2
             if self.early is None and key != "n":
-                self.early, self.taken = [each.meaning.key for each in self.taken], []
-            if old != value and self.taken:
-                self._next_scenario()
+                self.early = [each.meaning.key for each in self.taken]
+                self.model_at = len(self.taken)
+            if old != value and len(self.taken) > self.model_at:
+                self.echo, self.open, self.model_at = dict(self.echo), {}, len(self.taken)
+                self._carried(self.early or [])
             self.echo[key] = value
-            self.echo_lines.add(number)
+            self.understood.add((number, text))
             if self.heading == OTHER:
                 self.heading = None
 
-    def _next_scenario(self) -> None:
-        """Begin a scenario. It takes along what this program prints ahead of its model."""
-        self.echo, self.open = dict(self.echo), {}
-        ahead = self.taken[-len(self.early) :] if self.early else []
-        if [each.meaning.key for each in ahead] == self.early:
-            for block in list(self.blocks):
-                if keys := [key for key, each in block.readings.items() if each in ahead]:
-                    moved = {key: block.readings.pop(key) for key in keys}
-                    self.blocks.append(MeasureBlock(block.hint, self.echo, moved))
-        self.taken = []
+    def _carried(self, keys: list[str]) -> bool:
+        """Move the last measures on to a new scenario, if they are those that it prints first."""
+        ahead = self.taken[-len(keys) :] if keys else []
+        if not ahead or [each.meaning.key for each in ahead] != keys:
+            return False
+        count = len(self.blocks)
+        for block in self.blocks[-len(keys) - 2 :]:  # they began a block, or joined an open one
+            if found := [key for key, each in block.readings.items() if each in ahead]:
+                moved = {key: block.readings.pop(key) for key in found}
+                self.blocks.append(MeasureBlock(block.hint, self.echo, moved))
+        return len(self.blocks) > count
 
 
 def _unfounded(readings: dict[str, PrintedMeasure]) -> list[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from .labels import ANALYTICAL, OTHER, SIMULATED, side_of, words_of
+from .labels import ANALYTICAL, OTHER, SIMULATED, ideas_of, side_of, words_of
 
 SIDES = {ANALYTICAL, SIMULATED}
 MOST_UNNAMED = 3  # cells of a head that name no side; a line with more is a sentence
@@ -29,7 +29,7 @@ def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[SideColumn]:
     if sides.count(None) > MOST_UNNAMED:
         return []
     if not set(sides) >= SIDES:
-        return _beside_errors(columns) if spaced else []
+        return _one_side(columns, [ideas_of(cell[0]) for cell in cells]) if spaced else []
     if set(sides[1:]) >= SIDES and (sides[0] != OTHER or cells[0].start() < CORNER_INDENT):
         del columns[0]  # the corner's title, such as "Simulation summary"
     named: list[SideColumn] = []
@@ -43,16 +43,18 @@ def columns_of(cells: list[re.Match[str]], spaced: bool) -> list[SideColumn]:
 
 def _side(cell: str) -> str | None:
     """Give the side of a head's cell. One that names both, as "sim/theory", compares them."""
-    return OTHER if set(map(side_of, words_of(cell))) >= SIDES else side_of(cell, heading=True)
+    other = set(map(side_of, words_of(cell))) >= SIDES or ideas_of(cell) == {"extreme"}
+    return OTHER if other else side_of(cell, heading=True)
 
 
-def _beside_errors(columns: list[SideColumn]) -> list[SideColumn]:
-    """Give the columns of a head such as "Measure  Value  Error", with one side only."""
+def _one_side(columns: list[SideColumn], ideas: list[set[str]]) -> list[SideColumn]:
+    """Give the columns of a head such as "Measure  Value  Error" or "Count  Min  Mean  Max"."""
     sides = [column.side for column in columns]
-    first_error = sides.index(OTHER) if OTHER in sides else 0
-    if not first_error:
+    if OTHER not in sides[1:]:
         return []
-    return [columns[first_error - 1], *(SideColumn(OTHER, x.middle) for x in columns[first_error:])]
+    value = ideas.index({"mean"}) if {"mean"} in ideas else sides.index(OTHER, 1) - 1
+    first = next(i for i, x in enumerate(ideas) if i == value or x & {"extreme", "count"})
+    return [x if x == columns[value] else SideColumn(OTHER, x.middle) for x in columns[first:]]
 
 
 def side_of_cell(columns: list[SideColumn], middles: list[int], place: int, key: str) -> str | None:

@@ -24,14 +24,15 @@ IDEAS = {
     "lost": "loss lost blocked blocking dropped rejected",
     "busy": "busy occupied",
     "time": "time times duration spends spend spent hours minutes seconds",
-    "stay": "response sojourn turnaround",
+    "stay": "response sojourn turnaround residence",
     "wait": "wait waits waited waiting delay delayed queued",
     "waiting": "waiting",
     "waited": "waited had having has have must need needs only",
     "number": "number num count amount length size many population",
-    "people": "customer customers cust people persons person units jobs clients items one",
+    "people": "customer customers cust people persons person units jobs clients items one "
+    "job packet packets patient patients request requests tasks",
     "line": "queue que q line fifo",
-    "system": "system sys bank store shop facility building population",
+    "system": "system sys node bank store shop facility building population",
     "not": "no not non never without zero 0 didn don doesn immediately",
     "nobody": "nobody",
     "all": "all every",
@@ -45,8 +46,8 @@ IDEAS = {
     "rate": "rate per period",
     "total": "total sum cumulative",
     "extreme": "max maximum min minimum longest shortest largest variance std stddev deviation "
-    "current last next between interarrival elapsed",
-    "error": "error err diff difference differences discrepancy deviation range",
+    "current last next between interarrival elapsed median percentile quantile sd stdev",
+    "error": "error err diff difference differences discrepancy deviation range gaps",
     ANALYTICAL: "analytical analytic analytics analytically analysis theory theoretical formula "
     "formulas predicted prediction calculated calc exact math mathematical anal ana",
     SIMULATED: "simulation simulations simulated sim actual observed measured experimental "
@@ -65,7 +66,9 @@ SYMBOLS = {name: key for name, key in NAMES.items() if key in ASKED_FOR and name
 SYMBOLS.update(roh="rho", ro="rho", row="rho", pnot="Po", pnaught="Po")
 SYMBOLS.update(ploss="Pblock", pblock="Pblock", pb="Pblock")
 SYMBOLS.update(et="W", enq="Lq", elq="Lq", etq="Wq", ewq="Wq")  # E[T] and its like
-ONE_CHANNEL = re.compile(r"(?i)\b(server|channel|teller|clerk|cashier)[ _]?[#\[]?\d")
+SYMBOLS.update(ns="L", nq="Lq", tq="Wq")
+MEMBER = "(?i:server|channel|teller|clerk|cashier|cpu|class|customer|client|job|packet|patient)"
+ONE_MEMBER = re.compile(rf"(?<!per )\b{MEMBER}[ _]?[#\[]?\d+(?![\d.]\d)")  # server 2, job17
 PROMPT = re.compile(r"(?i)\W*(please|enter)\b")
 SUBSCRIPT = re.compile(r"\b([pwle]) ?[_(\[{ ]+ ?(\w+)[)\]}]?")
 UNCLEAR = "?"  # the key of a label that may be a measure, but does not say which
@@ -168,7 +171,7 @@ def words_of(text: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def _ideas_of_word(word: str) -> set[str]:
     """Give a word's ideas, forgiving a slip in a long one."""
-    if word in MEANT or len(word) < 4:
+    if word in MEANT or not 4 <= len(word) <= 20:
         return MEANT.get(word, set())
     swapped = [word[:i] + word[i + 1] + word[i] + word[i + 2 :] for i in range(1, len(word) - 1)]
     close = [each for each in swapped if each in MEANT] or get_close_matches(
@@ -201,7 +204,7 @@ def meaning_of(label: str) -> Meaning:
     words, ideas = words_of(label), ideas_of(label)
     if "error" in ideas:
         return Meaning()
-    if ONE_CHANNEL.search(label):
+    if ONE_MEMBER.search(label):
         return Meaning(UNCLEAR)
     bracketed = [words_of(inside) for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", label)]
     bare = [word for word in words if not _ideas_of_word(word) & {ANALYTICAL, SIMULATED, "mean"}]

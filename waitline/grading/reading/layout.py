@@ -9,7 +9,7 @@ from itertools import groupby
 
 from waitline.core.inputs.answers import ORDER
 
-from .blocks import SECOND, BlockCollector, MeasureBlock, ProgramOutput
+from .blocks import SECOND, BlockCollector, ProgramOutput
 from .columns import SideColumn, columns_of, side_of_cell
 from .labels import (
     ANALYTICAL,
@@ -23,11 +23,11 @@ from .labels import (
     side_of,
     words_of,
 )
-from .scanning import LabelledValue, sift, values_in
+from .scanning import DECIMAL, MARGIN, NO_DIGITS, LabelledValue, about_members, sift, values_in
 
 OUR_PROSE = ("Waitline:", "Verdict:", "Usual range:", "Note:", "load ", "seed ")
 NOT_ASKED = ((SIMULATED, "L"), (SIMULATED, "Lq"), (ANALYTICAL, "Pwait"))
-ONE_CUSTOMER = 12  # a vague label that comes more often is a trace, and no result
+TRACE = 12  # a line or a vague label that comes more often is a trace, and no result
 ROWS_AHEAD = 16  # lines below a head: a table's rows, with a rule or a gap after each
 CELL = re.compile(r"[^\s|,;]+(?: [^\s|,;]+)*")
 TITLE = re.compile(r"(?i)\b(run|trial|test|case)[ #]*$")
@@ -37,48 +37,46 @@ WORD = re.compile(r"[^\s|,;]+")
 def read_output(chunks: Iterable[bytes], name: str) -> ProgramOutput:
     """Read a program's output as a stream."""
     lines, flooding = sift(chunks, name)
-    reader = _LayoutReader(lines)
+    reader, members = _LayoutReader(lines), about_members(lines)
     for number, line in lines:
-        reader.read(number, line)
+        reader.read(number, "" if number in members else line)
     blocks, unread = reader.found.finished(), []
     for line in flooding:
         meanings = (_labelled(value.label)[0] for value in values_in(line))
         if any(each.sure and each.is_measure for each in meanings):
             unread.append(f"many lines like: {line.strip()}")
-    doubts = reader.found.doubts | _passed_over(lines, blocks, reader.found.echo_lines)
-    listed = [f"line {number}: {line.strip()}" for number, line in lines if number in doubts]
-    return ProgramOutput(blocks, listed + unread)
+    return ProgramOutput(blocks, _passed_over(lines, reader.found) + unread)
 
 
-def _passed_over(
-    lines: list[tuple[int, str]], blocks: list[MeasureBlock], echoes: set[int]
-) -> set[int]:
-    """Find the lines with a value that gave no measure, within a block or in a paragraph of one."""
-    spans = [[reading.number for reading in block.readings.values()] for block in blocks]
-    read = {number for span in spans for number in span}
-    among = {number for span in spans for number in range(min(span), max(span))}
-    for _, paragraph in groupby(lines, key=lambda each: bool(each[1].strip())):
-        numbers = {number for number, _ in paragraph}
-        if numbers & read:
-            among |= numbers
-    among -= read | echoes
-    return {
-        number
-        for number, line in lines
-        if number in among and not (line.startswith(OUR_PROSE) or PROMPT.match(line))
-        if any(_is_result(value) for value in values_in(line))
-    }
+def _passed_over(lines: list[tuple[int, str]], found: BlockCollector) -> list[str]:
+    """List the lines with a number that was not read. Away from results, only a decimal counts."""
+    read = {(x.number, x.text) for block in found.blocks for x in block.readings.values()}
+    results, known = {number for number, _ in read}, read | found.understood
+    shapes, listed = Counter(line.translate(NO_DIGITS) for _, line in lines), []
+    for _, group in groupby(lines, key=lambda each: bool(each[1].strip())):
+        paragraph = dict(group)
+        among = not results.isdisjoint(paragraph)
+        for number, line in paragraph.items():
+            left = [x for x in _numbers(line, number in results) if (number, x) not in known]
+            apart = "." in "".join(left) and shapes[line.translate(NO_DIGITS)] <= TRACE
+            if number in found.doubts or apart or (left and among):
+                listed.append(f"line {number}{', in part' * (number in results)}: {line.strip()}")
+    return listed
 
 
-def _is_result(value: LabelledValue) -> bool:
-    """Say whether a value is more than the number of a title, as in "Trial 2"."""
-    return not (value.text.isdigit() and TITLE.search(value.label))
+def _numbers(line: str, has_result: bool) -> list[str]:
+    """Give a line's values. Beside a result, or alone, any decimal counts but a margin of error."""
+    if line.startswith(OUR_PROSE) or (PROMPT.match(line) and not has_result):
+        return []
+    values = [x.text for x in values_in(line) if not (x.text.isdigit() and TITLE.search(x.label))]
+    decimals = re.findall(rf"(?<![\d.]){DECIMAL}", re.sub(MARGIN, "", line))
+    return values + [x for x in decimals if (has_result or not values) and x not in str(values)]
 
 
 def _labelled(label: str) -> tuple[Meaning, str, str]:
     """Split off the prompts that ran into a label: give its meaning, itself and what is before."""
     cuts = [0, *(match.end() for match in re.finditer(r"[?:>](?=.*\w)", label))]
-    for cut in reversed(cuts):
+    for cut in reversed(cuts[-4:]):
         if (meaning := meaning_of(label[cut:])).key or side_of(label[cut:]) == OTHER:
             return meaning, label[cut:], label[:cut]
         if not side_of(label[cut:]):  # else it may be the tail of "Wq: simulated ="
@@ -97,6 +95,8 @@ class _LayoutReader:
         self.head = (0, "")  # the number and the text of the last table's head
         values = {number: values_in(line) for number, line in lines}
         self.labels = Counter(value.label for each in values.values() for value in each)
+        waits = (words_of(label) for label in self.labels if meaning_of(label).key == "Wq")
+        self.has_delay = any("delay" in words for words in waits)
         self.rows = {number for number, each in values.items() if len(each) > 1}
 
     def read(self, number: int, line: str) -> None:
@@ -213,20 +213,24 @@ class _LayoutReader:
         for part in re.split(r"[?:]", text):
             prompt = re.search(r"\b(enter|input|how many)\b", part, re.IGNORECASE)
             if (side := side_of(part, heading=True)) and not prompt:
-                self.found.heading, self.found.heading_at, self.columns = side, number, []
+                self.found.headed(side, number)
+                self.columns = []
 
     def _read_group(self, group: list[LabelledValue], number: int, line: str) -> bool:
         """Take in a label and its values, and say whether it was a measure."""
         meaning, label, before = _labelled(group[0].label)
+        if self.has_delay and ideas_of(label) == {"mean", "wait"} and "delay" not in label.lower():
+            meaning = Meaning(UNCLEAR)  # beside a delay, some textbooks' wait is the whole stay
         if before:
             self._read_heading(number, before)
-        about_one_customer = self.labels[group[0].label] > ONE_CUSTOMER or re.search(r"\d", label)
+        about_one_customer = self.labels[group[0].label] > TRACE or re.search(r"\d", label)
         if about_one_customer and not meaning.sure:
             return False
         if meaning.key not in ORDER and PROMPT.match(label) and group[0].text.isdigit():
             return False  # an answer that was typed in
         if not meaning.is_measure:
-            self.found.take(meaning, group[0].text, None, number, line)
+            side = OTHER if side_of(label) == OTHER else None
+            self.found.take(meaning, group[0].text, side, number, line)
             return False
         # More values than a head with no sides has columns: it named two, in words of its own.
         columns = self.columns and (self.columns[0].side or len(group) <= len(self.columns))
@@ -237,7 +241,9 @@ class _LayoutReader:
                 if value.text == "NaN" and (side, meaning.key) in NOT_ASKED:
                     continue  # a blank cell, as pandas shows it
             elif not side and place:
-                side = SECOND if place == 1 and _is_pair(group[0], value) else OTHER
+                if place > 1 or not _is_pair(group[0], value):
+                    continue
+                side = SECOND
             self.found.take(meaning, value.text, side, number, line)
         return True
 

@@ -14,15 +14,21 @@ from waitline.core.errors import InputError
 from waitline.core.inputs.text import at_most, lines, plain
 from waitline.core.limits import OUTPUT_BYTES
 
-from .labels import ANALYTICAL, SIMULATED, side_of
+from .labels import ANALYTICAL, IDEAS, MEMBER, ONE_MEMBER, SIMULATED, side_of
 
 REPEATS = 60  # a line that comes more often, but for its numbers, is debugging
 MOST_KEPT = 20_000
-NO_DIGITS = str.maketrans("", "", "0123456789.-+e ")
+WIDEST = 1000  # characters read at the end of a line, which bounds the time of every pattern
+NO_DIGITS = str.maketrans("", "", "0123456789.-+e []")
 PROGRESS = re.compile(
     r"\W*(after|at|step|event|iteration|time|t)\b( (time|t|step|event|customer))?[ =:#]*\d",
     re.IGNORECASE,
 )
+MEMBER_TITLE = re.compile(
+    rf"(?i)\W*(?:\w+ for )?{MEMBER}(?: number| no| id)?\W*(\d{{1,4}}|[a-h])\b"
+)
+MEMBER_TABLE = re.compile(rf"(?i)\W*(?:{MEMBER}|id)\b\D*$")
+EVENT = re.compile(r"(?i)\W*(t|time|clock)[ =:]*\d+\.\d+ .*\d")
 COLOUR = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07]*\x07|[()].|.)")
 # Every label that can be read has one of these, so a flood of other lines is passed over.
 STEMS = re.compile(
@@ -53,6 +59,7 @@ RULES = {
 DECIMAL = r"\d+\.\d+(?:[eE][+-]?\d+)?"
 # The rest of a line, if it is words and no table's cell.
 LABEL = r"(?!(?i:nan|inf|n/?a)\b)([\[(]?[^\W\d][^=:.]*)\.?$"
+SIDE_WORD = "|".join(f"{IDEAS[ANALYTICAL]} {IDEAS[SIMULATED]} expected".split())
 # Each pattern, and what is put in its place. They are applied in this order.
 REWRITES = [
     (r"(?:np\.)?float(?:32|64)\(([^()]*)\)", r"\1"),  # as NumPy shows a number
@@ -65,10 +72,15 @@ REWRITES = [
     (r"\b(\d+) (?:out )?of (?:the )?[\d,]+(?= [a-z])", r"\1"),  # 812 of 5000 customers waited
     # The value first. A whole number needs a sign or a bracket, or it may be a list's mark.
     (rf"^\s*(-?{DECIMAL}%?)(?:\s*(?:[=:]|<?-+>?)\s*|\s+){LABEL}", r"\2 = \1"),
+    (  # 0.17 had to wait, against theory: 0.16
+        rf"^\s*(-?{DECIMAL}%?) +([^\d\s][^\d=:]*?)(?=\(?\b(?i:{SIDE_WORD})\b[a-z ]*[:= ] ?\d)",
+        r"\2 = \1 ",
+    ),
     (rf"^\s*(\d+%?)\s*(?:=|<-+|(?=\[))\s*{LABEL}", r"\2 = \1"),
     (rf"(= ?{DECIMAL}%?) ?:", r"\1,"),  # a remark after the value
 ]
-WHOLE = r"\d+(?:,\d{3})*"
+CLAUSE = re.compile(rf"(?:([A-Za-z' ]+) | *)({DECIMAL}%?) ((?(1)[a-z][a-z' ]*|[A-Za-z' ()]+))")
+WHOLE = r"\d+(?:,\d{3}){0,4}"
 # How a prompt says which answers it takes.
 RANGES = (
     rf"(?:between|from) {WHOLE} ?(?:and|-) ?{WHOLE}",
@@ -76,13 +88,16 @@ RANGES = (
     rf"\[{WHOLE} ?[-,] ?{WHOLE}\]",
     rf"(?:up to|at most|at least|(?<=, )(?:min|max)\w*(?: ?[=:])?) ?{WHOLE}",
 )
+MARGIN = (  # +/- 0.01, [0.36, 0.39] or 0.36..0.39
+    rf"(?:\+/?-|\N{{PLUS-MINUS SIGN}}) ?[\d.e-]+%?|\[ ?{DECIMAL} ?(?:[,;-]|to) ?{DECIMAL} ?\]"
+    r"|(?<!\S)\S*\d\.\.\d\S*"
+)
 # List marks, ranges, margins of error and bracketed remarks hold numbers that are no values.
 MASKED = re.compile(
-    r"^[^\w.]*\(?\d{1,2}(?:\.\)|[.)]) +(?=[^\W\d])|\S*\d\.\.\d\S*"
-    rf"|(?:\+/?-|\N{{PLUS-MINUS SIGN}}) ?[\d.e-]+%?|\[ ?{DECIMAL} ?(?:[,;-]|to) ?{DECIMAL} ?\]"
-    r"|\((?!0\)| ?n ?= ?0)[^()]*(?<![^\W\d])\d[^()]*\)"
+    r"^[^\w.]*\(?\d{1,2}(?:\.\)|[.)]) +(?=[^\W\d])"
+    rf"|{MARGIN}|\((?!0\)| ?n ?= ?0)(?=[^()]*\))[^()]*(?<![^\W\d])\d[^()]*\)"
     rf"|(?<![\w.])(?i:{'|'.join(RANGES)})(?!\.?\d)"
-    r"|\.{2,}|[-_]{2,}(?=\d)"
+    r"|\.{2,}|(?<![-_])[-_]{2,}(?=\d)"
 )
 
 
@@ -104,11 +119,13 @@ def sift(chunks: Iterable[bytes], name: str) -> tuple[list[tuple[int, str]], lis
     for number, line in enumerate(lines(at_most(chunks, OUTPUT_BYTES, name), name, clip=True), 1):
         shape = line.translate(NO_DIGITS)
         if shape in flooding:
-            since_words = 9
+            since_words = REPEATS
             continue
         since_words = 0 if shape.strip() else since_words + 1
         # Bare numbers matter only just below a label or the head of a table.
-        if since_words > 3 or (len(kept) > 500 and shape and not STEMS.search(line.lower())):
+        if since_words > (REPEATS if len(kept) <= 500 and line.count(".") > 1 else 3):
+            continue
+        if len(kept) > 500 and shape and not STEMS.search(line[-WIDEST:].lower()):
             continue
         seen[shape] += bool(shape.strip())
         if seen[shape] > REPEATS or (seen[shape] == 3 and PROGRESS.match(line)):
@@ -122,9 +139,29 @@ def sift(chunks: Iterable[bytes], name: str) -> tuple[list[tuple[int, str]], lis
     return wanted, list(map(_clean, flooding.values()))
 
 
+def about_members(lines: list[tuple[int, str]]) -> set[int]:
+    """Find the lines on one channel or customer: those alike under "Teller 1" and "Teller 2"."""
+    shapes = [line.translate(NO_DIGITS) for _, line in lines]
+    found, titles, in_table = set(), [], False
+    for place, (number, line) in enumerate(lines):
+        if re.search(r"[^\W\d]{2}", line):
+            in_table = bool(MEMBER_TABLE.match(line))
+        row = in_table and re.match(r"\W*\d+[\s|,]+\d", line)
+        if row or EVENT.match(line) or (ONE_MEMBER.search(line) and "." in line):
+            found.add(number)
+        if title := MEMBER_TITLE.match(line):
+            titles.append((place, int(title[1]) if title[1].isdigit() else ord(title[1])))
+    for (first, index), (second, next_index) in zip(titles, titles[1:]):
+        for above, below in zip(range(first, second), range(second, len(lines))):
+            if next_index != index + 1 or (above > first and shapes[above] != shapes[below]):
+                break
+            found |= {lines[above][0], lines[below][0]}
+    return found
+
+
 def _clean(line: str) -> str:
     """Take out colour codes and look-alike characters, keeping the columns where they are."""
-    line = COLOUR.sub("", line[-1000:]).expandtabs().translate(RULES)
+    line = COLOUR.sub("", line[-WIDEST:]).expandtabs()[-WIDEST:].translate(RULES)
     if COMPILER.search(line):
         return ""
     return " " * (len(line) - len(line.lstrip())) + plain(line)
@@ -158,7 +195,7 @@ def _is_value(line: str, match: re.Match[str]) -> bool:
         return False
     if re.match(r" ?[^\W\d]", after) and not VALUE.match(after.lstrip()):  # a word follows
         whole = match[0].isdigit()
-        return not whole or bool(re.search(r"(?:[=:>|]| -|\bis|\bwas)\s*$", before))
+        return not whole or bool(re.search(r"(?:[=:>|]| -|\bis|\bwas)$", before.rstrip()[-4:]))
     return True
 
 
@@ -172,12 +209,12 @@ def rephrased(line: str) -> str:
 def _by_clauses(line: str) -> str:
     """Put each value of a sentence behind its whole clause: "waited 0.04 hours" says a time."""
     clauses = re.split(r", (?:and )?|; ", line.rstrip(" ."))
-    found = [re.fullmatch(rf"([A-Za-z' ]+) ({DECIMAL}%?) ([a-z][a-z' ]*)", x) for x in clauses]
+    found = [CLAUSE.fullmatch(clause) for clause in clauses]
     opening = f"{clauses[0]}: " if re.fullmatch(r"[A-Za-z' ]+", clauses[0]) else ""
     parts = [match for match in found[bool(opening) :] if match]
     if not parts or len(parts) + bool(opening) < len(clauses):
         return line
-    labelled = (f"{x[1]} {'percent ' * ('%' in x[2])}{x[3]} = {x[2]}" for x in parts)
+    labelled = (f"{x[1] or ''} {'percent ' * ('%' in x[2])}{x[3]} = {x[2]}" for x in parts)
     return opening + ", ".join(labelled).replace(" of the time =", " =")
 
 

@@ -58,6 +58,7 @@ def split(request, tmp_path, monkeypatch):
         ("x/y/al/a.c|x/y/bo/a.c|x/list.csv", "al|bo", "x/list.csv"),
         ("am/al/a.c|am/bo/a.c|pm/al/a.c|pm/cy.zip", "am/al|am/bo|pm/cy|pm/al", ""),
         ("student1/a.c|student2/a.c", "student1|student2", ""),
+        ("al/p.zip|bo/p.zip|bo/again.zip", "al|bo", ""),
         ("al/a.c|bo/heap/a.c|bo/sim/a.c", "al|bo", ""),
     ],
 )  # fmt: skip
@@ -86,9 +87,15 @@ def test_modules_with_no_main_program_are_no_students(split):
     assert only.name == "class"
 
 
-def test_a_doubt_is_asked(split):
+@pytest.mark.parametrize("names", ["key.c|al/a.c|bo/a.c", "x/mark.py|x/al/a.c|x/bo/a.c"])
+def test_a_doubt_is_asked(names, split):
     with pytest.raises(InputError, match=r"several students \(al, bo\).*class/\*/"):
-        split(files("solution.c|al/a.c|bo/a.c"))
+        split(files(names))
+
+
+def test_one_students_doubt_does_not_stop_the_class(split):
+    (al, bo), _ = split(files("al/a.c|bo/a.c|bo/heap/a.c|bo/fifo/a.c|bo/sim/a.c"))
+    assert al.notes == () and "(fifo, heap, sim)" in bo.notes[0]
 
 
 def test_a_possible_second_student_is_named(split):

@@ -44,7 +44,7 @@ class Submission(NamedTuple):
 def find_submissions(paths: Sequence[str], scratch: Path) -> tuple[list[Submission], list[str]]:
     """List the submissions, and the files that are in none. Downloads are unpacked in `scratch`."""
     scratch.mkdir(exist_ok=True)
-    found, splitter = [], Splitter(scratch, only=len(paths) == 1)
+    found, splitter = [], Splitter(scratch, may_ask=len(paths) == 1)
     seen: Counter[str] = Counter()
     labels = labels_of(list(map(Path, paths)))
     fewest = _fewest([Path(x) for x in paths if os.path.isdir(x)])
@@ -110,7 +110,7 @@ class Splitter:
     """Takes folders and archives apart where they hold a class, and lists what no row gets."""
 
     scratch: Path
-    only: bool  # there is one input, so the user has not yet said where students part
+    may_ask: bool  # only about the whole input: one student's doubt must not stop a class
     allowance: Allowance = field(init=False)
     left_out: list[str] = field(default_factory=list)
 
@@ -148,47 +148,48 @@ class Splitter:
     ) -> list[Submission]:
         """Take a folder as a site's download, a wrapper, a plain class or one project."""
         inside = entries(folder)
-        labels = labels_of(inside)
-        code = [x for x in inside if x.is_file() and is_code(x) and x not in labels]
-        # A project's data files may be named as a site would name them; its sources are not.
-        sent = [x for x in labels if x.is_dir() or is_code(x) or is_archive(x)]
-        if len(sent) <= len(code) and len(labels) < len(inside):
-            labels = {}
+        labels = _site_labels(inside)
+        if NAME.fullmatch(folder.resolve().name) and not labels:
+            return [alone]
         plain = sorted((x for x in inside if x not in labels and _may_be_row(x)), key=Path.is_dir)
-        code += filter(is_code, files_in(folder / "src"))
+        code = [x for x in inside + files_in(folder / "src") if is_code(x) and x not in labels]
         used = set(re.findall(r"[\w-]+", sources.code_in(code)))  # a project names its own folders
         named = [x for x in plain if not (is_part(x.name) or x.name in used)]
         programs = list(filter(_holds_program, named))
-        wrapper = not (labels or code) and (len(programs) == 1 or len(inside) == len(plain) == 1)
-        if NAME.fullmatch(folder.name) and not labels:
-            return [alone]
-        within: dict[Path, list[Submission]] = {}
-        if wrapper:
-            (inner,) = programs or plain
-            if is_archive(inner) and not depth and shown.is_file() and len(inside) == 1:
+        rows, taken = _from_site(labels)
+        if not (labels or code) and (len(programs) == 1 or len(inside) == len(plain) == 1):
+            (inner,) = programs or plain  # the folder only wraps this
+            if inside == [inner] and inner.is_file() and shown.is_file():
                 alone = _alone(inner, inner.name)  # a download of one student's zip
             fewest += is_part(inner.name)
-            within[inner] = self.split(alone, inner, shown / inner.name, fewest, depth + 1)
-            if within[inner][0].parts is alone.parts:
-                return [_in_doubt(within[inner][0], shown, named)]
+            rows, taken = self.split(alone, inner, shown / inner.name, fewest, depth + 1), [inner]
+            if rows[0].parts is alone.parts:
+                return [_in_doubt(rows[0], shown, named)]
         elif not labels:
-            scripts = all(x.suffix == ".py" for x in code) and len(programs) > len(code) + 1
-            if len(programs) < fewest or not scripts:  # a grader's scripts may lie among a class
-                if len(programs) >= fewest and self.only and not depth:
-                    raise InputError(DOUBT.format(shown, _some(programs)))
+            if len(programs) < fewest:
                 return [_in_doubt(alone, shown, programs if code else named)]
-        rows, taken = _from_site(labels)
-        for path in plain:
+            # A few scripts among many programs are the grader's own.
+            if any(x.suffix != ".py" for x in code) or len(programs) <= len(code) + 1:
+                if self.may_ask:
+                    raise InputError(DOUBT.format(shown, _some(programs)))
+                return [_in_doubt(alone, shown, programs)]
+        self.may_ask, fewest = False, _fewest([*programs, *labels])
+        for path in (x for x in plain if x not in taken):
             own = _alone(path, path.name)
-            inner_rows = within.get(path) or self.split(
-                own, path, shown / path.name, _fewest(programs + sent), depth + 1
-            )
-            for each in inner_rows:  # the smith of one section is not that of another
-                in_section = not (wrapper or each.student_id or each.parts is own.parts)
+            for each in self.split(own, path, shown / path.name, fewest, depth + 1):
+                in_section = not (each.student_id or each.parts is own.parts)
                 rows.append(each._replace(name=f"{own.name}/{each.name}") if in_section else each)
         spare = sorted(set(folder.iterdir()) - {*taken, *plain})
         self.left_out += [str(shown / x.name) + "/" * x.is_dir() for x in spare]
         return rows
+
+
+def _site_labels(inside: list[Path]) -> dict[Path, Label]:
+    """Read a site's names in a folder, unless they are a project's data, as run_2_5000_x.txt is."""
+    labels = labels_of(inside)
+    sent = sum(x.is_dir() or is_code(x) or is_archive(x) for x in labels)
+    own = sum(is_code(x) for x in inside if x not in labels)
+    return labels if sent > own or len(labels) == len(inside) else {}
 
 
 def _alone(path: Path, name: str) -> Submission:
@@ -211,8 +212,10 @@ def _some(paths: list[Path]) -> str:
 
 def _fewest(siblings: list[Path]) -> int:
     """Say how many programs make a class. Beside one student's folder, two are another's drafts."""
-    student = any(is_code(x) for path in siblings for x in path.glob("*"))
-    return 3 if len(siblings) > 1 and (student or any(map(is_archive, siblings))) else 2
+    counts = (
+        sum(_holds_program(x) for x in each.glob("*") if not is_part(x.name)) for each in siblings
+    )
+    return 3 if len(siblings) > 1 and any(count < 2 for count in counts) else 2
 
 
 def _damage_to(submission: Submission, damaged: dict[Path, str]) -> str:

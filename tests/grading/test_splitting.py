@@ -9,6 +9,7 @@ from tests.support import words
 from waitline.core.errors import InputError
 from waitline.grading.grade import archives
 from waitline.grading.grade.submissions import find_submissions
+from waitline.grading.running.sources import files_in, mains
 
 STAMP = "2024-03-01-13-00-00"
 UUID = "0a1b2c3d-1111-4222-8333-444455556666"
@@ -134,6 +135,11 @@ def test_only_a_sites_own_suffix_is_removed(tmp_path):
         "al": ["Makefile", "a.c", "b-1.h"],
         "Bo": ["b-1.h"],
     }
+
+
+def test_a_main_program_in_a_header_is_found(tmp_path):
+    laid_out(tmp_path, {"a.c": '#include "a.h"', "a.h": MAIN, "b.c": "int b;"})
+    assert mains(files_in(tmp_path)) == [tmp_path / "a.c"]
 
 
 def test_a_receipt_settles_a_user_name(split):

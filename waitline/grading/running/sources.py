@@ -100,6 +100,10 @@ def mains(files: list[Path]) -> list[Path]:
     imports = " ".join(re.findall(r"(?m)^\s*(?:from|import) .*", "\n".join(scripts.values())))
     imported = {"__init__", "setup", "conftest", *re.findall(r"\w+", imports)} - {"main"}
     compiled = [x for x in files if kind(x) in (*C_SOURCES, ".java") and MAIN.search(code_of(x))]
+    if not compiled:  # main() may be in a header that a source includes
+        headers = {x.name for x in files if kind(x) in HEADERS and MAIN.search(code_of(x))}
+        units = [x for x in files if headers and kind(x) in C_SOURCES]
+        compiled = [x for x in units if headers.intersection(INCLUDE.findall(code_of(x)))]
     return compiled + [
         x for x, text in scripts.items() if x.stem not in imported or "__main__" in text
     ]

@@ -166,7 +166,8 @@ class Splitter:
             if rows[0].parts is alone.parts:
                 return [_in_doubt(rows[0], shown, named)]
         elif not labels:
-            if len(programs) < fewest:
+            halves = shown.is_dir() and [x.name.lower() for x in programs] == ["a", "b"]
+            if len(programs) < fewest or halves:
                 return [_in_doubt(alone, shown, programs if code else named)]
             # A few scripts among many programs are the grader's own.
             if any(x.suffix != ".py" for x in code) or len(programs) <= len(code) + 1:

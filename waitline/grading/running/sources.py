@@ -26,8 +26,8 @@ PART = re.compile(  # src, Part 2, v1: a project's folder, and no student's
     r"(\d+|[ _-](\d+|[a-z]|one|two|three)|(?<=part)[a-d])?",
     re.I,
 )
-COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.S)
-MAIN = re.compile(r"(?:^|\bint|\bvoid|\bauto)\s*\bmain\s*\(", re.M)
+COMMENT = re.compile(r"//[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
+MAIN = re.compile(r"(?:^[ \t]*|\b(?:int|void|auto)\s+)main\s*\(", re.M)
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.M)
 
 
@@ -97,7 +97,7 @@ def is_part(name: str) -> bool:
 def mains(files: list[Path]) -> list[Path]:
     """Find the sources where a program starts. In Python, those are the ones that none imports."""
     scripts = {path: code_of(path) for path in files if kind(path) == ".py"}
-    imports = " ".join(re.findall(r"(?m)^\s*(?:from|import) .*", "\n".join(scripts.values())))
+    imports = " ".join(re.findall(r"(?m)^[ \t]*(?:from|import) .*", "\n".join(scripts.values())))
     imported = {"__init__", "setup", "conftest", *re.findall(r"\w+", imports)} - {"main"}
     compiled = [x for x in files if kind(x) in (*C_SOURCES, ".java") and MAIN.search(code_of(x))]
     if not compiled:  # main() may be in a header that a source includes

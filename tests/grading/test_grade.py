@@ -148,3 +148,20 @@ def test_a_name_and_a_compilers_quotes_keep_their_letters(cli, tmp_path):
     for text in (ran.out, feedback):
         assert "Jos\xe9: failed" in " ".join(text.split())
         assert "\u2018x\u2019" in text
+
+
+@pytest.mark.parametrize("names", ["ann.py bob.py cy.py", "ann/main.py bob/report.pdf"])
+def test_a_row_that_may_be_several_students_says_so_in_the_table(names, cli, tmp_path):
+    for name in names.split():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("print(1)")
+    ran = cli("grade", tmp_path, "--command true --runs 1")
+    assert "MAY BE SEVERAL STUDENTS" in ran.out and "may be several students" in ran.err
+
+
+def test_sections_of_two_are_taken_apart(cli, tmp_path):
+    for name in ("a1/ann", "a1/bob", "a2/cy", "a2/dee", "a3/eve"):
+        (tmp_path / name).mkdir(parents=True)
+        (tmp_path / name / "main.py").write_text("print(1)")
+    rows = json.loads(cli("grade", tmp_path, "--command true --runs 1 --format json").out)
+    assert [x["folder"] for x in rows["results"]] == ["a1/ann", "a1/bob", "a2/cy", "a2/dee", "a3"]

@@ -90,7 +90,7 @@ def test_modules_with_no_main_program_are_no_students(split):
 
 @pytest.mark.parametrize("names", ["key.c|al/a.c|bo/a.c", "x/mark.py|x/al/a.c|x/bo/a.c"])
 def test_a_doubt_is_asked(names, split):
-    with pytest.raises(InputError, match=r"several students \(al, bo\).*class/\*/"):
+    with pytest.raises(InputError, match=r"several students \(al, bo, \w+\.\w+\).*class/\*,"):
         split(files(names))
 
 

@@ -66,6 +66,8 @@ def adapter(options: GradeOptions) -> Iterator[Report]:
     )
     with live.progress_bar() as progress:
         results, left_out = grade(folders, how, options.jobs or cores(), progress)
+    for result in (each for each in results if each.read_as.get("in_doubt")):
+        live.warn(f"{result.folder} was graded as one, but may be several students; see its notes")
     failed = any(result.verdict != "consistent" for result in results)
     notes = [f"Left out, as part of no row: {'; '.join(left_out)}."] if left_out else []
     whole = Result({}, read_as={"left_out": left_out}, notes=notes)

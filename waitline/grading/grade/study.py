@@ -143,6 +143,7 @@ def _grade_one(submission: Submission, how: GradingSetup, stop: threading.Event)
     result.folder, result.packaging = submission.name, packaging
     result.student_id = submission.student_id
     result.notes += map(ForGrader, submission.notes)
+    result.read_as.update({"in_doubt": True} if submission.in_doubt else {})
     if attempt.ours:
         build, command = (program.build, program.command) if program else ("make", "./program")
         result.notes += advice(submission.name, build, command)

@@ -26,8 +26,8 @@ DOWNLOAD_FILES = 200_000
 MOST_NESTING = 3  # archives within one another, in one submission
 MOST_WRAPPERS = 8  # folders and archives around a student's
 DOUBT = (
-    "{} may be one project or several students ({}). Give students' folders singly, as in "
-    "class/*/, or put one project in a folder named as lastname-f-p2"
+    "{} may be one project or several students ({}). Give each student a folder or a zip and "
+    "name them singly, as in class/*, or put one project in a folder named as lastname-f-p2"
 )
 
 
@@ -39,6 +39,7 @@ class Submission(NamedTuple):
     problem: str = ""  # why it cannot be had
     student_id: str | None = None
     notes: tuple[str, ...] = ()  # on how it was picked
+    in_doubt: bool = False  # it may be several students'
 
 
 def find_submissions(paths: Sequence[str], scratch: Path) -> tuple[list[Submission], list[str]]:
@@ -53,7 +54,7 @@ def find_submissions(paths: Sequence[str], scratch: Path) -> tuple[list[Submissi
         if not (path.is_dir() or is_archive(path)):
             raise InputError(
                 f"{given} is not a folder or a zip; give the course site's download, "
-                "or each program's folder, as in class/*/"
+                "or each program's folder, as in class/*"
             )
         alone = _alone(path, given)
         if path in labels:
@@ -168,11 +169,14 @@ class Splitter:
         elif not labels:
             halves = shown.is_dir() and [x.name.lower() for x in programs] == ["a", "b"]
             if len(programs) < fewest or halves:
-                return [_in_doubt(alone, shown, programs if code else named)]
+                has_makefile = any(map(sources.is_makefile, inside))
+                loose = [] if has_makefile else mains([x for x in inside if is_code(x)])
+                parts = programs + loose if len(loose) > 1 else programs
+                return [_in_doubt(alone, shown, parts if code else named)]
             # A few scripts among many programs are the grader's own.
             if any(x.suffix != ".py" for x in code) or len(programs) <= len(code) + 1:
                 if self.may_ask:
-                    raise InputError(DOUBT.format(shown, _some(programs)))
+                    raise InputError(DOUBT.format(shown, _some(programs + code)))
                 return [_in_doubt(alone, shown, programs)]
         self.may_ask, fewest = False, _fewest([*programs, *labels])
         for path in (x for x in plain if x not in taken):
@@ -203,7 +207,7 @@ def _alone(path: Path, name: str) -> Submission:
 def _in_doubt(one: Submission, shown: Path, parts: list[Path]) -> Submission:
     """Say so in a submission's row if several of its parts could be students."""
     note = f"It was graded as one, but {DOUBT.format(shown, _some(parts))}."
-    return one._replace(notes=(note,)) if len(parts) > 1 else one
+    return one._replace(notes=(note,), in_doubt=True) if len(parts) > 1 else one
 
 
 def _some(paths: list[Path]) -> str:
@@ -212,11 +216,11 @@ def _some(paths: list[Path]) -> str:
 
 
 def _fewest(siblings: list[Path]) -> int:
-    """Say how many programs make a class. Beside one student's folder, two are another's drafts."""
+    """Say how many programs make a class. Unless most folders hold two, two are drafts."""
     counts = (
         sum(_holds_program(x) for x in each.glob("*") if not is_part(x.name)) for each in siblings
     )
-    return 3 if len(siblings) > 1 and any(count < 2 for count in counts) else 2
+    return 3 if len(siblings) > 1 and 2 * sum(count < 2 for count in counts) >= len(siblings) else 2
 
 
 def _damage_to(submission: Submission, damaged: dict[Path, str]) -> str:

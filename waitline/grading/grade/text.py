@@ -31,7 +31,9 @@ def grade_parts(report: Report) -> Parts:
         [
             clipped(result.folder or "", NAME_WIDTH, 0),
             result.verdict or "",
-            textwrap.shorten(", ".join(result.mistakes or result.suspects), CAUSE_WIDTH),
+            "MAY BE SEVERAL STUDENTS: see below"
+            if result.read_as.get("in_doubt")
+            else textwrap.shorten(", ".join(result.mistakes or result.suspects), CAUSE_WIDTH),
         ]
         for result in report.results
     ]

@@ -240,6 +240,11 @@ def test_another_tools_way_of_saying_it_gets_the_cure(keys, cure):
         network({"a": {"lambda": 1, **keys}})
 
 
+def test_a_service_too_short_for_the_clock_is_not_reported_as_zero():
+    with pytest.raises(InputError, match="too short to measure"):
+        network({"a": {"lambda": 1e-6, "mu": 1e6}}, n=100)
+
+
 def test_a_week_is_said_to_be_seven_days():
     result = network({"a": {"lambda": "3.5/week", "mean-service": "1day"}}, formulas=True)
     assert result.analytical["L"] == pytest.approx(1) and "seven days" in result.notes[0]

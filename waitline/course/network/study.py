@@ -37,6 +37,7 @@ VISITS = (500_000, 3_000_000)  # in a run of our own choosing, and in another if
 LEAST_SHARE = 0.2  # of those, in each replication
 PRECISION = 0.015  # the first run is too short, too, if W's standard error is a greater share of it
 FEWEST_VISITS = 2000  # with fewer, the slices are too empty to show that they are too short
+MOST_SERVICES = 1e12  # that fit in a run's time; a float then has four digits left for one
 BATCHES, SLICES = 20, 160  # of one run: batches give the intervals, and slices test their length
 KINDS: dict[str, Kind[Any]] = {
     "n": COUNT,
@@ -218,6 +219,7 @@ def _simulate(
         length = given or RunLength(time, time / (5 if runs > 1 else 10), True)
         numbers = range(attempt * runs, (attempt + 1) * runs)
         records = _records(stations, length, request, numbers, workers)
+        _check_clock(stations, math.fsum(each.time for each in records[0].slices))
         whole = [batch for run in records for batch in estimates.batches_of(run, batches)]
         loads = {} if result.analytical or given else estimates.overloaded(stations, whole)
         slow = estimates.unsettled(records)
@@ -241,6 +243,16 @@ def _simulate(
         {key: ([x[key][0] for x in own], [x[key][1] for x in own]) for key in own[0]}
         for own in zip(*fractions)
     ]
+
+
+def _check_clock(stations: Sequence[NetworkStation], time: float) -> None:
+    """Refuse a run whose clock grew too large to show the shortest services."""
+    quickest = max(stations, key=lambda station: station.service_rate)
+    if time * quickest.service_rate > MOST_SERVICES:
+        raise InputError(
+            f"the service at {quickest.name} is too short to measure in a run that lasts "
+            f"{time:.3g}; give a smaller -n or --time, or use --formulas"
+        )
 
 
 def _records(

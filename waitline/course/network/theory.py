@@ -175,7 +175,8 @@ def mark_overloaded(result: Result, loads: dict[int, float], about: str) -> None
     for place, load in loads.items():
         result.stations[place].analytical = {"L": None, "W": None, "rho": load}
         named.append(f"{result.stations[place].inputs['name']} has a load of {about}{load:.6g}")
-    note = f"No steady state: {', and '.join(named)}. At 1 or more a line grows without end."
+    note = f"No steady state: {', and '.join(named)}. A line grows without end above 1, "
+    note += "and at 1 if any time varies."
     if len(loads) > 1:
         note += " Each load is as if the other stations kept up."
     if any(own.inputs.get("when_full") == "block" for own in result.stations):

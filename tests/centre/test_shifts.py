@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import ROOT, words
 from waitline import plan
-from waitline.centre.plan import days_tried
+from waitline.centre.plan import days_tried, shifts
 
 GOAL = {"service_level": 0.8, "within": "20s"}
 TARGET = "--service-level 80% --within 20s"
@@ -100,11 +100,17 @@ def test_text_csv_json_and_plot(cli, tmp_path):
     assert all(set(row) == {"start", "shift", "heads"} for row in document["shifts"])
     on_shift = [entry["servers_on_shift"] for entry in document["results"]]
     assert [int(row["servers_on_shift"]) for row in rows] == on_shift
+    starting = {
+        (x["start"], name): int(x[f"shifts_starting_{name}"]) for x in rows for name in ("8h", "4h")
+    }
+    listed = {(x["start"], x["shift"]): x["heads"] for x in document["shifts"]}
+    assert {key: heads for key, heads in starting.items() if heads} == listed
+    assert f"({sum(listed.values())} heads)" in words(text)
     assert "on shift" in (tmp_path / "a.svg").read_text()
 
 
 @pytest.mark.parametrize(
-    ("shifts", "cause"),
+    ("offered", "cause"),
     [
         ("45min", "whole intervals of 30 minutes"),
         ("3h", "open for 2 h"),
@@ -113,11 +119,13 @@ def test_text_csv_json_and_plot(cli, tmp_path):
         ("1h+30min", "work, an unpaid break and work"),
         ("0h", "--shifts"),
         ("30min+1h+30min", "no shift on offer can be at work at 2025-01-13 08:30"),
+        ("1h --other-shifts 20%", "needs two --shifts"),
+        ("30min+1h+30min 1h --other-shifts 0", "raise --other-shifts"),
         ("1h --staff-column Calls", "give one of them"),
     ],
 )
-def test_refusals(shifts, cause, forecast_file, refusal):
-    assert cause in refusal("plan", forecast_file([30] * 4), TARGET, "--shifts", shifts)
+def test_refusals(offered, cause, forecast_file, refusal):
+    assert cause in refusal("plan", forecast_file([30] * 4), TARGET, "--shifts", offered)
 
 
 def test_without_the_extra_only_shifts_are_refused(forecast_file, cli, refusal, monkeypatch):
@@ -125,3 +133,45 @@ def test_without_the_extra_only_shifts_are_refused(forecast_file, cli, refusal, 
     path = forecast_file([30] * 4)
     assert 'the extra "shifts"' in refusal("plan", path, TARGET, "--shifts 1h")
     assert cli("plan", path, TARGET).code == 0
+
+
+def test_a_callers_own_models_work_before_and_after(forecast_file):
+    import highspy
+
+    def own_model():
+        model = highspy.Highs()
+        model.setOptionValue("output_flag", False)
+        model.setOptionValue("threads", 2)
+        model.addCol(1, 0, 5, 0, [], [])
+        return model.run()
+
+    try:
+        for _ in range(2):
+            assert plan(forecast_file([100, 100]), shifts=["1h"], **GOAL).totals["heads"] == 14
+            assert own_model() == highspy.HighsStatus.kOk
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def test_a_solver_that_gives_up_is_named(forecast_file, refusal, monkeypatch):
+    monkeypatch.setitem(shifts.SOLVER_OPTIONS, "time_limit", 0.0)
+    said = refusal("plan", forecast_file([30, 60, 40, 20]), TARGET, "--shifts 1h 90min")
+    assert 'its status is "Time limit reached"' in said
+
+
+@pytest.mark.parametrize("share", [0, 0.2, 0.5])
+def test_other_shifts_keep_to_their_share_at_the_least_cost(share, forecast_file):
+    path = forecast_file([10, 70, 12], step=60)
+    result = plan(path, shifts=["3h", "1h"], other_shifts=share, **GOAL)
+    need = [each.servers_needed for each in result.intervals]
+    short = {long: sum(max(0, x - long) for x in need) for long in range(max(need) + 1)}
+    cheapest = min(3 * long + x for long, x in short.items() if x <= share * (long + x))
+    assert result.totals["paid_hours"] <= result.totals["covering_paid_hours"] == cheapest
+    others = sum(row["heads"] for row in result.shifts if row["shift"] == "1h")
+    assert others <= share * result.totals["heads"] and not result.totals["missed"]
+
+
+def test_several_days_have_shifts_and_not_heads(forecast_file, cli):
+    path = forecast_file([0, 90, 90, 0, 0, 0] * 2, step=240, opens=0)
+    text = words(cli("plan", path, TARGET, "--shifts 8h").out)
+    assert "Shifts that start" in text and " shifts), and every" in text and "heads)" not in text

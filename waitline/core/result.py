@@ -106,6 +106,8 @@ class Result:
     difference_interval: dict[str, tuple[float, float]] = field(default_factory=dict)
     # The course site's own id for a submission's author.
     student_id: str | None = None
+    # How many of each shift start in an interval of a plan.
+    shifts_starting: dict[str, int] = field(default_factory=dict)
 
     def nested(self) -> Result:
         """Move the values under a PartKey to `states`, `classes` and `channels`."""

@@ -46,6 +46,7 @@ class Planner:
     log: LoggedDays | None = None
     shifts: Sequence[Shift] = ()
     shrinkage: float | None = None
+    other_shifts: float | None = None
 
     def day(self, stretch: Stretch, steady: Sequence[int], workers: Workers) -> StretchPlan:
         """Plan a stretch, or judge its roster. `steady` is `staff`'s answer for each interval."""
@@ -130,7 +131,7 @@ class Planner:
         if self.log:
             judges.append(trials.by_replay)
         short = partial(shortfalls, self.bounds, judges)
-        roster = Roster(trials.stretch, self.shifts, self.shrinkage, short)
+        roster = Roster(trials.stretch, self.shifts, self.shrinkage, short, self.other_shifts)
         hours = {
             "covering_paid_hours": roster.hours(roster.cover(need)),
             "steady_paid_hours": roster.hours(roster.cover(usual)),

@@ -56,6 +56,9 @@ class PlanOptions(Spread, TableOptions, Targets):
             "choose the heads for shifts such as 8h, or 4h+30min+4h with an unpaid break",
         )
     )
+    other_shifts: float | None = option(
+        "--other-shifts SHARE", SHARE, "at most this share of them are not the first one listed"
+    )
 
     def seconds(self, name: str) -> float | None:
         """Give an option's time in seconds. From Python it may still be text, such as "20s"."""
@@ -86,6 +89,8 @@ class PlanOptions(Spread, TableOptions, Targets):
             raise InputError(f"--start is {self.start!r}; it must be empty or running")
         if (error := self.forecast_error) and not LEAST_CV <= error <= 1:
             raise InputError(f"--forecast-error is {error:g}; it must be from 0.1% to 100%")
+        if self.other_shifts is not None and not (self.shifts[1:] and 0 <= self.other_shifts <= 1):
+            raise InputError("--other-shifts is from 0 to 100%, and needs two --shifts or more")
         if self.shifts and self.staff_column:
             raise InputError(
                 "--shifts makes a roster and --staff-column judges one; give one of them"

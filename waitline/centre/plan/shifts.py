@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from math import fsum, gcd, inf
 from typing import Any, NamedTuple
@@ -119,8 +120,13 @@ def _open_hours(stretch: Stretch) -> float:
     return fsum(each.length for each, open_ in zip(stretch.intervals, called) if open_) / 3600
 
 
-def cheapest_cover(placements: Sequence[Placement], need: Sequence[int]) -> tuple[list[int], bool]:
-    """Give the heads on each placement, and whether no cover has fewer paid hours for certain."""
+def cheapest_cover(
+    placements: Sequence[Placement], need: Sequence[int], excess: Sequence[float]
+) -> tuple[list[int], bool]:
+    """Give the heads on each placement, and whether no cover has fewer paid hours for certain.
+
+    If each placement has an `excess`, that of all the heads must come to 0 or less.
+    """
     highspy = solver()
     model, size = highspy.Highs(), len(need)
     paid = [max(1, round(each.shift.paid)) for each in placements]
@@ -129,12 +135,21 @@ def cheapest_cover(placements: Sequence[Placement], need: Sequence[int]) -> tupl
         model.setOptionValue(name, value)
     model.addRows(size, need, [highspy.kHighsInf] * size, 0, [], [], [])
     for column, (each, cost) in enumerate(zip(placements, paid)):
-        count = len(each.works)
-        model.addCol(cost // unit, 0, max(need), count, each.works, [1] * count)
+        count, most = len(each.works), highspy.kHighsInf if excess else max(need)
+        model.addCol(cost // unit, 0, most, count, each.works, [1] * count)
         model.changeColIntegrality(column, highspy.HighsVarType.kInteger)
-    model.run()
-    heads = [round(value) for value in model.getSolution().col_value]
-    return heads, model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    if excess:
+        model.addRow(-highspy.kHighsInf, 0, len(excess), list(range(len(excess))), excess)
+    # A thread's first model fixes its `threads` for all later ones, so ours avoid the caller's.
+    with ThreadPoolExecutor(1) as apart:
+        apart.submit(model.run).result()
+    status, solution = model.getModelStatus(), model.getSolution()
+    if excess and status == highspy.HighsModelStatus.kInfeasible:
+        raise InputError("the first of --shifts cannot cover every interval; raise --other-shifts")
+    if model.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        name = model.modelStatusToString(status)
+        raise InputError(f'HiGHS, which chooses the shifts, found none; its status is "{name}"')
+    return list(map(round, solution.col_value)), status == highspy.HighsModelStatus.kOptimal
 
 
 class Roster:
@@ -146,11 +161,17 @@ class Roster:
         shifts: Sequence[Shift],
         shrinkage: float | None,
         short: Callable[[Staff], Iterator[int]],
+        other_shifts: float | None = None,
     ) -> None:
         """`short` yields the intervals in which some staff misses a target."""
         self.placements: list[Placement] = [
             each for shift in shifts for each in placements_of(stretch, shift)
         ]
+        # What a head adds to the other shifts beyond their share. A day may have only others.
+        others = [each.shift != shifts[0] for each in self.placements]
+        self.excess = [x - other_shifts for x in others if other_shifts is not None]
+        if all(others):
+            self.excess = []
         self.covered = {index for each in self.placements for index in each.works}
         self.intervals, self.shrinkage, self.short = stretch.intervals, shrinkage, short
         self.proved = True  # that each cover is the cheapest
@@ -174,7 +195,7 @@ class Roster:
     def cover(self, need: Staff) -> list[int]:
         """Give the cheapest heads that keep so many channels open, where any shift can."""
         wanted = [scheduled(x, self.shrinkage) * (i in self.covered) for i, x in enumerate(need)]
-        heads, proved = cheapest_cover(self.placements, wanted)
+        heads, proved = cheapest_cover(self.placements, wanted, self.excess)
         self.proved &= proved
         return heads
 
@@ -221,7 +242,8 @@ class Roster:
                 fewer = [count - (i == column) for i, count in enumerate(heads)]
                 channels = self.channels(fewer)
                 too_few = any(have < floor for have, floor in zip(channels, least))
-                if too_few or next(self.short(channels), None) is not None:
+                beyond_share = fsum(x * count for x, count in zip(self.excess, fewer)) > 1e-9
+                if too_few or beyond_share or next(self.short(channels), None) is not None:
                     break
                 heads = fewer
         return heads

@@ -60,6 +60,7 @@ def plan(
     start: str | None = None,
     forecast_error: float | None = None,
     shifts: Sequence[str] = (),
+    other_shifts: float | None = None,
     **reading: Any,
 ) -> Result:
     """Staff each interval of a forecast, or of a log's average day; or judge a roster.
@@ -113,7 +114,7 @@ def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
     if seconds_plain > WORTH_COMPILING and not os.environ.get("WAITLINE_NO_NUMBA"):
         rules = replace(rules, compiled=True)
     confirm = not rules.by_formula or customers <= CONFIRMING
-    planner = Planner(bounds, rules, confirm, log, offered, options.shrinkage)
+    planner = Planner(bounds, rules, confirm, log, offered, options.shrinkage, options.other_shifts)
     only_judged = options.staff_column and not targets
     steady = {} if only_judged else _steady_servers(intervals, targets, rules, workers)
     tasks = [partial(planner.day, x, [steady.get(i, 0) for i in x.intervals]) for x in stretches]
@@ -130,6 +131,7 @@ def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
         "shrinkage": options.shrinkage,
         "forecast_error": options.forecast_error,
         "shifts": [each.name for each in offered] or None,
+        "other_shifts": options.other_shifts,
         "seed": options.seed,
     }
     shown = {name: x for name, x in chosen.items() if x not in (None, "exponential")}

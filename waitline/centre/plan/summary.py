@@ -59,6 +59,8 @@ def sum_up(
         if planner.bounds and not planner.log and planner.falls_behind(stretch, steady):
             whole.notes.append(f"On the steady-state staff {BEHIND}")
     if planner.shifts:
+        for result in results:
+            result.shifts_starting = {shift.name: 0 for shift in planner.shifts}
         _add_shifts(whole, intervals, [planned for _, planned in found])
 
 
@@ -81,6 +83,8 @@ def _add_shifts(
 ) -> None:
     """List the shifts in order of their start, and add up their hours."""
     rows = sorted((row for planned in found for row in planned.shifts), key=lambda x: x["place"])
+    for row in rows:
+        whole.intervals[row["place"]].shifts_starting[row["shift"]] = row["heads"]
     whole.shifts = [{"start": intervals[row.pop("place")].start, **row} for row in rows]
     for key in found[0].hours:
         whole.totals[key] = fsum(planned.hours[key] for planned in found)

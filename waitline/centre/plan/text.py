@@ -83,11 +83,23 @@ def _shifts(whole: Result) -> Parts:
     """Give the table of shifts: the heads that start each kind at each time."""
     if not whole.shifts:
         return []
-    rows: dict[str, Cells] = {}
-    for each in whole.shifts:
-        cells = rows.setdefault(each["start"], {("", name): "-" for name in whole.inputs["shifts"]})
-        cells["", each["shift"]] = str(each["heads"])
-    return [["Heads that start each shift:", *_by_day(list(rows.items()))]]
+    rows = [
+        (
+            each.inputs["start"],
+            {("", name): str(x or "-") for name, x in each.shifts_starting.items()},
+        )
+        for each in whole.intervals
+        if any(each.shifts_starting.values())
+    ]
+    title = (
+        "Shifts that start at each time:" if _has_days(whole) else "Heads that start each shift:"
+    )
+    return [[title, *_by_day(rows)]]
+
+
+def _has_days(whole: Result) -> bool:
+    """Say whether a plan has several days, so that one person may work several of its shifts."""
+    return len({each.inputs["start"].rpartition(" ")[0] for each in whole.intervals}) > 1
 
 
 def _totals(whole: Result) -> list[str]:
@@ -112,9 +124,10 @@ def _totals(whole: Result) -> list[str]:
             met = verdict(f"{prefix}missed") if prefix or not whole.shifts else ""
             lines += _line(name, f"{hours:,.6g} agent-hours ({count:,} agent-intervals){met}")
     if whole.shifts:
+        heads = f"{totals['heads']:,} {'shifts' if _has_days(whole) else 'heads'}"
         lines += _line(
             "The shifts",
-            f"{totals['paid_hours']:,.6g} paid hours ({totals['heads']:,} heads){verdict('missed')}"
+            f"{totals['paid_hours']:,.6g} paid hours ({heads}){verdict('missed')}"
             f". Merely covering the plan would take {totals['covering_paid_hours']:,.6g}, and "
             f"covering the steady state {totals['steady_paid_hours']:,.6g}",
         )

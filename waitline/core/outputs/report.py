@@ -37,6 +37,7 @@ INPUTS = {
     "shrinkage": ("shrinkage", "share of paid time not at a channel"),
     "forecast_error": ("forecast error", "CV of the factor on each day's calls"),
     "shifts": ("shifts", "on offer; a middle part is an unpaid break"),
+    "other_shifts": ("other shifts", "the largest share that are not the first one"),
     "unit": ("unit", "the period: every time and rate is in this unit"),
     "length": ("length", "bits in a packet, on average"),
     "link_rate": ("link rate", "bits per second"),

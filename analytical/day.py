@@ -17,6 +17,7 @@ from .stage import FINE, PRECISE, ROUGH, SKETCH, DayModel, Staff, Stage, State
 __all__ = ["FINE", "PRECISE", "ROUGH", "SKETCH", "Day", "Stage"]
 
 MOST_LAPS = 30  # a line that has not settled after so many is reported as it then stands
+SETTLED = 1e-5  # if the last of those laps moves it less than this, that is no matter
 FORGOTTEN = 5e-3  # two distributions this close are alike to any simulation
 
 
@@ -27,6 +28,7 @@ class Day(DayModel):
         """Begin with nothing solved."""
         super().__post_init__()
         self.kept = 1  # solutions of each interval. A search gains by two, or more
+        self.unsettled: set[tuple[int, ...]] = set()  # staffings for which the laps ran out
         self._solved: list[list[Stage]] = [[] for _ in self.lengths]  # the last used first
         self._lead: Stage | None = None
 
@@ -76,12 +78,16 @@ class Day(DayModel):
 
     def lead_in(self, staff: Staff) -> Stage | None:
         """Give what comes before the first interval: in a running day, the last one."""
+        stage = earlier = None
         for _ in range(MOST_LAPS if self.running else 0):
             stage = earlier = self._lead
             for servers in staff:
                 stage = self.stage(stage, servers)
             if stage is earlier:
                 break
+        self.unsettled.discard(tuple(staff))
+        if stage and earlier and self._distance(stage.end, earlier.end) > SETTLED:
+            self.unsettled.add(tuple(staff))
         return self._lead
 
     def forget(self) -> None:

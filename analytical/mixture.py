@@ -17,7 +17,10 @@ MOST_HALVINGS = 5
 # A mixture is more variable than one rate, so waits are up to about this much longer for each unit
 # by which the logarithm of the mean has changed. The other measures err by a part of that.
 MARGIN = 0.16
-PARTS = {"W": 0.1, "rho": 0.06, "Pwait": 0.25}
+PARTS = {"W": 0.1, "rho": 0.06, "Pwait": 0.25, "service_level": 0.25}
+# By chance, long calls may hold far more than their share of the channels. Waits are longer for it
+# by up to this times the unevenness, over the root of the channels, counted up to so many.
+HELD, MANY_CHANNELS = 5.0, 40
 RARE = 1e-4  # days that are this much less likely than the usual one are left out
 
 
@@ -27,14 +30,36 @@ def service_rates(intervals: Sequence[Demand], running: bool) -> list[list[Piece
     A service has the mean of the interval in which it began. These rates are those of the mixture
     that ample staff would have, which will do where no interval has to be cut.
     """
-    under_way: UnderWay = {}
-    for length, rate, mean in intervals if running else ():
-        under_way = _follow(under_way, length, rate, mean)[0]
+    starts = _starts(intervals, running)
+    return [_pieces(start, *each, MOST_HALVINGS) for start, each in zip(starts, intervals)]
+
+
+def _starts(intervals: Sequence[Demand], running: bool) -> list[UnderWay]:
+    """Give the services that ample staff would have under way as each interval begins."""
+    found: list[UnderWay] = [{}]
+    for each in [*intervals] * (2 if running else 1):
+        found.append(_follow(found[-1], *each)[0])
+    return found[-1 - len(intervals) : -1]
+
+
+def unevenness(intervals: Sequence[Demand], running: bool) -> list[float]:
+    """Say how unlike the services under way get, in each interval or the one before: 0 to 1.
+
+    It is 1 less the harmonic mean of their mean times over the plain mean. Long calls keep it up
+    for as long as they last, which may be many intervals after the handle time fell.
+    """
     found = []
-    for length, rate, mean in intervals:
-        found.append(_pieces(under_way, length, rate, mean, MOST_HALVINGS))
-        under_way = _follow(under_way, length, rate, mean)[0]
-    return found
+    for under_way, (length, rate, mean) in zip(_starts(intervals, running), intervals):
+        most = 0.0
+        for part in (1 / 64, 1 / 16, 1 / 4, 1 / 2, 1):
+            now = _follow(under_way, part * length, rate, mean)[0]
+            if len(now) > 1:
+                times, rates = (
+                    fsum(n * each**power for each, n in now.items()) for power in (1, -1)
+                )
+                most = max(most, 1 - fsum(now.values()) ** 2 / (times * rates))
+        found.append(most)
+    return [max(own, found[i - 1] if i or running else 0.0) for i, own in enumerate(found)]
 
 
 def margins(intervals: Sequence[Demand], running: bool, within: float) -> list[float]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from . import mixture
 from .evolution import ChainRates, Chances, Evolution, Solver, Step, mixed
 from .line_ahead import Leg, started_within, waiting_to_come, window_of
-from .mixture import PARTS, Demand, Piece, UnderWay, aged, filled, mean_rate
+from .mixture import HELD, MANY_CHANNELS, PARTS, Demand, Piece, UnderWay, aged, filled, mean_rate
 from .stepping import step_on
 
 # Gauss and Legendre's three points on 0..1, each with its weight.
@@ -59,6 +59,7 @@ class DayModel:
         self.pieces = mixture.service_rates(intervals, self.running)
         self.swings = any(pieces[1:] for pieces in self.pieces)
         self.margins = mixture.margins(intervals, self.running, self.within or 0.0)
+        self.uneven = mixture.unevenness(intervals, self.running)
         self.quit_rate = 1 / self.patience if self.patience else 0.0
         peak = max(rate * mean for _, rate, mean in intervals)
         self.factors, self.weights = mixture.day_factors(self.forecast_error, peak)
@@ -93,7 +94,8 @@ class Stage:
     def __init__(self, day: DayModel, index: int, servers: int, start: State) -> None:
         """Follow the number present through the interval."""
         self.day, self.index, self.servers, self.start = day, index, servers, start
-        self.margin = day.margins[index] if day.swings else 0.0
+        self.held = HELD * day.uneven[index] / sqrt(min(max(1, servers), MANY_CHANNELS))
+        self.margin = max(self.held, day.margins[index]) if day.swings else 0.0
         self.before: Stage | None = None
         self.length, self.rate = day.lengths[index], day.rates[index]
         self.early: list[tuple[float, Chances]] = []  # the time left, and what arrivals find
@@ -234,9 +236,15 @@ class Stage:
             wait = self._safe("Wq", max(0.0, total) / (self.rate * self.length))
             measures.update(self.day.with_wait(wait, self._safe("W", self._mean_service())))
         if self.day.within is not None and (only is None or "service_level" in only):
-            on_time = self.service_level(staff)
-            measures["service_level"] = max(0.0, on_time - self.margin * min(on_time, 1 - on_time))
+            measures["service_level"] = 1 - self._safe_late(1 - self.service_level(staff))
         return measures
+
+    def _safe_late(self, late: float) -> float:
+        """Raise the share that is late. Longer waits raise a small share most, in proportion."""
+        if not self.day.swings:
+            return late
+        stretched: float = late ** (1 / (1 + self.held * PARTS["service_level"]))
+        return max(stretched, late + self.day.margins[self.index] * min(late, 1 - late))
 
     def _safe(self, key: str, value: float) -> float:
         """Raise a measure by its margin, which is 0 unless the handle time swings."""

@@ -4,7 +4,8 @@ Over a step h the distribution is multiplied by exp(Q h). That is replaced by a 
 of order 15, which takes four tridiagonal solves however many events the step holds.
 Uniformization needs a pass for each event, and a large centre has thousands in a half hour.
 
-This is plain Python that numba may compile, so it calls nothing in another file.
+This is plain Python that numba may compile, so it calls nothing in another file. In the loops a
+complex number stands first, since Python would otherwise try the float's arithmetic and fail.
 """
 
 from __future__ import annotations
@@ -77,8 +78,8 @@ def factorise(pole: complex, up: float, downs: list[float]) -> tuple[list[comple
     ratios = []
     ratio, shifted = 0j, pole + up
     for down, above in zip(downs, downs[1:]):
-        pivot = 1 / (shifted + down - up * ratio)
-        ratio = above * pivot
+        pivot = (1 + 0j) / (shifted + down - ratio * up)
+        ratio = pivot * above
         pivots.append(pivot)
         ratios.append(ratio)
     pivots.append(1 / (pole + downs[-1] - up * ratio))  # nobody arrives in the last state
@@ -93,7 +94,7 @@ def solve(
     values = []
     value = 0j
     for chance, pivot in zip(start, pivots):
-        value = (up * value + chance) * pivot
+        value = (value * up + chance) * pivot
         values.append(value)
     solved = []
     value = 0j

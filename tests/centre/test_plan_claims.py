@@ -74,6 +74,28 @@ def test_swinging_handle_times_truly_meet_the_target(forecast_file):
         assert each.analytical["service_level"] > value - 0.06  # and the margin is no large one
 
 
+@pytest.mark.parametrize(
+    ("calls", "minutes", "days"),
+    [([20] * 7, [24] * 3 + [2] * 4, 6000), ([10] * 7, [40] * 2 + [2] * 5, 10_000)],
+)
+def test_long_calls_that_outlast_a_swing_are_allowed_for(calls, minutes, days, forecast_file):
+    result = plan(forecast_file(calls, minutes, step=15), **GOAL)
+    case = centre.Case(8 * 3600, 900, calls, [60 * x for x in minutes], {})
+    found = centre.simulate(case, staff_of(result), days, seed=1)
+    for each, true in zip(result.intervals, found):
+        level, wait = true["service_level"], true["Wq"]
+        assert 0.8 <= each.analytical["service_level"] <= level.value + 3 * level.error
+        assert 60 * each.analytical["Wq"] >= wait.value - 3 * wait.error
+
+
+@pytest.mark.parametrize(("calls", "noted"), [(5, False), (7.15, True)])
+def test_a_line_that_has_not_settled_is_noted(calls, noted, forecast_file):
+    path = roster(forecast_file([calls] * 2, 100, step=720, opens=0), [1, 1])  # 7.2 would fill one
+    result, steady = plan(path, staff_column="Agents"), calls / (7.2 - calls)
+    assert ("had not settled" in " ".join(result.notes)) == noted
+    assert (result.intervals[0].analytical["L"] != pytest.approx(steady, rel=1e-5)) == noted
+
+
 def test_rows_with_no_calls_at_the_end_change_nothing(forecast_file):
     plain, padded = (plan(forecast_file(x, 20), **GOAL) for x in ([20, 50], [20, 50, 0, 0]))
     assert padded.intervals[:2] == plain.intervals

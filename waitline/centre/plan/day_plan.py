@@ -34,6 +34,7 @@ class StretchPlan(NamedTuple):
     shifts: list[dict[str, Any]]
     hours: dict[str, float]  # paid: for those shifts, and for covering the two staffings
     proved: bool  # that the covers are the cheapest
+    settled: bool = True  # that a running day's end came to match its start
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ class Planner:
                 planned, staff = self._in_shifts(trials, results, staff, usual, progress)
         self._measure(trials, results, staff, usual)
         trials.fine.forget()
-        return planned._replace(stressed=self._stressed(trials, staff))
+        settled = tuple(staff) not in trials.fine.unsettled
+        return planned._replace(stressed=self._stressed(trials, staff), settled=settled)
 
     def falls_behind(self, stretch: Stretch, staff: Sequence[int]) -> bool:
         """Say whether a running line would grow over days one deviation busier than forecast.

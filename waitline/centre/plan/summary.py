@@ -18,6 +18,10 @@ from .stretches import Stretch
 TIMES = ("W", "Wq")
 SECTIONS = ("analytical", "simulated", "steady", "replayed")
 BEHIND = "the line could grow from day to day; the figures for that are of an empty start."
+UNSETTLED = (
+    "The line had not settled after many repeats of the file, so in the long run the waits are "
+    "longer than shown, and a target shown as met may be missed. The staff barely keeps up."
+)
 CROWDED = 0.9  # an occupancy that people do not keep up, and that leaves no room for error
 
 
@@ -53,7 +57,9 @@ def sum_up(
         busy = fsum(own.get("rho", 0) * servers * each.length for own, servers, each in rows)
         whole.totals["stressed"]["rho"] = busy / hours
     steady = [result.steady_servers or 0 for result in results]
-    for stretch, _ in found:
+    for stretch, planned in found:
+        if not planned.settled:
+            whole.notes.append(UNSETTLED)
         if planner.falls_behind(stretch.busier(STRESS), staff):
             whole.notes.append(f"With 5% more calls {BEHIND}")
         if planner.bounds and not planner.log and planner.falls_behind(stretch, steady):
@@ -207,7 +213,8 @@ def _on_method(whole: Result, planner: Planner) -> list[str]:
     elif whole.approximation:
         notes.append(
             "The handle time varies, so the analytical values are an approximation. It follows "
-            "the mixture of calls in progress, and leans to the safe side."
+            "the mixture of calls in progress. After a swing it raises the waits by a margin, so "
+            "the simulated values may be the closer ones."
         )
     if not planner.confirm:
         notes.append(

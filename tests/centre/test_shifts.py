@@ -175,3 +175,21 @@ def test_several_days_have_shifts_and_not_heads(forecast_file, cli):
     path = forecast_file([0, 90, 90, 0, 0, 0] * 2, step=240, opens=0)
     text = words(cli("plan", path, TARGET, "--shifts 8h").out)
     assert "Shifts that start" in text and " shifts), and every" in text and "heads)" not in text
+
+
+def test_the_other_days_make_up_for_one_too_short_for_the_first_shift(forecast_file):
+    path = forecast_file([0, 0, 2000, 600, 0, 0] * 2 + [0, 0, 100], step=240, opens=0)
+    for share in (0.1, 0.3, 0.58):
+        result = plan(path, shifts=["8h", "4h"], other_shifts=share, **GOAL)
+        others = sum(row["heads"] for row in result.shifts if row["shift"] == "4h")
+        assert 0 < others <= share * result.totals["heads"]
+    with pytest.raises(ValueError, match="on days too short for 8h"):
+        plan(path, shifts=["8h", "4h"], other_shifts=0, **GOAL)
+
+
+def test_a_stray_call_is_named_and_shifts_fit_hours_that_cut_intervals(forecast_file, refusal):
+    path = forecast_file([60] * 4 + [0] * 10 + [1], step=60)
+    assert '--open "Mon 08:00-12:00"' in refusal("plan", path, TARGET, "--shifts 3h")
+    result = plan(path, shifts=["1h+1h+90min"], open="Mon 08:30-09:30 10:30-12:00", **GOAL)
+    heads = at_work(result, {"1h+1h+90min": (0, 1, 4, 5, 6)}, 0.5)
+    assert list(map(bool, heads)) == [True, True, False, False, True, True, True]

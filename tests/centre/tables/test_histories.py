@@ -1,6 +1,8 @@
 """What `plan` makes of a centre's history: dates, averages, queues, totals and blanks."""
 
 import json
+import random
+from datetime import date, timedelta
 
 import pytest
 
@@ -205,3 +207,118 @@ def test_a_service_across_a_change_of_clocks_is_the_time_that_passed(plan):
 2024-03-31T01:55+01:00,2024-03-31T01:58+01:00,2024-03-31T03:02+02:00
 """
     assert intervals(plan(text)) == [("01:30", 3, 240)]
+
+
+def hourly(days, hours=range(24)):
+    """Write ten calls an hour, from Monday 18 March 2024."""
+    rows = (f"2024-03-{18 + day} {hour:02}:00,10,60\n" for day in days for hour in hours)
+    return "time,calls,aht (s)\n" + "".join(rows)
+
+
+def called(ran):
+    inputs = [entry["inputs"] for entry in report(ran)["results"]]
+    return {x["start"].removeprefix("2024-03-"): x["calls"] for x in inputs if x["calls"]}
+
+
+@pytest.mark.parametrize(
+    ("options", "starts"),
+    [
+        ('"mon-tue 8:00-9:00" "Thu,Sat 23:00-23:59"', "18 08:00,19 08:00,21 23:00,23 23:00"),
+        ('"Sun-Mon 23:00-01:00"', "18 00:00,18 23:00,19 00:00,24 23:00"),
+        ('"Wed 08:00-09:00, 11:00-12:00; Fri 09:00-10:00"', "20 08:00,20 11:00,22 09:00"),
+        ("09:00-11:00 --average day", "09:00,10:00"),
+        ('"Fri 23:00-01:00" --average week', "Fri 23:00,Sat 00:00"),
+    ],
+)
+def test_open_keeps_its_hours(plan, options, starts):
+    ran = plan(hourly(range(7)), f"--open {options}")
+    assert called(ran) == dict.fromkeys(starts.split(","), 10)
+
+
+def test_open_counts_the_rest_and_splits_what_it_cuts(plan):
+    ran = plan(hourly([0]), "--open 08:30-10:00")
+    assert called(ran) == {"18 08:30": 10, "18 09:00": 5, "18 09:30": 5}
+    assert "220 of the 240 calls lie outside --open" in report(ran)["notes"][0]
+
+
+def test_open_goes_by_named_weekdays_and_closes_a_gap(plan):
+    rows = (f"{day},{hour}:00,{hour},60\n" for day in ("Wed", "Fri") for hour in (9, 10, 11, 13))
+    ran = plan("day,time,calls,aht (s)\n" + "".join(rows), '--open "Fri 10:00-12:00 13:00-14:00"')
+    assert [x["inputs"]["calls"] for x in report(ran)["results"]] == [10, 11, 0, 13]
+
+
+@pytest.mark.parametrize(
+    ("hours", "cause"),
+    [
+        ('"Mon-Fri 09:00-10:00"', "the rows have no weekdays"),
+        ("Mon-Fri 09:00-10:00", "in double quotes"),
+        ('"Weekdays 09:00-10:00"', "in double quotes"),
+        ("9-5", "in double quotes"),
+        ("09:00-25:00", "in double quotes"),
+        ("11:00-12:00", "none of the 12 calls"),
+    ],
+)
+def test_hours_that_cannot_be_used(plan, hours, cause):
+    assert cause in plan("time,calls,aht (s)\n9:00,5,60\n9:30,7,60\n", f"--open {hours}").err
+
+
+def test_stray_calls_are_met_with_the_usual_hours(plan):
+    text = hourly(range(5), range(8, 17)) + "2024-03-23 09:00,10,60\n"
+    assert not plan(text).err
+    text += "2024-03-24 07:00,1,60\n"
+    (option,) = tries(plan(text))
+    assert option == '--open "Mon-Fri 08:00-17:00" "Sat 09:00-10:00"'
+    assert sum(called(plan(text, option)).values()) == 460
+    assert not plan(hourly(range(7)).replace("03:00,10", "03:00,1")).err  # a quiet night
+
+
+def test_a_log_has_opening_hours_too(plan):
+    rows = (f"2024-03-{day} 09:{m:02}:07,60\n" for day in (20, 21, 22) for m in range(60))
+    text = "arrival,service (s)\n" + "".join(rows) + "2024-03-24 03:11:40,900\n"
+    assert tries(plan(text)) == ['--open "Wed-Fri 09:00-10:00"']
+    ran = plan(text, '--open "Thu-Fri 09:15-10:00"')
+    assert intervals(ran) == [(start, 15, 60) for start in ("09:15", "09:30", "09:45")]
+    assert "91 of the 181 calls lie outside --open" in report(ran)["notes"][0]
+
+
+def history(layout, calls):
+    """Write each date's calls, half at 9:00 and half at 10:00."""
+    if layout == "grid":
+        halves = ",".join(str(x // 2) for x in calls.values())
+        return f"time,{','.join(map(str, calls))}\n9:00,{halves}\n10:00,{halves}\n"
+    rows = (layout.format(day, hour, x // 2) for day, x in calls.items() for hour in (9, 10))
+    return "date," + "time," * (",{1}" in layout) + "calls\n" + "\n".join(rows)
+
+
+@pytest.mark.parametrize("average", ["day", "week"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "grid",
+        "{0},{1}:00,{2}",
+        "{0.year}-{0.month}-{0.day} {1}:00,{2}",
+        '"{0:%b %d, %Y}",{1}:00,{2}',
+    ],
+)
+def test_a_holiday_is_named_with_the_option_that_leaves_it_out(plan, layout, average):
+    mondays = [52, 500, 1200, 700, 900, 800]
+    calls = {date(2024, 4, 1) + timedelta(7 * week): x for week, x in enumerate(mondays)}
+    text, options = history(layout, calls), f"--mean-service 1min --average {average}"
+    ran = plan(text, options)
+    assert "1 date(s)" in ran.err and "Mon 2024-04-01 has 52 calls against 750" in ran.err
+    again = plan(text, f"{options} {tries(ran)[0]}")
+    assert sum(called(again).values()) == 820 and not again.err
+
+
+@pytest.mark.parametrize(("days", "cv"), [(14, 0.15), (28, 0.2), (730, 0.3)])
+def test_ordinary_scatter_and_quiet_weekends_name_no_date(plan, days, cv):
+    draw, dates = random.Random(1), [date(2024, 4, 1) + timedelta(x) for x in range(days)]
+    calls = {x: round((800 if x.weekday() < 5 else 90) * draw.lognormvariate(0, cv)) for x in dates}
+    ran = plan(history("{0},{1}:00,{2}", calls), "--mean-service 1min --average day")
+    assert (ran.code, ran.err) == (0, "")
+
+
+@pytest.mark.parametrize("options", ["15min", "15min --average day", "1h --open 09:00-09:30"])
+def test_a_step_unlike_the_rows_says_how_far_apart_they_are(plan, options):
+    said = plan(DAYS, f"--step {options}").err
+    assert "the rows are 30 minutes apart" in said and "--skip-bad-rows" not in said

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from waitline.centre.tables.forecast import clock_time, forecast_of
+from waitline.centre.tables.forecast import forecast_of
 from waitline.centre.tables.forms.clocks import offsets_of
 from waitline.centre.tables.forms.dates import day_of
 from waitline.centre.tables.forms.form import Memo
@@ -16,6 +16,7 @@ from waitline.centre.tables.mapping.days import across_days, date_column
 from waitline.centre.tables.mapping.intervals import is_forecast
 from waitline.centre.tables.mapping.points import point_field
 from waitline.centre.tables.mapping.volumes import decide
+from waitline.centre.tables.open_hours import clock_time
 from waitline.centre.tables.profile import TableContext
 from waitline.centre.tables.source.table import CHUNK, Table
 

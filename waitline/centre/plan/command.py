@@ -43,5 +43,5 @@ COMMAND = Command(
     adapter,
     positionals="FILE",
     main="--service-level --within --max-wait --patience --mean-service --shrinkage --average "
-    "--shifts --forecast-error --dry-run --format --plot",
+    "--open --shifts --forecast-error --dry-run --format --plot",
 )

@@ -6,14 +6,16 @@ import math
 from array import array
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 from statistics import fmean, variance
 
 from simulation import day as simulation
 from simulation.customers import Customer
 from simulation.fast.days import in_rows
 from waitline.centre.replay.opening_hours import ticks_per_second
-from waitline.centre.tables.forecast import ForecastInterval, clock_time, day_to_day
+from waitline.centre.tables.forecast import ForecastInterval, day_to_day
 from waitline.centre.tables.log import Log
+from waitline.centre.tables.open_hours import OpenHours, calls_outside, clock_time, stray_calls
 from waitline.core.errors import InputError
 from waitline.core.inputs.units import DAY
 
@@ -23,7 +25,7 @@ from .days_tried import Rules, pooled
 class LoggedDays:
     """A log cut into days and steps. A day begins after the longest time with no arrivals."""
 
-    def __init__(self, log: Log, step: float) -> None:
+    def __init__(self, log: Log, step: float, opening: Sequence[str] = ()) -> None:
         """Find the open hours, and count each day's arrivals in each step of them."""
         second, per_day = ticks_per_second(log), round(DAY / step)
         if not second:
@@ -31,7 +33,19 @@ class LoggedDays:
         if not (per_day and math.isclose(per_day * step, DAY)):
             raise InputError("--step must divide a day evenly, as 15min, 30min and 1h do")
         times = [time / second + (log.opening or 0.0) for time in log.arrivals]
-        slots = [int(time / step + 1e-9) for time in times]
+        services, dated = list(log.services), log.first_date is not None
+        monday = (1 - (log.first_date or 1)) % 7 * DAY  # its midnight, on the clock of those times
+        if opening:
+            if log.opening is None:
+                raise InputError("--open needs times of day, and the log has none")
+            hours = OpenHours(opening, dated)
+            step = math.gcd(round(step), *hours.edges)  # so that no interval is partly open
+            inside = [time + 1e-6 - monday in hours for time in times]
+            log.notes.append(calls_outside(sum(inside), len(times)))
+            times, services = list(compress(times, inside)), list(compress(services, inside))
+        slots, per_day = [int(time / step + 1e-9) for time in times], round(DAY / step)
+        weekly = ((slot * step - monday, step, calls) for slot, calls in Counter(slots).items())
+        self.strays = [] if opening or log.opening is None else stray_calls(weekly, dated)
         used = sorted({slot % per_day for slot in slots})
         closed, self.opens = max(
             ((b - a) % per_day or per_day, b) for a, b in zip([used[-1], *used], used)
@@ -39,14 +53,14 @@ class LoggedDays:
         self.opens = self.opens if closed > 1 else 0
         self.step, self.size = step, per_day - closed + 1
         self.days: dict[int, list[tuple[float, float, int]]] = {}  # arrival, service and interval
-        for time, service, slot in zip(times, log.services, slots):
+        for time, service, slot in zip(times, services, slots):
             day, index = divmod(slot - self.opens, per_day)
             begins = (day * per_day + self.opens) * step
             self.days.setdefault(day, []).append(
                 (max(index * step, time - begins), service / second, index)
             )
         self.counts = [Counter(index for *_, index in day) for day in self.days.values()]
-        self.mean_service = math.fsum(log.services) / second / len(times)
+        self.mean_service = math.fsum(services) / second / len(times)
         if not self.mean_service:
             raise InputError("every service in the log has zero length")
 

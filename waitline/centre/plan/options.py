@@ -37,6 +37,9 @@ class PlanOptions(Spread, TableOptions, Targets):
     average: str | None = option(
         "--average day|week", choice("day", "week"), "plan the mean over the dates kept"
     )
+    open: tuple[str, ...] = listed(
+        option("--open HOURS", str, 'plan only these, as in "Mon-Fri 08:00-17:00" or 22:00-06:00')
+    )
     staff_column: str | None = option(
         "--staff-column NAME", str, "judge this roster, and make none"
     )

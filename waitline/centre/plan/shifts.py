@@ -88,7 +88,9 @@ def placements_of(stretch: Stretch, shift: Shift) -> list[Placement]:
     return found
 
 
-def check_shifts(stretches: Sequence[Stretch], shifts: Sequence[Shift]) -> None:
+def check_shifts(
+    stretches: Sequence[Stretch], shifts: Sequence[Shift], strays: Sequence[str]
+) -> None:
     """Refuse a shift that fits nowhere, and shifts that leave some calls with nobody."""
     solver()
     placed = {shift: [placements_of(each, shift) for each in stretches] for shift in shifts}
@@ -98,10 +100,11 @@ def check_shifts(stretches: Sequence[Stretch], shifts: Sequence[Shift]) -> None:
         covered = {i for shift in shifts for each in placed[shift][number] for i in each.works}
         for index, interval in enumerate(stretch.intervals):
             if interval.calls and index not in covered:
+                cure = "Add a shorter one to --shifts, or one with its break elsewhere"
                 raise InputError(
                     f"no shift on offer can be at work at {interval.start}, within the "
-                    f"{_open_hours(stretch):g} hours that are open then; add a shorter one to "
-                    "--shifts, or one with its break elsewhere"
+                    f"{_open_hours(stretch):g} hours that are open then. "
+                    + (strays[0] if strays else cure)
                 )
 
 

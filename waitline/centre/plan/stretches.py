@@ -7,7 +7,8 @@ from itertools import accumulate, groupby, takewhile
 from math import fsum
 from typing import NamedTuple
 
-from waitline.centre.tables.forecast import ForecastInterval, is_night
+from waitline.centre.tables.forecast import ForecastInterval
+from waitline.centre.tables.open_hours import is_night
 from waitline.core.inputs.units import DAY
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -25,7 +26,7 @@ from waitline.core.limits import AGENT_INTERVALS, AGENTS, CALLS, INTERVALS
 from waitline.core.parallel.workers import WORTH_SPREADING, Workers
 from waitline.core.result import Result
 
-from .day_plan import CONFIRMING, Planner
+from .day_plan import CONFIRMING, Planner, StretchPlan
 from .days_tried import Rules, days_to_simulate
 from .logged_days import LoggedDays
 from .options import PlanOptions
@@ -66,13 +67,15 @@ def plan(
     """Staff each interval of a forecast, or of a log's average day; or judge a roster.
 
     The result has `intervals` and `totals`. A time is text with its unit, such as "20s", or a
-    number in `unit`. That is among `reading`: the options of `replay`, such as `date_order`.
+    number in `unit`. That is among `reading`: the options of `replay`, such as `date_order`,
+    and `average` and `open`, such as "Mon-Fri 08:00-17:00" or a list of them.
     A `dry_run` only reads the file. With `shifts`, such as ["8h", "4h"], it has `shifts` too.
     """
     named = {name: x for name, x in locals().items() if name in PlanOptions.specs()}
     Hints(**reading)  # raises TypeError for a keyword that is no option
     options = PlanOptions(**named, **reading)
     options.shifts = (shifts,) if isinstance(shifts, str) else tuple(shifts)
+    options.open = (options.open,) if isinstance(options.open, str) else tuple(options.open or ())
     return make_plan(str(path), options, workers or Workers())
 
 
@@ -104,7 +107,7 @@ def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
     stretches = _open_stretches(days, period, options.start, rules, bool(log), whole)
     offered = list({each.parts: each for each in offered}.values())
     if offered:
-        check_shifts(stretches, offered)
+        check_shifts(stretches, offered, forecast.strays)
     bounds = {TARGETS[name]: x for name, x in targets.items()}
     customers = math.fsum(
         days_to_simulate(each.intervals) * math.fsum(x.calls for x in each.intervals)
@@ -117,8 +120,14 @@ def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
     planner = Planner(bounds, rules, confirm, log, offered, options.shrinkage, options.other_shifts)
     only_judged = options.staff_column and not targets
     steady = {} if only_judged else _steady_servers(intervals, targets, rules, workers)
-    tasks = [partial(planner.day, x, [steady.get(i, 0) for i in x.intervals]) for x in stretches]
-    found = workers.map(tasks, WORTH_SPREADING * seconds_plain / WORTH_PROCESSES, "events")
+    while True:
+        tasks = [
+            partial(planner.day, x, [steady.get(i, 0) for i in x.intervals]) for x in stretches
+        ]
+        found = workers.map(tasks, WORTH_SPREADING * seconds_plain / WORTH_PROCESSES, "events")
+        if (share := _tighter_share(found, planner, options.other_shifts)) is None:
+            break
+        planner = replace(planner, other_shifts=share)
     sum_up(whole, intervals, list(zip(stretches, found)), planner)
     if (spread := log.day_to_day() if log else forecast.day_to_day) is not None:
         whole.totals["day_to_day"] = spread
@@ -137,6 +146,22 @@ def make_plan(path: str, options: PlanOptions, workers: Workers) -> Result:
     shown = {name: x for name, x in chosen.items() if x not in (None, "exponential")}
     put_in_unit(whole, intervals, shown, unit)
     return whole
+
+
+def _tighter_share(found: list[StretchPlan], planner: Planner, most: float | None) -> float | None:
+    """Give the share of other shifts that makes up for days too short for the first, if need be."""
+    heads = Counter(row["shift"] for x in found for row in x.shifts for _ in range(row["heads"]))
+    if most is None or not heads:
+        return None
+    excess = 1 - heads[planner.shifts[0].name] / sum(heads.values()) - most
+    if excess < 1e-9:
+        return None
+    if not planner.other_shifts:
+        raise InputError(
+            f"on days too short for {planner.shifts[0].name} all shifts are others, and those are "
+            f"{most + excess:.1%} of the shifts; raise --other-shifts"
+        )
+    return max(0.0, planner.other_shifts - excess - 0.01)  # a point more, so that few tries do
 
 
 def _open_stretches(
@@ -211,9 +236,10 @@ def _read(table: Table, hints: Hints) -> _Demand:
     if hints.average == "week":
         raise InputError("a log is planned for its average day; --average week needs a forecast")
     log = log_of(context, own_clock=True)
-    days = LoggedDays(log, hints.step or USUAL_STEP)
+    days = LoggedDays(log, hints.step or USUAL_STEP, hints.open)
     day = days.average_day(hints.mean_service)
-    return _Demand(Forecast([day], log.unit, log.read_as, log.notes + left_out(log)), days)
+    notes = [*log.notes, *left_out(log), *days.strays]
+    return _Demand(Forecast([day], log.unit, log.read_as, notes, strays=days.strays), days)
 
 
 def _while_staffed(day: list[ForecastInterval]) -> list[ForecastInterval]:

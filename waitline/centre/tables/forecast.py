@@ -4,30 +4,39 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import compress, count, groupby
-from math import fsum, inf, isfinite, isnan, nan, sqrt
+from math import fsum, gcd, inf, isfinite, isnan, nan, sqrt
 from operator import add, sub
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from waitline.core.inputs.text import plain
 from waitline.core.inputs.units import DAY, HOUR
 
 from .faults import BAD, OTHER, USED, Faults, negative
-from .hints import Try
+from .forms.dates import weekday_of
+from .hints import Caution, Try
 from .mapping.checks import between
 from .mapping.days import across_days
 from .mapping.points import on_twelve_hours
 from .mapping.rows import choosing
 from .mapping.volumes import ForecastMapping, decide, rate_or_count
 from .mapping.words import says_only
+from .odd_dates import note_odd_dates
+from .open_hours import (
+    CLOSING,
+    NIGHT,
+    WEEKDAYS,
+    OpenHours,
+    calls_outside,
+    clock_time,
+    is_night,
+    stray_calls,
+)
 from .profile import TableContext
 
 USUAL_STEP = 1800.0  # seconds; what most centres plan by, for rows that show no step
-NIGHT = 2 * HOUR  # a gap this long across midnight is a closing, and no missing row
-CLOSING = 8 * HOUR  # and so is one this long at any time
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class ForecastInterval(NamedTuple):
@@ -49,6 +58,7 @@ class Forecast(NamedTuple):
     read_as: dict[str, str | float]
     notes: list[str]
     day_to_day: float | None = None  # how much the days differ, if these are their means
+    strays: Sequence[Caution] = ()  # the note that suggests --open, if there is one
 
 
 class _Row(NamedTuple):
@@ -70,12 +80,17 @@ def forecast_of(context: TableContext) -> Forecast:
     rows = _with_lengths(context, mapping, _rows(context, mapping, faults, dated))
     rows = _with_handle_times(context, mapping, rows)
     rows = _pooled(context, mapping, rows)
-    spread = None
+    mondays, spread, strays = _mondays(context, mapping, rows, dated), None, []
+    if hints.open:
+        rows = _while_open(context, rows, mondays)
+    else:
+        weekly = ((x.clock - mondays.get(x.place, 0), x.length, x.calls) for x in rows)
+        context.notes += (strays := stray_calls(weekly, bool(mondays)))
     if hints.average:
-        rows, spread = _averaged(context, rows, dated)
+        rows, spread = _averaged(context, mapping, rows, dated)
     days: list[list[ForecastInterval]] = []
     for before, row in zip([None, *rows], rows):
-        if not before or _is_closed(context, mapping, before, row):
+        if not before or _is_closed(context, mapping, before, row, strays):
             days.append([])
         name = _name(context, row.clock, rows, dated)
         servers = round(row.staff) if mapping.staff else None
@@ -84,7 +99,7 @@ def forecast_of(context: TableContext) -> Forecast:
     counts = {"rows": len(faults.fates), "used": faults.fates.count(USED)}
     read_as = {**_printed(context, mapping), **counts, "bad": faults.fates.count(BAD)}
     unit = mapping.handle.form.unit if mapping.handle else None
-    return Forecast(days, unit, read_as, context.notes, spread)
+    return Forecast(days, unit, read_as, context.notes, spread, strays)
 
 
 def _rows(
@@ -183,6 +198,12 @@ def _with_lengths(context: TableContext, mapping: ForecastMapping, rows: list[_R
             "The length of an interval cannot be seen, and was taken as 30 minutes; --step "
             "gives another."
         )
+    apart = round(min(steps, default=step), 6)
+    if context.hints.step and round(step, 6) != apart < CLOSING and isnan(rows[0].length):
+        cause = f"the rows are {apart / 60:g} minutes apart, but --step is {step / 60:g}"
+        if step > apart or not context.hints.skip_bad_rows:
+            raise context.doubt(cause, cure="Leave out --step: it neither splits nor joins rows.")
+        context.note(f"{cause.capitalize()}, so each row's calls come within that time.")
     hourly = mapping.calls.profile.says("hour")
     if hourly and step != HOUR and not (mapping.per or context.hints.calls_column):
         raise rate_or_count(context, mapping.calls.profile)
@@ -266,8 +287,59 @@ def _pooled(context: TableContext, mapping: ForecastMapping, rows: list[_Row]) -
     return list(map(_together, groups))
 
 
+def _mondays(
+    context: TableContext, mapping: ForecastMapping, rows: list[_Row], dated: bool
+) -> dict[int, float]:
+    """Give a Monday's midnight on each row's clock, by its place, if all have dates or weekdays."""
+    if dated or not mapping.date:
+        return {row.place: (1 - context.origin) * DAY for row in rows if dated}
+    days = [weekday_of(x.strip().split(",")[0]) for x in mapping.date.profile.column.cells()]
+    found = {
+        x.place: (x.clock // DAY - day) * DAY for x in rows if (day := days[x.place]) is not None
+    }
+    return found if len(found) == len(rows) else {}
+
+
+def _while_open(context: TableContext, rows: list[_Row], mondays: dict[int, float]) -> list[_Row]:
+    """Keep what lies within --open. If that cuts a row, all are cut alike, so that shifts fit."""
+    hours, made = OpenHours(context.hints.open, bool(mondays)), []
+    cuts = {
+        round(x)
+        for row in rows
+        for edge in hours.edges
+        if 0 < (x := (edge - row.clock) % DAY) < row.length
+    }
+    step = gcd(*cuts, *(round(row.length) for row in rows))
+    for row in rows:
+        piece, start = step if cuts else row.length, row.clock - mondays.get(row.place, 0)
+        parts = [i * piece for i in range(round(row.length / piece)) if start + i * piece in hours]
+        for later in parts:
+            part = row._replace(passed=row.passed + later, clock=row.clock + later)
+            made.append(part._replace(length=piece, calls=row.calls / len(parts)))
+    context.note(calls_outside(*(fsum(row.calls for row in x) for x in (made, rows))))
+    if cuts:
+        context.note(
+            f"--open cuts some intervals, so all were split into {step / 60:g} minutes. One that "
+            "is partly open has all its calls in that part."
+        )
+    return _filled(made, lambda row: row.clock - mondays.get(row.place, 0) not in hours, staff=0)
+
+
+def _filled(rows: list[_Row], allowed: Callable[[_Row], bool], **changes: Any) -> list[_Row]:
+    """Put rows with no calls in the gaps that are no nights, as far as they are allowed."""
+    made = rows[:1]
+    for row in rows[1:]:
+        while (gap := round(row.passed - (last := made[-1]).passed - last.length, 6)) > 0:
+            empty = last._replace(passed=row.passed - gap, clock=row.clock - gap, calls=0.0)
+            if is_night(empty.clock, row.clock) or not allowed(empty):
+                break
+            made.append(empty._replace(length=min(last.length, gap), **changes))
+        made.append(row)
+    return made
+
+
 def _averaged(
-    context: TableContext, rows: list[_Row], dated: bool
+    context: TableContext, mapping: ForecastMapping, rows: list[_Row], dated: bool
 ) -> tuple[list[_Row], float | None]:
     """Give the mean day or week, and the days' spread. An interval with no row had no calls."""
     days = 7 if context.hints.average == "week" else 1
@@ -279,15 +351,14 @@ def _averaged(
     for row in (row for row in rows if row.calls or not opens):
         totals[(row.clock + offset) // DAY] += row.calls
     alike = [[x for day, x in totals.items() if day % days == place] for place in range(days)]
+    if dated:
+        first = context.origin - (context.origin - 1) % days  # the date of day 0
+        by_date = {first + int(day): calls for day, calls in totals.items()}
+        by_row = {row.place: first + int((row.clock + offset) // DAY) for row in rows}
+        note_odd_dates(context, (mapping.date or mapping.start).profile, by_date, by_row)
     rows = sorted(row._replace(passed=(row.clock + offset) % (days * DAY) + opens) for row in rows)
     made: list[_Row] = []
     for time, group in groupby(rows, key=lambda row: row.passed):
-        while made:
-            ends = made[-1].passed + made[-1].length
-            if ends >= time or is_night(ends, time):
-                break
-            length = min(made[-1].length, time - ends)
-            made.append(made[-1]._replace(passed=ends, clock=ends, length=length, calls=0.0))
         dates = len(alike[int((time - opens) // DAY)])
         made.append(_together(list(group), dates or 1)._replace(clock=time))
     what = f"working day(s) that begin at {clock_time(opens)}" if opens else "date(s)"
@@ -297,7 +368,7 @@ def _averaged(
             f"{idle:,} of those dates have no calls at all, and lower the means. If the centre was "
             "closed then, leave out their rows."
         )
-    return made, day_to_day(alike)
+    return _filled(made, lambda _: True), day_to_day(alike)
 
 
 def _day_begins(rows: Sequence[_Row]) -> float:
@@ -323,12 +394,9 @@ def day_to_day(groups: Sequence[Sequence[float]]) -> float | None:
     return sqrt(max(0.0, excess) / squares) if squares else None
 
 
-def is_night(ends: float, begins: float) -> bool:
-    """Say whether a gap on the centre's clock is plainly a closing, as 17:00 to 8:00 is."""
-    return begins - ends >= (NIGHT if (ends - 1) // DAY < begins // DAY else CLOSING)
-
-
-def _is_closed(context: TableContext, mapping: ForecastMapping, before: _Row, row: _Row) -> bool:
+def _is_closed(
+    context: TableContext, mapping: ForecastMapping, before: _Row, row: _Row, strays: list[Caution]
+) -> bool:
     """Say whether it was closed before a row. Refuse an overlap, or a gap: 9:00, 9:30, 11:00."""
     gap = round(row.passed - before.passed - before.length, 6)
     if not gap:
@@ -339,8 +407,11 @@ def _is_closed(context: TableContext, mapping: ForecastMapping, before: _Row, ro
     if gap < 0:
         cause = f"it overlaps the interval before by {-gap / 60:g} minutes"
         raise context.doubt(f"{cause}; if they are shorter, give --step", at=cell)
-    answer = Try({"skip_bad_rows": True}, "the centre is closed then")
-    raise context.doubt(f"there is a gap of {gap / 60:g} minutes before it", [answer], at=cell)
+    answers = [
+        *(x.answers[0] for x in strays),
+        Try({"skip_bad_rows": True}, "the centre is closed then"),
+    ]
+    raise context.doubt(f"there is a gap of {gap / 60:g} minutes before it", answers, at=cell)
 
 
 def _name(context: TableContext, time: float, rows: list[_Row], dated: bool) -> str:
@@ -351,12 +422,6 @@ def _name(context: TableContext, time: float, rows: list[_Row], dated: bool) -> 
     if dated:
         return f"{date.fromordinal(context.origin + day)} {clock_time(time)}"
     return f"day {day - first + 1} " * (last > first) + clock_time(time)
-
-
-def clock_time(seconds: float) -> str:
-    """Write a time of day."""
-    minutes, rest = divmod(round(seconds) % DAY, 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
 
 
 def _printed(context: TableContext, mapping: ForecastMapping) -> dict[str, str | float]:

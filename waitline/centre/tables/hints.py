@@ -47,6 +47,7 @@ class Hints:
     staff_column: str | None = None
     total_service_column: str | None = None
     average: str | None = None  # "day" or "week"
+    open: tuple[str, ...] = ()  # each is hours such as Mon-Fri 08:00-17:00
     step: float | None = None  # in seconds
     mean_service: float | None = None  # in seconds
 

@@ -51,6 +51,7 @@ class Log:
     notes: list[str]
     lead: float | None = None  # the ticks from the file's own 0 to the first arrival, if it has a 0
     gaps: bool = False  # the file gives the times between arrivals
+    first_date: int | None = None  # the first arrival's, as an ordinal
 
 
 def read_log(path: str, hints: Hints, keep_rows: bool = False) -> Log:
@@ -121,6 +122,9 @@ def log_of(context: TableContext, keep_rows: bool = False, own_clock: bool = Fal
         notes=context.notes,
         lead=first if mapping.gaps or axis in ("number", "length") else None,
         gaps=mapping.gaps,
+        first_date=context.origin + int(first / ticks // DAY)
+        if axis == "dated" and context.origin
+        else None,
     )
 
 

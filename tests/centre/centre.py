@@ -7,6 +7,7 @@ import heapq
 import math
 import random
 from collections import deque, namedtuple
+from statistics import fmean, stdev
 
 DAY = 86400
 BATCHES = 100
@@ -14,8 +15,8 @@ PEAK_LOADS = (32, 2, 12, 4, 7, 3, 20, 1.5, 27)
 
 Case = namedtuple(
     "Case",
-    "opens step calls aht targets within patience error shifts",
-    defaults=(20, None, None, ()),
+    "opens step calls aht targets within patience error shifts service",
+    defaults=(20, None, None, (), None),
 )
 Estimate = namedtuple("Estimate", "value error")
 
@@ -32,19 +33,35 @@ def as_csv(case):
     return "\n".join(rows) + "\n"
 
 
-def on_duty(case, shifts):
-    """The staff in each interval, from shifts whose parts are whole hours."""
-    staff = [0] * len(case.calls)
+def spells(case, shifts):
+    """The first interval, the length and the heads of each spell of work. They are whole hours."""
     for shift in shifts:
         hour, minute = map(int, shift["start"].split(":"))
         at = (hour * 3600 + minute * 60 - case.opens) % DAY // case.step
         for part, hours in enumerate(shift["shift"].split("+")):
             length = int(hours.removesuffix("h")) * 3600 // case.step
             if part % 2 == 0:
-                for i in range(at, at + length):
-                    staff[i % len(staff) if repeats(case) else i] += shift["heads"]
+                yield at, length, shift["heads"]
             at += length
+
+
+def on_duty(case, shifts):
+    """The staff in each interval."""
+    staff = [0] * len(case.calls)
+    for at, length, heads in spells(case, shifts):
+        for i in range(at, at + length):
+            staff[i % len(staff) if repeats(case) else i] += heads
     return staff
+
+
+def relieved(case, shifts):
+    """The heads that leave as each interval begins, and have a fresh one to take their place."""
+    size = len(case.calls) + (not repeats(case))
+    coming, going = [0] * size, [0] * size
+    for at, length, heads in spells(case, shifts):
+        coming[at % size] += heads
+        going[(at + length) % size] += heads
+    return list(map(min, coming, going))
 
 
 class Tally:
@@ -57,14 +74,43 @@ class Tally:
 class Centre:
     def __init__(self, case, rng):
         self.case, self.rng = case, rng
+        self.service = case.service or (lambda rng, aht: rng.expovariate(1 / aht))
         self.line = deque()
         self.ends = []  # A heap. Channels that have gone off duty take no more calls: not in it.
+        self.now = self.overtime = self.work = 0
+
+    def day(self, staff, tallies, relieved=None):
+        """`relieved` counts the channels that change hands as each interval begins."""
+        case, last = self.case, len(tallies) - 1
+        factor = self.rng.gammavariate(case.error**-2, case.error**2) if case.error else 1
+        for i, tally in enumerate(tallies):
+            rate = factor * case.calls[i] / case.step
+            self.hand_over(self.now, staff[i], relieved[i] if relieved else 0)
+            self.run(self.now, self.now + case.step, rate, case.aht[i], staff[i], tally)
+            self.now += case.step
+        if not repeats(case):
+            self.close(self.now, case.aht[last], staff[last])
+
+    def hand_over(self, now, staff, relieved):
+        """Send home those whom the next staff has no place for, and then those who are relieved."""
+        if len(self.ends) > staff:
+            staying = sorted(self.rng.sample(self.ends, staff))
+            self.overtime += sum(end - now for end in set(self.ends) - set(staying))
+            self.ends[:] = staying
+        for channel in self.rng.sample(range(staff), relieved):
+            if channel < len(self.ends):  # its call is finished before the fresh head takes one
+                self.overtime += self.ends[channel] - now
+
+    def close(self, now, aht, staff):
+        """Clear the line. All of the work that is left is overtime."""
+        before = self.work
+        self.overtime += sum(end - now for end in self.ends)
+        self.run(now, math.inf, 0, aht, staff, None)
+        self.overtime += self.work - before
 
     def run(self, now, until, rate, aht, staff, tally):
         line, ends, draw = self.line, self.ends, self.rng.expovariate
         within, patience = self.case.within, self.case.patience
-        if len(ends) > staff:
-            ends[:] = sorted(self.rng.sample(ends, staff))
         arrival = now + draw(rate) if rate else math.inf
         while True:
             while line and len(ends) < staff:
@@ -76,7 +122,9 @@ class Centre:
                 else:
                     own.on_time += now - arrived <= within
                     own.waited += now - arrived
-                    heapq.heappush(ends, now + draw(1 / aht))
+                    service = self.service(self.rng, aht)
+                    self.work += service
+                    heapq.heappush(ends, now + service)
             if ends and ends[0] < arrival and ends[0] < until:
                 now = heapq.heappop(ends)
             elif arrival < until:
@@ -99,20 +147,27 @@ def simulate(case, staff, days, seed):
         # One day to warm up, and one to serve those still waiting at the last midnight.
         discarded = [Tally()] * count
         schedule = [discarded, *schedule, discarded]
-    now = 0
     for tallies in schedule:
-        factor = rng.gammavariate(case.error**-2, case.error**2) if case.error else 1
-        for i, tally in enumerate(tallies):
-            rate = factor * case.calls[i] / case.step
-            centre.run(now, now + case.step, rate, case.aht[i], staff[i], tally)
-            now += case.step
-        if not repeats(case):
-            centre.run(now, math.inf, 0, case.aht[count - 1], staff[count - 1], None)
+        centre.day(staff, tallies)
     fields = {"service_level": "on_time", "Wq": "waited", "Pabandon": "gave_up"}
     return [
         {measure: per_call(tallies, field) for measure, field in fields.items()}
         for tallies in zip(*batches)
     ]
+
+
+def hours_worked(case, staff, days, seed, relieved=None):
+    """Estimates of a day's overtime, and of all its work, in hours."""
+    centre = Centre(case, random.Random(seed))
+    tallies = [Tally()] * (max(i for i, calls in enumerate(case.calls) if calls) + 1)
+    centre.day(staff, tallies, relieved)  # to warm up
+    batches, size = [], max(1, days // BATCHES)
+    for _ in range(BATCHES):
+        centre.overtime = centre.work = 0
+        for _ in range(size):
+            centre.day(staff, tallies, relieved)
+        batches.append((centre.overtime / size / 3600, centre.work / size / 3600))
+    return [Estimate(fmean(each), stdev(each) / math.sqrt(BATCHES)) for each in zip(*batches)]
 
 
 def per_call(tallies, field):

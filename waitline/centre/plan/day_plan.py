@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from analytical.day import SKETCH
+from analytical.day import SKETCH, Day
+from analytical.overtime import overtime, wasteful_gaps
 from waitline.centre.tables.forecast import ForecastInterval
 from waitline.core.errors import InputError
+from waitline.core.inputs.units import HOUR
 from waitline.core.parallel.workers import Workers
 from waitline.core.result import MEANINGS, SHARES, Result
 
 from .day_search import Trial, adjusted, fewest_staff, fits, floors
-from .days_tried import Rules, days_to_simulate, intervals_of, pooled
+from .days_tried import Rules, days_to_simulate, intervals_of, overtime_in, pooled
 from .logged_days import LoggedDays
 from .shifts import Roster, Shift
 from .stretches import Stretch, keeps_up
@@ -32,7 +34,7 @@ class StretchPlan(NamedTuple):
     results: list[Result]
     stressed: list[Measures]  # each interval's, with more calls
     shifts: list[dict[str, Any]]
-    hours: dict[str, float]  # paid: for those shifts, and for covering the two staffings
+    hours: dict[str, float]  # of overtime and of shifts, by their keys in the totals
     proved: bool  # that the covers are the cheapest
     settled: bool = True  # that a running day's end came to match its start
 
@@ -67,7 +69,10 @@ class Planner:
         if self.shifts:
             with _progress_between(workers, 0.3, 0.5) as progress:
                 planned, staff = self._in_shifts(trials, results, staff, usual, progress)
-        self._measure(trials, results, staff, usual)
+        self._measure(trials, results, staff)
+        planned.hours["overtime_hours"] = self._overtime(trials, trials.fine, staff)
+        if self.bounds:
+            planned.hours["steady_overtime_hours"] = self._compare(trials, results, usual)
         trials.fine.forget()
         settled = tuple(staff) not in trials.fine.unsettled
         return planned._replace(stressed=self._stressed(trials, staff), settled=settled)
@@ -85,6 +90,15 @@ class Planner:
         if not self.rules.by_formula:
             return trials.by_simulation
         return partial(by_theory, trials.fine, only=only)
+
+    def _overtime(self, trials: Trials, day: Day, staff: Sequence[int]) -> float:
+        """Give the hours worked off duty: on the log's days, or by whatever decides."""
+        running = trials.stretch.running
+        if self.log:
+            return overtime_in(self.log.sums(self.rules, running, staff), running) / HOUR
+        if self.rules.by_formula:
+            return overtime(day, staff) / HOUR
+        return overtime_in(trials.sums(tuple(staff)), running) / HOUR
 
     def _need(
         self,
@@ -105,12 +119,13 @@ class Planner:
             least = staff  # only a near tie can have escaped the rough search
         else:
             self._require_evidence(trials.stretch.intervals)
-        staff = adjusted(self._judge(trials, self.bounds), self.bounds, staff, least)
+        gaps = partial(wasteful_gaps, trials.fine if self.rules.by_formula else trials.rough)
+        staff = adjusted(self._judge(trials, self.bounds), self.bounds, staff, least, gaps)
         if self.log:
             for result, servers, before in zip(results, staff, trials.by_replay(staff)):
                 result.average_day_servers = servers
                 result.fell_short = [k for k, met in fits(self.bounds, before).items() if not met]
-            staff = adjusted(trials.by_replay, self.bounds, staff, staff)
+            staff = adjusted(trials.by_replay, self.bounds, staff, staff, gaps)
         for result, servers in zip(results, staff):
             result.servers_needed = servers
         return staff
@@ -153,10 +168,8 @@ class Planner:
         hours = {"paid_hours": roster.hours(heads), **hours}
         return StretchPlan(results, [], shifts, hours, proved), roster.channels(heads)
 
-    def _measure(
-        self, trials: Trials, results: list[Result], staff: list[int], usual: list[int]
-    ) -> None:
-        """Fill in what the staff achieves, and what the steady-state staff would."""
+    def _measure(self, trials: Trials, results: list[Result], staff: list[int]) -> None:
+        """Fill in what the staff achieves."""
         with _progress_between(trials.workers, 0.5, 0.6) as progress:
             for index, measures in enumerate(by_theory(trials.fine, staff)):
                 progress(index / len(staff))
@@ -173,14 +186,23 @@ class Planner:
             theory = {key: x for key, x in result.analytical.items() if x is not None}
             judged = theory if self.rules.by_formula else result.simulated
             result.fits = fits(self.bounds, judged)
-        if not self.log and self.falls_behind(trials.stretch, usual):
-            stretch, usual = _first_lap(trials.stretch, usual)
-            trials = Trials(stretch, self.rules, None, trials.workers)
+
+    def _settling(self, trials: Trials, staff: list[int]) -> tuple[Trials, list[int]]:
+        """Give the trials on which to compare a staff: of its first lap, if it falls behind."""
+        if self.log or not self.falls_behind(trials.stretch, staff):
+            return trials, staff
+        stretch, staff = _first_lap(trials.stretch, staff)
+        return Trials(stretch, self.rules, None, trials.workers), staff
+
+    def _compare(self, trials: Trials, results: list[Result], usual: list[int]) -> float:
+        """Fill in what the steady-state staff would achieve, and give its hours of overtime."""
+        trials, usual = self._settling(trials, usual)
         judge = trials.by_replay if self.log else self._judge(trials)  # on the same days
         with _progress_between(trials.workers, 0.8, 0.9) as progress:
-            for index, found in enumerate(judge(usual) if self.bounds else ()):
-                progress(index / len(staff))
+            for index, found in enumerate(judge(usual)):
+                progress(index / len(usual))
                 results[index].steady = _ordered(found)
+        return self._overtime(trials, trials.fine, usual)
 
     def _stressed(self, trials: Trials, staff: list[int]) -> list[Measures]:
         """Try the staff on more calls."""

@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from math import inf
 
 from analytical.day import Day
+from analytical.overtime import is_wasteful, wasteful_gaps
 from analytical.stage import OF_WAITS, Stage
 from waitline.centre.staff.search import first_good, meets
 from waitline.core.errors import InputError
@@ -18,6 +19,7 @@ STRIDE = 4  # intervals this far apart hardly touch each other, so they can be t
 Bounds = Mapping[str, float]
 # From the staff of each interval to its measures.
 Trial = Callable[[Sequence[int]], Iterable[Mapping[str, float]]]
+Faults = Callable[[Sequence[int]], list[int]]  # from the staff to the intervals that have too few
 
 
 def fits(bounds: Bounds, measures: Mapping[str, float]) -> dict[str, bool]:
@@ -39,11 +41,12 @@ def fewest_staff(
     least: Sequence[int],
     progress: Callable[[float], None],
 ) -> list[int]:
-    """Find a staffing that meets every target, and in which no interval can lose a channel.
+    """Find a staffing that meets every target, and in which no interval can spare a channel.
 
     A pass gives each interval in turn the fewest channels with which it and those before it meet
     the targets, taking later staff from the pass before. The first counts on no rise in staff,
-    which the guess may overstate. A pass that changes nothing is the proof.
+    which the guess may overstate. A pass that changes nothing is the proof. A channel is not
+    spare if closing it would cost more in overtime than it saves.
     """
     staff, stage = list(guess), None
 
@@ -63,7 +66,8 @@ def fewest_staff(
             staff[index], stage = found, day.stage(stage, found)
         if done and staff == earlier and not missed(bounds, trial(tuple(staff))):
             return staff
-    return adjusted(trial, bounds, staff, least, stride=len(staff))  # the passes went in circles
+    # The passes went in circles.
+    return adjusted(trial, bounds, staff, least, partial(wasteful_gaps, day), len(staff))
 
 
 def floors(day: Day, bounds: Bounds, staff: Sequence[int], need: Sequence[int]) -> list[int]:
@@ -92,6 +96,8 @@ def _good(
     if no_rise:
         ahead = slice(index + 1, index + 1 + HORIZON)
         trying[ahead] = [min(x, max(1, servers)) for x in staff[ahead]]
+    if is_wasteful(before, trying):
+        return False
     reach = 1 + int((day.within or 0) / min(day.lengths))
     reach += 0 if OF_WAITS.isdisjoint(bounds) else 3
     fixed = tuple(trying)
@@ -111,16 +117,24 @@ def _too_many() -> InputError:
 
 
 def adjusted(
-    trial: Trial, bounds: Bounds, staff: Sequence[int], least: Sequence[int], stride: int = STRIDE
+    trial: Trial,
+    bounds: Bounds,
+    staff: Sequence[int],
+    least: Sequence[int],
+    gaps: Faults,
+    stride: int = STRIDE,
 ) -> list[int]:
-    """Add channels where a target is missed, and then take away each that is not needed."""
+    """Add channels where a target is missed or a gap is wasteful, and then take away the spare."""
     once = lru_cache(maxsize=8)(lambda numbers: list(trial(numbers)))
 
     def tried(numbers: Sequence[int]) -> Sequence[Mapping[str, float]]:
         return once(tuple(numbers))
 
+    def faults(numbers: Sequence[int]) -> list[int]:
+        return gaps(numbers) or missed(bounds, tried(numbers))
+
     staff, rounds = list(staff), 0
-    while short := missed(bounds, tried(staff)):
+    while short := missed(bounds, tried(staff := _filled(staff, gaps))):
         rounds += 1
         for index in short:
             staff[index] += 1 + rounds // 4
@@ -130,16 +144,26 @@ def adjusted(
             raise _too_many()
     # Those with most room go first, or the others would use it up and so pin them.
     for most in (0.75, inf):
-        open_ = set(range(len(staff)))
+        open_, held = set(range(len(staff))), set[int]()
         while open_ := {
             i for i in open_ if staff[i] > least[i] and _used(bounds, tried(staff)[i]) <= most
         }:
             for offset in range(stride):
                 together = [index for index in sorted(open_) if index % stride == offset]
-                spare = _spare(tried, bounds, staff, together)
+                held |= set(together).intersection(together and gaps(_less(staff, together)))
+                spare = _spare(faults, staff, [index for index in together if index not in held])
                 staff = _less(staff, spare)
                 # With less staff elsewhere, a channel that was needed is needed still.
                 open_ -= set(together) - set(spare)
+                if spare:  # but a gap may have grown long enough to pay
+                    open_, held = open_ | {i for i in held if staff[i] > least[i]}, set()
+    return staff
+
+
+def _filled(staff: list[int], gaps: Faults) -> list[int]:
+    """Keep channels open until no gap is wasteful."""
+    while wasteful := gaps(staff):
+        staff = [servers + (index in wasteful) for index, servers in enumerate(staff)]
     return staff
 
 
@@ -153,9 +177,9 @@ def _used(bounds: Bounds, measures: Mapping[str, float]) -> float:
     return max(shares, default=0.0)
 
 
-def _spare(trial: Trial, bounds: Bounds, staff: list[int], tried: list[int]) -> list[int]:
+def _spare(faults: Faults, staff: list[int], tried: list[int]) -> list[int]:
     """Give those of some intervals that can each lose a channel, and all at once."""
-    while tried and (short := missed(bounds, trial(_less(staff, tried)))):
+    while tried and (short := faults(_less(staff, tried))):
         # A miss is put down to the nearest of them before it, or else to the one just after.
         blamed = {max((i for i in tried if i <= miss + 1), default=tried[0]) for miss in short}
         tried = [index for index in tried if index not in blamed]

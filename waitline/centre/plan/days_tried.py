@@ -105,6 +105,16 @@ def intervals_of(ratios: Ratios) -> dict[str, tuple[float, float]]:
     return found
 
 
+def overtime_in(sums: Sequence[Ratios], running: bool) -> float:
+    """Give the time worked on a mean day by channels that are off duty.
+
+    A day that closes is counted by its customers, since it has no interval for the last of them.
+    """
+    whole, waiting = ("L", "Lq") if running else ("W", "Wq")
+    served = (fmean(each[whole][0]) - fmean(each[waiting][0]) for each in sums)
+    return max(0.0, math.fsum(served) - math.fsum(fmean(each["rho"][0]) for each in sums))
+
+
 def days_to_simulate(intervals: Sequence[ForecastInterval]) -> int:
     """Give how many times a stretch is simulated."""
     calls = math.fsum(each.calls for each in intervals) + 3 * len(intervals)

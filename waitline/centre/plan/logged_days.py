@@ -19,7 +19,7 @@ from waitline.centre.tables.open_hours import OpenHours, calls_outside, clock_ti
 from waitline.core.errors import InputError
 from waitline.core.inputs.units import DAY
 
-from .days_tried import Rules, pooled
+from .days_tried import Ratios, Rules, pooled
 
 
 class LoggedDays:
@@ -89,7 +89,11 @@ class LoggedDays:
         return day_to_day([[len(day) for day in self.days.values()]])
 
     def replayed(self, rules: Rules, running: bool, staff: Sequence[int]) -> list[dict[str, float]]:
-        """Replay every day on a staffing, and give each interval's measures over them all.
+        """Give each interval's measures over all the days."""
+        return list(map(pooled, self.sums(rules, running, staff)))
+
+    def sums(self, rules: Rules, running: bool, staff: Sequence[int]) -> list[Ratios]:
+        """Replay every day on a staffing, and give each one's sums.
 
         If `running`, the last day is also put before the first, and one with no calls after it.
         """
@@ -115,7 +119,4 @@ class LoggedDays:
                 intervals, customers, impatient, on_time, rules.seed, name
             )
             rows += in_rows(sums[self.size * running : self.size * len(run)])
-        return [
-            pooled(rules.ratios(rows, self.size, index, self.step, servers))
-            for index, servers in enumerate(staff)
-        ]
+        return [rules.ratios(rows, self.size, i, self.step, x) for i, x in enumerate(staff)]

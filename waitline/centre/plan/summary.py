@@ -50,6 +50,8 @@ def sum_up(
         if planner.shrinkage is not None:
             result.servers_scheduled = scheduled(need_of(result), planner.shrinkage)
     whole.totals = {**_totals(results, intervals, planner), **whole.totals}
+    for key in found[0][1].hours if found else ("overtime_hours",):
+        whole.totals[key] = fsum(planned.hours[key] for _, planned in found)
     whole.totals["stressed"] = _over_calls(stressed, intervals)
     staff = [result.inputs["servers"] for result in results]
     if hours := fsum(x * each.length for x, each in zip(staff, intervals)):
@@ -87,13 +89,11 @@ def need_of(result: Result) -> int:
 def _add_shifts(
     whole: Result, intervals: Sequence[ForecastInterval], found: Sequence[StretchPlan]
 ) -> None:
-    """List the shifts in order of their start, and add up their hours."""
+    """List the shifts in order of their start, and count them."""
     rows = sorted((row for planned in found for row in planned.shifts), key=lambda x: x["place"])
     for row in rows:
         whole.intervals[row["place"]].shifts_starting[row["shift"]] = row["heads"]
     whole.shifts = [{"start": intervals[row.pop("place")].start, **row} for row in rows]
-    for key in found[0].hours:
-        whole.totals[key] = fsum(planned.hours[key] for planned in found)
     whole.totals["heads"] = sum(row["heads"] for row in rows)
     if not all(planned.proved for planned in found):
         whole.notes.append(

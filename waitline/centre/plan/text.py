@@ -14,6 +14,11 @@ from waitline.core.result import Result
 from .summary import need_of
 
 Cells = dict[tuple[str, str], str]  # by the two lines of their heading
+COMPARED = (  # a staffing, and the totals of its hours on duty and off
+    ("Steady state", "steady_agent_hours", "steady_overtime_hours"),
+    ("Covering the plan", "covering_paid_hours", "covering_overtime_hours"),
+    ("Covering the steady state", "steady_paid_hours", "steady_covering_overtime_hours"),
+)
 
 
 def plan_parts(report: Report) -> Parts:
@@ -131,7 +136,21 @@ def _totals(whole: Result) -> list[str]:
             f". Merely covering the plan would take {totals['covering_paid_hours']:,.6g}, and "
             f"covering the steady state {totals['steady_paid_hours']:,.6g}",
         )
-    return lines
+    return lines + _overtime(whole)
+
+
+def _overtime(whole: Result) -> list[str]:
+    """Add the work done off duty to the hours of each staffing that is compared."""
+    totals, own = whole.totals, "paid_hours" if whole.shifts else "agent_hours"
+
+    def paid(hours: str, overtime: str) -> str:
+        return f"{totals[overtime]:,.1f} hours, so {totals[hours] + totals[overtime]:,.1f} in all"
+
+    text = paid(own, "overtime_hours")
+    for name, hours, overtime in COMPARED:
+        if overtime in totals:
+            text += f". {name}: {paid(hours, overtime)}"
+    return _line("Overtime", text)
 
 
 def _stressed(whole: Result) -> list[str]:

@@ -185,14 +185,11 @@ def test_long_services_beside_unix_milliseconds_are_in_those(logs):
     assert shared(5500) and not shared(4500)
 
 
-def test_a_length_that_is_often_zero_is_offered_last(logs):
-    def offered(zeros):
-        body = [(at(9 * i), 0 if i < zeros else 2 + i % 3, 3 + i % 4) for i in range(25)]
-        with pytest.raises(Doubt) as caught:
-            logs.read("arrival,foo (min),bar (min)", body)
-        return caught.value.answers[0].settings["service_column"]
-
-    assert (offered(2), offered(3)) == ("foo (min)", "bar (min)")
+def test_only_so_many_columns_of_lengths_are_weighed_and_the_worded_come_first(logs):
+    header = ",".join(["arrival", *(f"foo {i}" for i in range(60)), "service (min)"])
+    body = [(at(9 * i), *[2 + i * i % 5] * 61) for i in range(4)]
+    lengths = Timeline(logs.context(header, body)).lengths
+    assert len(lengths) == 50 and str(lengths[-1]) == "'service (min)'"
 
 
 def test_a_column_of_few_times_repeats_a_finer_one(logs):

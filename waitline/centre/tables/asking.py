@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from waitline.core.errors import InputError
 
 from .hints import Caution, Doubt, Hints, Try, typed
+from .mapping.rows import rows_wanted
 from .profile import SAMPLE_CHUNKS
 from .source.opening import open_table
 from .source.table import Table
 
 MOST_OFFERED = 6  # lines; nobody weighs more
 MOST_TRIED = 15  # answers to one doubt, so that a table of very many columns is asked about quickly
+FIRST_ROWS = 40  # on which an answer is tried first; all the answers then cost less than a reading
 
 
 class Noted(Protocol):
@@ -37,12 +40,26 @@ def read_or_ask(path: str, hints: Hints, reader: Callable[[Table, Hints], Read])
     def opened(sheet: str | None) -> Table:
         return open_table(path, replace(hints, sheet=sheet))
 
-    def attempt(other: Hints) -> None:
-        table = opened(other.sheet)
-        reader(table if other.from_date or other.to_date else table.sample(SAMPLE_CHUNKS), other)
+    @cache
+    def top(sheet: str | None) -> Table:
+        rows = rows_wanted(opened(sheet), hints).sample(2)
+        return rows.only(bytes(row < FIRST_ROWS for row in range(len(rows))))
+
+    def works(other: Hints) -> bool:
+        """Try the first rows, which is quick. They may lack what an answer names, so then more."""
+        with suppress(InputError):
+            new = other.where[len(hints.where) :]
+            on_top = replace(other, where=new, from_date=None, to_date=None)
+            if _leads_on(partial(reader, top(other.sheet)), on_top):
+                return True
+            table, by_date = opened(other.sheet), other.from_date or other.to_date
+            sample = table if by_date else table.sample(SAMPLE_CHUNKS)
+            return _leads_on(partial(reader, sample), other)
+        return False
 
     def tries(answers: list[Try]) -> tuple[str, ...]:
-        return tuple(map(str, islice(_working(answers, hints, attempt, 2), MOST_OFFERED)))
+        working = (answer for answer, other in _applied(answers, hints) if works(other))
+        return tuple(map(str, islice(working, MOST_OFFERED)))
 
     try:
         result = reader(opened(hints.sheet), hints)
@@ -55,29 +72,24 @@ def read_or_ask(path: str, hints: Hints, reader: Callable[[Table, Hints], Read])
     return result
 
 
-def _working(
-    answers: list[Try], hints: Hints, attempt: Callable[[Hints], None], depth: int
-) -> Iterator[Try]:
-    """Yield the answers that give a reading or another doubt. One with a sole answer is joined."""
+def _applied(answers: list[Try], hints: Hints) -> Iterator[tuple[Try, Hints]]:
+    """Yield each answer less the options that are given already, and the hints that it makes."""
     different = {typed(answer.settings): answer for answer in answers}
     for answer in islice(different.values(), MOST_TRIED):
         new: dict[str, Any] = {k: x for k, x in answer.settings.items() if not getattr(hints, k)}
         if "where" in answer.settings:  # the only option that may be given again
             new["where"] = answer.settings["where"]
-        if not new:
-            continue
-        other = replace(hints, **{**new, "where": hints.where + new.get("where", ())})
-        try:
-            attempt(other)
-        except Doubt as doubt:
-            working = _working(doubt.answers, other, attempt, depth - 1) if depth else doubt.answers
-            further = list(islice(working, 2))
-            if depth and len(further) == 1 and not new.keys() & further[0].settings.keys():
-                meaning = "; ".join(filter(None, (answer.meaning, further[0].meaning)))
-                yield Try({**new, **further[0].settings}, meaning)
-            elif further:
-                yield Try(new, answer.meaning)
-        except InputError:
-            continue
-        else:
-            yield Try(new, answer.meaning)
+        if new:
+            where = hints.where + new.get("where", ())
+            yield Try(new, answer.meaning), replace(hints, **{**new, "where": where})
+
+
+def _leads_on(read: Callable[[Hints], object], hints: Hints) -> bool:
+    """Say whether some hints give a reading, or another doubt that has answers."""
+    try:
+        read(hints)
+    except Doubt as doubt:
+        return any(_applied(doubt.answers, hints))
+    except InputError:
+        return False
+    return True

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import compress, count, islice, repeat
 from math import fsum, isclose, isfinite, isnan
-from operator import lt
+from operator import lt, not_
 from typing import NamedTuple
 
 from waitline.core.inputs.text import plain
@@ -116,7 +116,7 @@ class Faults:
             cause = f"no row lies within --from and --to; they run from {since} to {until}"
             raise self.table.doubt(cause)
 
-    def settle(self) -> None:
+    def settle(self, services: Sequence[float] = ()) -> None:
         """Refuse the table if it has bad rows, unless told to go on without them."""
         if not self.first:
             return
@@ -127,7 +127,9 @@ class Faults:
             return
         rows = len(self.fates) - self.fates.count(OTHER)
         cause = f"{cause}; {bad:,} of the {rows:,} rows {'is' if bad == 1 else 'are'} bad"
-        if bad > good:  # the reading is at fault, and not the rows
+        if zeros := sum(map(not_, compress(services, self.used()))):
+            cause += f", and {zeros:,} more have a service of zero"
+        if bad > good - zeros:  # the reading is at fault, and not the rows
             example = typed({"time_format": "%d/%m/%Y %H:%M"})
             cure = f"Name the right columns, or give their format as in {example}"
             raise self.table.doubt(cause, answers, cure, at)

@@ -57,11 +57,16 @@ class Hints:
         return "seconds" if self.unit == "milliseconds" else self.unit
 
 
+def flag_of(name: str) -> str:
+    """Give the option that sets a field of Hints."""
+    return FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
 def typed(settings: Mapping[str, Setting]) -> str:
     """Write some fields of Hints as options, quoted for a shell."""
     words = []
     for name, value in settings.items():
-        flag = FLAGS.get(name, "--" + name.replace("_", "-"))
+        flag = flag_of(name)
         if isinstance(value, bool):
             words.append(flag)
         elif isinstance(value, str):

@@ -78,7 +78,7 @@ def log_of(context: TableContext, keep_rows: bool = False, own_clock: bool = Fal
     lost = never_served(context, mapping)
     check_customers(context, mapping)
     reading = LogRows(context, mapping, lost)
-    reading.faults.settle()
+    reading.faults.settle(reading.services.values)
     if own_clock and context.home.name and not mapping.gaps:
         local = point_field(context, mapping.arrival.profile, own_clock=True)
         shifts = map(sub, local.read()[0], mapping.arrival.read()[0])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
@@ -14,12 +14,13 @@ from .forms.kinds import kind_of
 from .forms.numbers import Marks, decimal_marks
 from .hints import Caution, Doubt, Hints, Try
 from .mapping.words import MEANINGS, folded, meanings, words_of
-from .source.table import Table, TextColumn, tidy
+from .source.table import LISTED, Table, TextColumn, tidy
 
 SAMPLE_CHUNKS = 4  # about 4,000 rows, from the beginning, the middle and the end
 KIND_CELLS = 200  # different cells by which a column's kind is told
 FEW = 40  # different values; a column with more is no set of outcomes, events or queues
 UNIT_NAMES = ("milliseconds", "seconds", "minutes", "hours", "days")
+FORMS = {"clock": "clock time", "stamp": "date and time"}  # kinds, as a user would call them
 
 
 class Profile:
@@ -60,6 +61,12 @@ class Profile:
         return max(kinds, key=kinds.__getitem__, default="blank")  # words count half: bad cells
 
     @property
+    def contents(self) -> str:
+        """Give the column's form and its first different values, for a message."""
+        values = (f"'{cell[:24]}'" for cell in islice(filter(None, self.counts), 3))
+        return f"{FORMS.get(self.kind, self.kind)} {' '.join(values)}".rstrip()
+
+    @property
     def longest(self) -> str:
         """Give the longest cell, which shows the most of the column's form."""
         return max(self.counts, key=len)
@@ -74,7 +81,7 @@ class Profile:
         """Say whether the column sorts the rows into a few groups, as North, South, North do."""
         return 1 < len(self.counts) <= min(FEW, len(self.cells) - 1)
 
-    @property
+    @cached_property
     def counts_up(self) -> bool:
         """Say whether the cells go up or down by one, as the row numbers 7, 8, 9 do."""
         numbers = [int(x) for x in self.cells[:KIND_CELLS] if re.fullmatch("[0-9]{1,18}", x)]
@@ -145,6 +152,12 @@ class TableContext:
             answers = [Try({f"{role}_column": each.option}) for each in found]
             raise self.doubt(f"{' or '.join(map(str, found))} could be the {role}", answers)
         return found[0]
+
+    def which_column(self, cause: str, cure: str, answers: Iterable[Try] = ()) -> Doubt:
+        """Make a doubt that the user settles by naming columns, and so show what each holds."""
+        return self.doubt(
+            cause, answers, cure, contents=[x.contents for x in self.profiles[:LISTED]]
+        )
 
     def about(self, profile: Profile, role: str, cause: str, *answers: Try) -> Doubt:
         """Make a doubt about a whole column, which quotes its first cell."""

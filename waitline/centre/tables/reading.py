@@ -155,7 +155,8 @@ class LogRows:
         for role in sorted(self.cells.keys() & {"start", "end"}, reverse=True):
             field, values = self.cells[role]
             faults.bad(self._far(field, values), field, role, "nowhere near its arrival")
-            zeros = compress(count(), map(not_, values if field.form.axis == "clock" else ()))
+            bare = field.form.axis == "clock" and (role == "start" or role not in mapping.dates)
+            zeros = compress(count(), map(not_, values if bare else ()))
             stray = (row for row in zeros if not 0 <= services[row] <= APART)
             faults.bad(stray, field, role, "a placeholder for no time")
         if mapping.service:
@@ -172,8 +173,9 @@ class LogRows:
         """Mark the arrivals that stand for "none", and offer like columns without so many."""
         own, cause = arrival.profile, "a placeholder for no time, and not a real arrival"
         commonest = own.counts.most_common(1)[0][0]
-        alike = [x for x in reversed(self.context.profiles) if x.kind == own.kind and x is not own]
-        others = [Try({"arrival_column": x.option}) for x in alike if x.counts[commonest] < CROWD]
+        alike = [x for x in reversed(self.context.profiles) if x.kind == own.kind != "number"]
+        alike = [x for x in alike if x is not own and x.counts[commonest] < CROWD]
+        others = [Try({"arrival_column": x.option}) for x in alike]
         self.faults.bad(_placeholders(self.arrivals), arrival, "arrival", cause, *others)
 
 

@@ -48,6 +48,8 @@ def _numbered(word: str, names: Mapping[str, int]) -> int | None:
 
 def weekday_of(text: str) -> int | None:
     """Give the number of a weekday's name, Monday 0."""
+    if not text.lstrip()[:1].isalpha():  # spares the search for each cell of a table of numbers
+        return None
     return _numbered(folded(text[:20]).rstrip(".").removesuffix("-feira"), WEEKDAYS)
 
 

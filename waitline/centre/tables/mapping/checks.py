@@ -11,8 +11,7 @@ from operator import gt, mod, sub
 
 from waitline.core.inputs.units import DAY, HOUR
 
-from ..profile import TableContext
-from .fields import Field, other_lengths
+from .fields import Field
 
 NEARLY_ALL = 0.9  # of the rows: typed logs have slips, and by chance only half are in order
 MOST = 0.7  # of the starts are after their arrivals, or else that column is something else
@@ -110,7 +109,7 @@ def rounding_step(field: Field) -> float:
     """Give the step to which a column was rounded: 60 for 9:00, 9:07, and 0.1 for 2.5, 3.1."""
     if field.form.axis != "number" and all(value % 60 == 0 for value in field.known):
         return 60
-    return (field.size or 1) * 10.0 ** -field.read(whole=False)[1]
+    return (field.size or 1) * 10.0**-field.decimals
 
 
 def agreement(values: Sequence[float], wanted: Sequence[float], slack: float) -> float:
@@ -123,13 +122,12 @@ def agreement(values: Sequence[float], wanted: Sequence[float], slack: float) ->
 
 
 def equal_as(
-    context: TableContext, length: Field, wanted: Sequence[float], *sources: Field
+    length: Field, others: Sequence[Field], wanted: Sequence[float], *sources: Field
 ) -> Field | None:
     """Find the form in which a column equals some spans: beside 9:00 and 9:05, 5 is minutes."""
     slack, unitless = max(map(rounding_step, sources)), not sources[0].size
     stated = [length] if (length.size or unitless) and not length.doubt else []
-    others = [] if unitless or length.addends else other_lengths(context, length.profile)
-    for field in stated + others:
+    for field in stated if unitless or length.addends else [*stated, *others]:
         scale = (field.size or 1) if unitless else 1  # plain times are in the unit of the lengths
         values = [value / scale for value in field.sample]
         if agreement(values, wanted, max(slack, rounding_step(field) / scale)) >= NEARLY_ALL:

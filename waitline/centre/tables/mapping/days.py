@@ -197,6 +197,8 @@ def across_days(
     `rows` are the times' own, and `day` is how far apart to set days.
     """
     back, meant, clock = steps_back(times), context.hints.restarts, field.form.axis == "clock"
+    if meant and not back:
+        context.note("--restarts has no effect: the clock never goes back.")
     if not back or meant == "merge":
         return times
     way = -1 if back > NEWEST_FIRST * (len(times) - 1) and len(times) > SHORTEST_RUN else 1

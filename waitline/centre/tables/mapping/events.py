@@ -139,7 +139,7 @@ def _time_of_events(context: TableContext) -> tuple[Profile, Field]:
     found = [x for x in times.points if "arrival" in point_roles(x.profile)] or times.points
     if not found:
         cure = "Name it with --arrival-column"
-        raise context.doubt("found no column of the events' times", cure=cure)
+        raise context.which_column("found no column of the events' times", cure)
     chosen = context.named("arrival") or context.only([x.profile for x in found], "arrival")
     return chosen, times.named.get("arrival") or found[0]
 

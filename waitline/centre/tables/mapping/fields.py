@@ -63,6 +63,11 @@ class Field:
         """Give the sample's good values."""
         return [value for value in self.sample if not isnan(value)]
 
+    @cached_property
+    def decimals(self) -> int:
+        """Give the most decimals that a cell of the sample has."""
+        return self.read(whole=False)[1]
+
     def read(self, whole: bool = True) -> tuple[array[float], int]:
         """Give every value and the most decimals. After a sum's first column, a blank is 0."""
         if not self.addends:
@@ -109,7 +114,7 @@ def number_field(context: TableContext, profile: Profile, unit: str | None = Non
 def are_day_fractions(numbers: Field) -> bool:
     """Say whether numbers are whole seconds as Excel's fractions of a day: 0.3784722 is 9:05."""
     whole = all(0 <= x < 1 and abs(x * DAY - round(x * DAY)) < DAY_SLACK for x in numbers.known)
-    fine = len(set(numbers.known)) > 2 and numbers.read(whole=False)[1] >= DAY_DECIMALS
+    fine = len(set(numbers.known)) > 2 and numbers.decimals >= DAY_DECIMALS
     return whole and fine and not numbers.profile.unit
 
 

@@ -49,7 +49,7 @@ def _proposed(profile: Profile) -> dict[str, int]:
 
 def length_role(profile: Profile) -> tuple[str, int]:
     """Give the role of a column of lengths: gap, wait, stay, service, "duration" or none ("")."""
-    says, timed = profile.says, profile.says(*TIME_WORDS) or profile.kind != "number"
+    says, timed = profile.says, is_timed(profile)
     moment = says("begin", "finish") or (says("entry", "arrival") and says("queue", "service"))
     if says("planned", "label"):
         return "", SILENT
@@ -80,6 +80,11 @@ def _length_proposed(profile: Profile, timed: bool) -> tuple[str, int]:
         (says("total") and timed and not says(UNKNOWN), "stay", LIKELY),
     )
     return next(((role, level) for holds, role, level in rules if holds), ("", SILENT))
+
+
+def is_timed(profile: Profile) -> bool:
+    """Say whether a column's cells (0:04:30) or its heading (`Minutes`) show a time."""
+    return profile.kind != "number" or profile.says(*TIME_WORDS)
 
 
 def calls_certainty(profile: Profile) -> int:

@@ -18,6 +18,7 @@ from .days import hour_and_minute
 from .fields import UNIT_ANSWERS, Field, number_field
 from .headings import LIKELY, calls_certainty, length_role
 from .points import fits, formatted, point_field
+from .timeline import MOST_COLUMNS, MOST_POINTS
 
 STEPS = (300, 600, 900, 1200, 1800, 3600, 7200)  # seconds; the lengths that intervals have
 EVEN = 0.7  # of a forecast's steps are equal; nights and missing rows make the rest
@@ -94,7 +95,7 @@ def _even(context: TableContext, profile: Profile) -> bool:
 def _counts(context: TableContext, besides: Profile) -> list[Profile]:
     """List the columns that may count calls, the likeliest first."""
     others = (x for x in context.profiles if x is not besides)
-    numbers = [x for x in others if x.kind == "number" and not x.counts_up]
+    numbers = [x for x in others if x.kind == "number" and (_is_count(x) or not x.counts_up)]
     averaged = any(x.says("mean") and length_role(x)[0] == "service" for x in context.profiles)
     found = [x for x in numbers if calls_certainty(x) or (averaged and not length_role(x)[0])]
     return sorted(found, key=lambda x: -calls_certainty(x))
@@ -103,7 +104,7 @@ def _counts(context: TableContext, besides: Profile) -> list[Profile]:
 def refuse_forecast(context: TableContext) -> None:
     """Refuse as a log times in equal steps beside a count: `8:00,12`, `8:30,19`, `9:00,25`."""
     insisted = context.hints.arrival_column and context.hints.service_column
-    for times in _time_columns(context):
+    for times in _time_columns(context)[:MOST_POINTS]:
         counts = _counts(context, times)
         named = counts and calls_certainty(counts[0]) >= LIKELY
         sure = named or (counts and len(times.cells) > 2 and not insisted)
@@ -153,7 +154,8 @@ def _has_a_row_each(context: TableContext, times: Profile) -> bool:
 
 def _likeliest_start(context: TableContext, columns: list[Profile]) -> Profile:
     """Choose the column of round times that vary. Of those with the same clock, take the first."""
-    fields = [_starts(context, x) for x in sorted(columns, key=lambda x: x.kind != "stamp")]
+    columns = sorted(columns, key=lambda x: x.kind != "stamp")[:MOST_COLUMNS]
+    fields = [_starts(context, x) for x in columns]
     varied = [x for x in fields if len(x.known) == 1 or len(set(x.known)) > 1]
     fields = [x for x in varied if _are_round(x, 60)] or fields
     clocks = {tuple(time % DAY for time in x.known): x.shown or x.profile for x in fields[::-1]}
@@ -174,10 +176,10 @@ def find_times(context: TableContext, taken: list[Profile]) -> tuple[Field, Fiel
     end = context.named("end") or next(iter(ends), None)
     start = start or (_likeliest_start(context, others) if others else end)
     if not start:
-        raise context.doubt(
+        raise context.which_column(
             "found no column of the intervals' starts; counts or weights with no times "
             "cannot be staffed",
-            cure="Name it with --start-column",
+            "Name it with --start-column",
         )
     local = _starts(context, start).used(context)
     if start.kind == "range":

@@ -128,8 +128,15 @@ def date_orders(
         days = [[day - min(each) for day in each] for each in readings.values()]
         could = f"could be {' or '.join(ORDERS[order] for order in readings)}"
         if any(each != days[0] for each in days):
-            answers = (Try({"date_order": order}) for order in readings)
-            doubt = context.about(profile, "date", could, *answers)
+            # The option holds for the dates of every shape: 01.03.21 and 01/14/2021 alike.
+            whole = _least_contradicted(list(ORDERS), [(text, None) for text in texts])
+            fitting = [order for order in readings if order in whole] or whole
+            could = (
+                f"could be {' or '.join(ORDERS[x] for x in dict.fromkeys([*readings, *fitting]))}"
+            )
+            doubt = context.about(
+                profile, "date", could, *(Try({"date_order": x}) for x in fitting)
+            )
         elif len(readings) > 1:
             note = f"The date '{own[0]}' {could}; here each gives the same result."
     days_read = [day for x in texts if (day := day_or_none(x, orders.get(shape_of(x), orders[""])))]
@@ -284,7 +291,7 @@ def _numbers_as_times(context: TableContext, plain: Field) -> Field:
 
 def _sheet_days(context: TableContext, plain: Field, numbers: Field) -> Field:
     """Read day numbers that hold whole seconds, as 45322.378472 does; ask if they only may."""
-    known, decimals = numbers.known, numbers.read(whole=False)[1]
+    known, decimals = numbers.known, numbers.decimals
     whole = all(abs(x * DAY - round(x * DAY)) < SHEET_SLACK for x in known)
     if whole and decimals >= SHEET_DECIMALS and len(known) >= SHEET_ROWS:
         context.origin = context.origin or SHEET_DAY + int(known[0])

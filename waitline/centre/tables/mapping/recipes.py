@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations, product
+from itertools import combinations, permutations
 from operator import add, sub
 from statistics import fmean
 
@@ -15,14 +15,18 @@ from ..profile import Profile, TableContext
 from . import checks
 from .days import date_column, day_field
 from .fields import UNIT_ANSWERS, Field, number_field
-from .headings import LIKELY, SURE, TIME_WORDS, length_role, point_roles
+from .headings import LIKELY, SURE, is_timed, length_role
 from .services import HOLDS_POINTS, Service, find_service, find_wait
 from .timeline import ROLES, Choice, Timeline, naming
+from .unused import note_unused
 
 SHUFFLED = 0.25  # of the steps go back in plain numbers that may be gaps, and not times
 MILLISECONDS = 5000  # a mean service above this, beside Unix milliseconds, is in those too
-OFTEN_ZERO = 0.1  # of a column's lengths are zero: it is likelier a wait than a service
 NO_HEADER = "there is no header to say which column is which"
+NAME_THEM = (
+    "Name them: --arrival-column N with --service-column N, or with --start-column N and "
+    "--end-column N"
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class LogMapping:
     less_wait: str  # "arrival" or "service", if that has the wait in it
     dates: Mapping[str, Field]  # of the arrival, the start and the end
     periods: Mapping[str, float]  # in which the clock goes round before the start and the end
+    has_end: bool  # the log says when each service ended, whether or not that is used
     night: float  # the longest service that may run past midnight
     proof: str  # what the arithmetic showed, for the report
 
@@ -68,13 +73,18 @@ def decide(context: TableContext) -> LogMapping:
     _check_shuffled(times, choice)
     _check_order_alone(times, choice._replace(end=end))
     own = _with_unit(context, arrival, service.own, end)
+    dates = {} if gaps else _dates(context, choice._replace(end=end))
+    idle = {} if wait else {"wait_column": "the waits are not taken from it"}
+    if not context.hints.events:
+        idle["id_column"] = "it is for a log with a row per event"
+    note_unused(context, (arrival, start, end), (own, wait, gaps), idle)
     pairs = _steps(choice._replace(end=end))
     return LogMapping(
-        arrival, bool(gaps), start, end, own, wait, less_wait,
-        dates={} if gaps else _dates(context, choice._replace(end=end)),
+        arrival, bool(gaps), start, end, own, wait, less_wait, dates,
         periods={role: times.period(*pair) for role, pair in pairs.items()},
+        has_end=bool(choice.end),
         night=checks.longest_night(times.spans(*pairs["end"])) if "end" in pairs else DAY,
-        proof=_proof(times, choice),
+        proof=_proof(times, choice, service),
     )  # fmt: skip
 
 
@@ -108,7 +118,7 @@ def _best_choice(times: Timeline) -> Choice:
         ranked = sorted([first, *rivals], key=_like_a_queue, reverse=True)
         whole = [choice.answer() for choice in ranked if choice.end or has_service]
         cause = f"{' or '.join(found)} could be the {role}"
-        raise times.doubt(cause, [*whole, *_answers(times, common)])
+        raise times.context.which_column(cause, NAME_THEM, [*whole, *_answers(times, common)])
     return common
 
 
@@ -128,7 +138,7 @@ def _gaps(times: Timeline, choice: Choice) -> Field | None:
         times.context.only([x.profile for x in found], "arrival")
         return found[0]
     steps = [float("nan"), *map(sub, arrival.sample[1:], arrival.sample)]
-    gap = checks.equal_as(times.context, found[0], steps, arrival)
+    gap = checks.equal_as(found[0], times.other_forms(found[0].profile), steps, arrival)
     if not gap and times.certainty("arrival", arrival) < LIKELY:
         return found[0]
     if not gap and len(steps) > 1:
@@ -144,9 +154,9 @@ def _with_arrival(times: Timeline, choice: Choice, wait: Field | None) -> tuple[
     if choice.arrival:
         return choice, ""
     if not start:
-        table = times.context.table
-        cause = "found no column of arrival times" if any(table.header) else NO_HEADER
-        raise table.doubt(cause, _answers(times, choice), "Name it with --arrival-column")
+        context = times.context
+        cause = "found no column of arrival times" if any(context.table.header) else NO_HEADER
+        raise context.which_column(cause, NAME_THEM, _answers(times, choice))
     if wait and (times.certainty("start", start) == SURE or _follows_wait(times, choice, wait)):
         return choice._replace(arrival=start), "arrival"
     times.warn(
@@ -187,19 +197,14 @@ def _check_order_alone(times: Timeline, choice: Choice) -> None:
         any((unwaited, handed, services)),
         any((handed, unwaited == 1, services, stays)),
     )
-    left = [x for x in times.lengths if _is_timed(x) and x not in waits + stays + services]
+    left = [x for x in times.lengths if is_timed(x.profile) and x not in waits + stays + services]
     for (role, field), evidence in zip(choice.roles(), borne_out):
         if not (evidence or times.certainty(role, field)):
             claim = f"the order of the times says that {field} is the {role}"
             if left:
                 cause = f"only {claim}, and {left[0]} is no time between them"
-                raise times.doubt(cause, _answers(times, Choice(arrival)))
+                raise times.context.which_column(cause, NAME_THEM, _answers(times, Choice(arrival)))
             times.warn(f"Only {claim}.", choice.answer("it is"))
-
-
-def _is_timed(length: Field) -> bool:
-    """Say whether a column's cells (0:04:30) or its heading (`Minutes`) show a time."""
-    return length.profile.kind != "number" or length.profile.says(*TIME_WORDS)
 
 
 def _without_stray_start(
@@ -267,12 +272,9 @@ def _with_unit(
         text = f"{own} states no unit, and was read in {unix} like the arrivals."
         context.warn(text, *UNIT_ANSWERS)
         return number_field(context, own.profile, unix)
-    seconds, minutes, *others = UNIT_ANSWERS
-    by_minutes = checks.rounding_step(arrival) == 60 and mean < 60
-    likeliest = (minutes, seconds) if by_minutes else (seconds, minutes)
     bare = (arrival if service.size else service).profile
     role = bare.column.heading or "the number"
-    raise context.about(bare, role, "plain numbers beside times", *likeliest, *others)
+    raise context.about(bare, role, "plain numbers beside times", *UNIT_ANSWERS)
 
 
 def _dates(context: TableContext, choice: Choice) -> dict[str, Field]:
@@ -290,9 +292,11 @@ def _dates(context: TableContext, choice: Choice) -> dict[str, Field]:
     return {role: day_field(context, day) for role, day in found.items()}
 
 
-def _proof(times: Timeline, choice: Choice) -> str:
-    """Say what the numbers show of the chosen columns."""
-    proofs = []
+def _proof(times: Timeline, choice: Choice, service: Service) -> str:
+    """Say what the numbers show of the chosen columns, as far as the reading rests on it."""
+    proofs, (arrival, start, end) = [], choice
+    if service.own and start and end and not times.measured(service.own, start, end):
+        choice = Choice(arrival, start)
     steps = [(a, b) for a, b in zip(choice, choice[1:]) if a and b and a is not b]
     ordered = min((times.in_order(a, b, near=False) for a, b in steps), default=0)
     if ordered >= checks.NEARLY_ALL:
@@ -301,15 +305,17 @@ def _proof(times: Timeline, choice: Choice) -> str:
     if not steps and choice.arrival and choice.end:
         steps = [(choice.arrival, choice.end)]
     for a, b in steps:
-        found = (times.measured(x, a, b) for x in times.unlabelled())
-        proofs += [f"{length} ({length.form.how}) = {b} - {a}" for length in found if length][:1]
+        if length := times.length_between(a, b):
+            stay = ", the wait included" if service.has_wait and b is end else ""
+            proofs.append(f"{length} ({length.form.how}) = {b} - {a}{stay}")
     return "; ".join(proofs)
 
 
 def _no_service(times: Timeline, choice: Choice) -> Doubt:
     """Word the doubt about a log that does not give its service times."""
     arrival, later = choice.arrival, choice.end or choice.start
-    cause, answers = "found no column of service times", list(_answers(times, choice))
+    answers = list(_answers(times, choice))
+    cause = "found no column of service times; a log that does not record them cannot be replayed"
     if later and later is not arrival and length_role(later.profile)[0]:
         cause = f"{later} {HOLDS_POINTS}, so the service time is unknown"
         insisted = {} if later.profile.kind == "number" else {"duration_format": "h:mm"}
@@ -321,55 +327,18 @@ def _no_service(times: Timeline, choice: Choice) -> Doubt:
         )
     elif not any(times.context.table.header):
         cause = NO_HEADER
-    cure = "Name it with --service-column, or give --start-column and --end-column"
-    return times.doubt(cause, answers, cure)
+    return times.context.which_column(cause, NAME_THEM, answers)
 
 
 def _answers(times: Timeline, choice: Choice) -> Iterator[Try]:
-    """Yield whole readings that nothing in the numbers rules out, the likeliest first."""
+    """Yield the readings that the order of the times backs: three, or else two with no wait."""
     named = times.named.get("arrival")
-    yield from (three.answer() for three in times.in_any_order() if named in (None, three.arrival))
-    unnamed = _possible_services(times, choice)
-    if choice.arrival:
-        yield from _with_lengths(times, [choice.arrival], choice.end, unnamed)
-    elif points := times.points:
-        earliest = sorted(points, key=lambda x: sum(times.in_order(y, x) for y in points))
-        yield from _with_lengths(times, earliest, choice.end, unnamed)
-    elif not any(x.says("calls", "weight") for x in times.context.profiles):
-        for first, second in permutations(unnamed[:3], 2):
-            gaps = {"time_format": "gaps"} if checks.steps_back(first.known) else {}
-            yield Try({**naming(arrival=first, service=second).settings, **gaps})
-
-
-def _possible_services(times: Timeline, choice: Choice) -> list[Field]:
-    """List the lengths that no heading gives another role, the likeliest service first."""
-
-    def unlikeliness(x: Field) -> tuple[bool, ...]:
-        zeros = x.known.count(0) / len(x.known) > OFTEN_ZERO
-        return x.profile.says("planned", "aside"), zeros, not x.size, x.profile.has_few_values
-
-    others = ("id", "label", "calls", "handled", "lost")
-    found = [x for x in times.lengths if any(x.known) and not x.profile.says(*others)]
-    found = [x for x in found if length_role(x.profile)[0] in ("", "service", "duration")]
-    if choice.arrival and point_roles(choice.arrival.profile).get("arrival", 0) >= LIKELY:
-        # The language is known, so a length of time would say that it is one.
-        found = list(filter(_is_timed, found)) or (found if len(found) < 3 else [])
-    return sorted(found, key=unlikeliness)
-
-
-def _with_lengths(
-    times: Timeline, arrivals: list[Field], end: Field | None, lengths: list[Field]
-) -> Iterator[Try]:
-    """Yield readings of an arrival and a service, and then of an arrival, an end and any wait."""
-    pairs = [(a, b) for a, b in product(arrivals, times.points) if a is not b]
-    pairs = [pair for pair in pairs if times.in_order(*pair) >= checks.NEARLY_ALL]
-    spent = [x for x in lengths if any(times.measured(x, *pair) for pair in pairs)]
-    services = [x for x in lengths if x not in spent]
-    for arrival, service in product(arrivals[:2], services[: 2 if pairs else 4]):
-        yield naming("if that is the service", arrival=arrival, service=service)
-    waits = [x for x in times.worded("wait") if x not in spent] + services[::-1]
-    ending = [pair for pair in pairs if "end" in point_roles(pair[1].profile)]
-    for first, last in sorted(ending, key=lambda pair: pair[1] is not end)[:2]:
-        if waits:
-            yield naming("if that is the wait", arrival=first, end=last, wait=waits[0])
-        yield Choice(first, first, last).answer("nobody waited")
+    threes = [x for x in times.in_any_order() if named in (None, x.arrival)]
+    yield from map(Choice.answer, threes)
+    for first, last in permutations(times.points, 2) if not threes else ():
+        fits = choice.arrival in (None, first) and choice.end in (None, last)
+        if not fits or times.certainty("start", last) >= LIKELY:
+            continue
+        is_wait = any(times.measured(x, first, last) for x in times.worded("wait"))
+        if times.in_order(first, last) > checks.MOST and not is_wait:
+            yield Choice(first, first, last).answer("nobody waited")

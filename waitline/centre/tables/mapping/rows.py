@@ -85,17 +85,22 @@ def check_customers(context: TableContext, mapping: LogMapping) -> None:
         _refuse_steps(context, profile, arrivals)
     fields = (mapping.arrival, mapping.start, mapping.end, mapping.service, mapping.wait)
     used = [x.profile for x in fields if x]
-    groups = [x for x in context.profiles if x not in used and _sorts_into_groups(x)]
+    others = [x for x in context.profiles if x not in used]
+    groups = list(filter(_sorts_into_groups, others))
     if not context.hints.pool:
-        _note_queues(context, groups, arrivals, waits)
+        large = [x for x in groups if LEAST_GROUP * len(x.counts) <= len(x.cells)]
+        queues = [x for x in large if _keeps_own_order(x, arrivals, waits)]
+        _note_queues(context, [*queues, *filter(_names_sites, others)])
     among = f"of the {len(arrivals):,} rows"
     if len(arrivals) < len(context.table):
         among += " looked at"
     for profile in groups:
         _note_outgoing(context, profile, among)
-    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in context.profiles))))):
-        text = f"{copies:,} {among} repeat another in every cell, {ids[0]} too."
-        context.note(f"{text} Each was replayed as a customer.")
+    if ids and (copies := len(arrivals) - len(set(zip(*(x.cells for x in ids + used))))):
+        text = (
+            f"{copies:,} {among} repeat another's times and its {ids[0]}, as items of one order do."
+        )
+        context.note(f"{text} Each was replayed as a customer; if it is none, take it out.")
 
 
 def _sorts_into_groups(profile: Profile) -> bool:
@@ -104,13 +109,19 @@ def _sorts_into_groups(profile: Profile) -> bool:
     return few and not profile.says("day", "date", "week", "hour", "outcome")
 
 
-def _note_queues(
-    context: TableContext, groups: list[Profile], arrivals: Sequence[float], waits: Sequence[float]
-) -> None:
+def _names_sites(profile: Profile) -> bool:
+    """Say whether a column is headed as sites or queues: `Branch`, `Store ID`, not `Queue time`."""
+    sites, rows = len(profile.counts), len(profile.cells)
+    if not profile.says("site") or profile.says("desk", "day", "date", "week", "hour", "outcome"):
+        return False
+    if profile.kind == "number":
+        numbered = profile.says("id") or says_only(profile.column.heading, "site")
+        return numbered and 1 < sites <= rows / LEAST_GROUP
+    return profile.kind == "text" and 1 < sites < rows
+
+
+def _note_queues(context: TableContext, queues: list[Profile]) -> None:
     """Point out a column such as `Branch` that may name queues, unless --where chose by it."""
-    large = [x for x in groups if LEAST_GROUP * len(x.counts) <= len(x.cells)]
-    queues = [x for x in large if _keeps_own_order(x, arrivals, waits)]
-    queues += [x for x in groups if x.says("site") and x.kind == "text" and not x.says("desk")]
     chosen = " ".join(_parts_of(condition)[0] for condition in context.hints.where).casefold()
     # A choice by `branch_code` is one among the values of `branch` too.
     if queues := [x for x in queues if x.column.heading.casefold() not in chosen]:
@@ -166,9 +177,12 @@ def never_served(context: TableContext, mapping: LogMapping) -> dict[Profile, se
             meaning = "yes" if profile.says("lost", "ended") else "no"
             found[profile] = {x for x in set(profile.column.cells()) if says_only(x, meaning)}
         elif named or (profile.kind == "text" and profile.says("outcome")):
-            found[profile] = _lost_outcomes(context, profile, services)
+            found[profile] = _lost_outcomes(context, profile, services, mapping.has_end)
         elif profile.kind == "text" and len(profile.counts) <= FEW:
-            found[profile] = _lost_elsewhere(context, profile, services)
+            if any(says_only(value, "lost") for value in profile.counts):  # as `Abandoned` is
+                found[profile] = _lost_outcomes(context, profile, services, mapping.has_end)
+            else:
+                _note_zeros(context, profile, services)
     return {profile: cells for profile, cells in found.items() if cells}
 
 
@@ -197,12 +211,6 @@ def _means_served(text: str) -> bool:
     return says_only(text, "handled", "success", "yes")
 
 
-def _means_lost(text: str) -> bool:
-    """Say whether an outcome speaks of giving up: "Left" or "Short abandon", not "Left message"."""
-    means = meanings(text)
-    return says_only(text, "lost", "ended") or ("lost" in means and "success" not in means)
-
-
 def _busy(profile: Profile, services: Sequence[float]) -> Counter[str]:
     """Count each value's rows that have some service."""
     return Counter(cell for cell, service in zip(profile.cells, services) if service > 0)
@@ -213,30 +221,38 @@ def _serving(profile: Profile, values: Iterable[str]) -> Try:
     return Try({"outcome_column": profile.option, "served": tuple(filter(None, values))})
 
 
-def _lost_outcomes(context: TableContext, profile: Profile, services: Sequence[float]) -> set[str]:
-    """Give the outcomes that mean never served (`Abandoned`), or whose rows have no service."""
-    busy = _busy(profile, services)
+def _lost_outcomes(
+    context: TableContext, profile: Profile, services: Sequence[float], has_end: bool
+) -> set[str]:
+    """Give the outcomes that mean never served (`Abandoned`), or whose rows have no service.
+
+    A service with a logged end outweighs a mere word, as in `Missed delivery rebooked`.
+    """
+    busy, cells = _busy(profile, services), set(profile.column.cells())
     idle = {x for x in profile.counts if busy and not busy[x] and not _means_served(x)}
-    _note_unknown(context, profile, busy)
-    return {x for x in set(profile.column.cells()) if tidy(x) in idle or _means_lost(x)}
+    lost = {x for x in cells if tidy(x) in idle or says_only(x, "lost", "ended")}
+    if not has_end:
+        lost |= {x for x in cells if meanings(x) & {"lost", "success"} == {"lost"}}
+    _note_unknown(context, profile, busy, set(map(tidy, lost)))
+    return lost
 
 
-def _note_unknown(context: TableContext, profile: Profile, busy: Counter[str]) -> None:
+def _note_unknown(
+    context: TableContext, profile: Profile, busy: Counter[str], lost: set[str]
+) -> None:
     """Say how outcomes with services but no sure meaning, such as `Code 7`, were taken."""
     known = [x for x in busy if says_only(x, "lost") or _means_served(x) or x.lower() in BLANKS]
     if len(busy) > max(1, len(known)):
         doubtful = [x for x in busy if x not in known][:6]
-        taken = (f"'{x}' as {'never served' if _means_lost(x) else 'served'}" for x in doubtful)
+        taken = (f"'{x}' as {'never served' if x in lost else 'served'}" for x in doubtful)
         surest = list(filter(_means_served, busy)) or [max(busy, key=busy.__getitem__)]
         text = f"{profile} has outcomes that are not known for sure: took {', '.join(taken)}."
         not_lost = [x for x in busy if not says_only(x, "lost")]
         context.warn(text, _serving(profile, surest), _serving(profile, not_lost))
 
 
-def _lost_elsewhere(context: TableContext, profile: Profile, services: Sequence[float]) -> set[str]:
-    """Under other headings, take only sure words (`Abandoned`); note values with no service."""
-    if any(says_only(value, "lost") for value in profile.counts):
-        return _lost_outcomes(context, profile, services)
+def _note_zeros(context: TableContext, profile: Profile, services: Sequence[float]) -> None:
+    """Point out the values of a column that go with no service, under any heading."""
     busy = _busy(profile, services)
     rows = zip(profile.cells, services)
     zeros = Counter(x for x, service in rows if service == 0 and not busy[x])
@@ -244,4 +260,3 @@ def _lost_elsewhere(context: TableContext, profile: Profile, services: Sequence[
     if busy and exact and sum(zeros.values()) >= LEAST_GROUP * len(zeros) > 0:
         text = f"Where {profile} is '{next(iter(zeros))}' the service is zero"
         context.warn(f"{text}; those rows were kept.", _serving(profile, busy))
-    return set()

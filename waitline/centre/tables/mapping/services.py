@@ -9,7 +9,7 @@ from ..hints import Try
 from ..profile import Profile, TableContext
 from . import checks
 from .fields import Field, length_field
-from .headings import LIKELY, length_role
+from .headings import LIKELY, SILENT, SURE, length_role, point_roles
 from .timeline import Choice, Timeline, naming
 
 UNLIKE = 5  # a column whose total is so many times end less start, or so few, is something else
@@ -61,6 +61,7 @@ def _end_less_wait(
     if own and not (arrival and times.measured(own, arrival, end)):
         return None
     _check_rest(times, choice, wait)
+    _check_included(times, choice, wait)
     if own:
         _note_inclusion(times.context, own, wait)
     return Service(own if own and own.size else None, has_wait=True)
@@ -196,15 +197,18 @@ def _outweighs_span(times: Timeline, own: Field, start: Field, end: Field) -> bo
 
 
 def _refuse_zeros(times: Timeline, start: Field, end: Field) -> None:
-    """Ask about a start and an end that are too often the same time, as 9:05 and 9:05."""
-    zeros = checks.share([x == 0 for x in times.spans(start, end) if isfinite(x)])
+    """Ask about an end that is too seldom after its start, as with 9:05 and 9:05."""
+    spans = [x for x in times.spans(start, end) if isfinite(x)]
+    zeros = checks.share([x == 0 for x in spans if x >= 0])
     worded = times.certainty("start", start) and times.certainty("end", end)
     if zeros >= (checks.NEARLY_ALL if worded else MANY_ZEROS):
-        same = f"{start} and {end} are the same time in {zeros:.0%} of the rows"
-        answers = [naming(service=x) for x in times.worded("service", "duration")]
+        same = (
+            f"{start} and {end} are the same time in {spans.count(0) / len(spans):.0%} of the rows"
+        )
+        answers = [naming(service=x) for x in times.worded("service", "duration") if any(x.known)]
         answers += [x.answer() for x in times.in_any_order()]
-        cure = "Name others with --start-column and --end-column"
-        raise times.doubt(f"{same}, so those services would be zero", answers, cure)
+        cure = "Name others with --start-column and --end-column, or give --service-column"
+        raise times.context.which_column(f"{same}, so those services would be zero", cure, answers)
 
 
 def _check_rest(times: Timeline, choice: Choice, wait: Field) -> None:
@@ -214,8 +218,22 @@ def _check_rest(times: Timeline, choice: Choice, wait: Field) -> None:
     rest = [stay - x for stay, x in zip(times.spans(choice.arrival, choice.end), wait.sample)]
     if checks.share([x > 0 for x in rest if isfinite(x)]) < 1 - MANY_ZEROS:
         cause = f"{wait} takes up the whole time from {choice.arrival} to {choice.end}"
-        answer = Choice(choice.arrival, choice.arrival, choice.end).answer("nobody waited")
-        raise times.doubt(f"{cause}, so the service time is unknown", [answer])
+        cure = "If a column does hold the service, name it with --service-column"
+        raise times.context.which_column(f"{cause}, so the service time is unknown", cure)
+
+
+def _check_included(times: Timeline, choice: Choice, wait: Field) -> None:
+    """Ask before `Delay` is taken off `Trip time`, which is `Trip end` less `Trip start`."""
+    first, _, end = choice
+    whole = times.length_between(first, end) if first and end else None
+    if not (first and end and whole) or times.context.hints.wait_column:
+        return
+    from_arrival = point_roles(first.profile).get("arrival", SILENT) >= LIKELY
+    is_stay = from_arrival and length_role(whole.profile) != ("service", SURE)
+    if not (is_stay or whole.profile.says("stay") or checks.includes(whole, wait, False)):
+        cause = f"{whole} is the time from {first} to {end}, and nothing shows that {wait} is in it"
+        apart = Choice(first, first, end).answer("it is not")
+        raise times.doubt(cause, [apart, naming("it is", wait=wait)])
 
 
 def _proved_duration(times: Timeline, choice: Choice) -> Field | None:

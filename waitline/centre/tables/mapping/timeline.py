@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import permutations, product
 from math import isnan
 from statistics import median
@@ -15,12 +16,13 @@ from ..profile import Profile, TableContext
 from . import checks
 from .checks import ENOUGH_ROWS, MAJORITY, NEARLY_ALL
 from .days import hour_and_minute
-from .fields import Field, length_field
-from .headings import LIKELY, SILENT, SURE, VAGUE, length_role, point_roles
+from .fields import Field, length_field, other_lengths
+from .headings import LIKELY, SILENT, SURE, VAGUE, is_timed, length_role, point_roles
 from .points import on_twelve_hours, point_field
 
 ROLES = ("arrival", "start", "end")
 MOST_POINTS = 10  # columns of times that are weighed; the orders to try grow as its cube
+MOST_COLUMNS = 50  # the likeliest that are read as times, and as lengths, in a very wide table
 COARSE = 0.5  # a column with under this share of another's different times is its hour, or its day
 # A choice scores the certainty of its headings. Each of these is worth at most one step of that.
 FILLED = 0.5  # for each role that has a column
@@ -56,6 +58,7 @@ class Timeline:
         """Sort the columns into points and lengths."""
         self.context, self._spans = context, dict[tuple[Field, Field], Sequence[float]]()
         self.doubt, self.warn, self.note = context.doubt, context.warn, context.note
+        self.other_forms = cache(partial(other_lengths, context))  # so that each is read once
         named = {role: found for role in ROLES if (found := context.named(role))}
         taken = [context.named(role) for role in ("service", "wait", "date", "outcome")]
         self.gaps = _named_gaps(context)
@@ -98,7 +101,8 @@ class Timeline:
             return False
         ahead = [x for x in self.spans(field, other) if not isnan(x)]
         few = len(set(field.known)) < COARSE * len(set(other.known))
-        coarse = few and _top_certainty(field) < LIKELY
+        rounded = field.profile.kind == "number" or checks.rounding_step(field) == 60
+        coarse = few and rounded and _top_certainty(field) < LIKELY
         return bool(ahead) and (not any(ahead) or coarse)
 
     def period(self, first: Field, second: Field) -> float:
@@ -135,7 +139,14 @@ class Timeline:
 
     def measured(self, length: Field, first: Field, second: Field) -> Field | None:
         """Give a length in the form in which it is the time between two others: 5, 9:00, 9:05."""
-        return checks.equal_as(self.context, length, self.spans(first, second), first, second)
+        others = self.other_forms(length.profile)
+        return checks.equal_as(length, others, self.spans(first, second), first, second)
+
+    def length_between(self, first: Field, second: Field) -> Field | None:
+        """Find a column that is the time between two others."""
+        return next(
+            filter(None, (self.measured(x, first, second) for x in self.unlabelled())), None
+        )
 
     def worded(self, *roles: str) -> list[Field]:
         """List the columns of lengths whose headings propose some roles, the most certain first."""
@@ -220,12 +231,16 @@ class Timeline:
         steps = [(lengths, a, b) for lengths, a, b in (waits, services) if a and b]
         return sum(any(self.measured(x, a, b) for x in lengths) for lengths, a, b in steps)
 
-    def in_any_order(self) -> Iterator[Choice]:
-        """Yield every three columns that are in order, under any headings; likeliest first."""
-        threes = permutations(self.points, 3)
-        choices = [x for x in threes if min(map(self.in_order, x, x[1:])) > checks.MOST]
-        for three in sorted(choices, key=lambda x: -sum(checks.handovers(*x))):
-            yield Choice(*three)
+    def in_any_order(self) -> list[Choice]:
+        """List every three columns that are in order, under any headings; best proved first."""
+        pairs = {x for x in permutations(self.points, 2) if self.in_order(*x) > checks.MOST}
+        threes = [x for x in permutations(self.points, 3) if x[:2] in pairs and x[1:] in pairs]
+        timed = [x for x in self.unlabelled() if is_timed(x.profile)]
+        timed = [x for x in timed if length_role(x.profile)[0] not in ("wait", "stay")]
+        services = {x[1:] for x in threes}
+        proved = {pair for pair in services if any(self.measured(x, *pair) for x in timed)}
+        threes.sort(key=lambda x: (-sum(checks.handovers(*x)), x[1:] not in proved))
+        return list(map(Choice._make, threes))
 
 
 def _highest(choices: list[Choice], measure: Callable[[Choice], float]) -> list[Choice]:
@@ -243,6 +258,8 @@ def _likely_points(context: TableContext, free: list[Profile]) -> list[Profile]:
     clock = hour_and_minute(likely)
     if clock and all(x.kind == "number" for x in likely if "arrival" in point_roles(x)):
         likely = [clock, *(x for x in likely if x not in clock.parts)]
+    ranked = sorted(likely, key=lambda x: (-max(point_roles(x).values()), x.kind == "number"))
+    likely = [x for x in likely if x in ranked[:MOST_COLUMNS]]
     return sorted(likely, key=lambda x: -point_roles(x).get("arrival", SILENT))
 
 
@@ -250,7 +267,9 @@ def _lengths(context: TableContext, free: list[Profile], points: list[Field]) ->
     """Read as lengths the columns that are not points, dates or the numbers of rows."""
     taken = [point.profile for point in points]
     timed = [x for x in free if x.kind in ("number", "clock", "length") and x not in taken]
-    return [length_field(context, x) for x in timed if not (x.says("date") or x.counts_up)]
+    timed = [x for x in timed if not x.says("date") and (length_role(x)[0] or not x.counts_up)]
+    likeliest = sorted(timed, key=lambda x: (-length_role(x)[1], not is_timed(x)))[:MOST_COLUMNS]
+    return [length_field(context, x) for x in timed if x in likeliest]
 
 
 def _named_gaps(context: TableContext) -> Field | None:

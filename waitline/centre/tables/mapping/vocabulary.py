@@ -45,7 +45,7 @@ id: id uid uuid ref no nr num number
 label: type code rate count level mode random digit digits rating score percent pct weekend age
 label: queue_length position holds fee cost price amount error variance diff accuracy sl
 label: occupancy shrinkage staffing lower upper
-calls: calls volume vol contacts chats demand transactions tickets arrivals nco call_count
+calls: calls volume vol contacts chats demand transactions tickets arrivals nco call_count orders
 offered: offered forecast forecasted received incoming inbound
 people: customers patients visitors people count n predicted yhat
 rate: rate lambda
@@ -63,6 +63,7 @@ filler: hold while waiting was is flag y n yn actual real sent line out early
 outcome: outcome outcomes status result results disposition dispositions state ending end_reason
 event: event action activity step stage transition lifecycle
 site: branch site location store office clinic department queue skill partition room channel
+site: hospital facility restaurant outlet warehouse airport
 desk: counter desk teller window till agent agents server channel staff fte operator
 outgoing: outbound outgoing
 total: total totals sum grand_total daily_total weekly_total

@@ -20,6 +20,7 @@ from .headings import LIKELY, TIME_WORDS, calls_certainty, length_role
 from .intervals import find_times
 from .services import note_other_work
 from .timeline import naming
+from .unused import FOR_LOGS, note_unused
 from .words import UNKNOWN, words_of
 
 STEADIER = 3  # times; lengths that vary so much less once divided by the calls are totals
@@ -55,9 +56,13 @@ def decide(context: TableContext) -> ForecastMapping:
     totals = handle and (named[3] or _are_totals(context, handle, answered, start))
     if handle and not handle.size:
         raise context.about(handle.profile, "handle time", "it has no unit", *UNIT_ANSWERS)
+    date = day_field(context, day) if day and day is not start.profile else None
+    idle = dict.fromkeys(FOR_LOGS, "it is for a log, and this is a forecast")
+    if not handle:
+        idle["service_column"] = idle["total_service_column"] = "--mean-service takes its place"
+    note_unused(context, (start, end), (handle, calls if per == inf else None), idle)
     return ForecastMapping(
-        start, passed, end, day_field(context, day) if day and day is not start.profile else None,
-        calls, per, handle, answered if totals else None,
+        start, passed, end, date, calls, per, handle, answered if totals else None,
         number_field(context, named[1]) if named[1] else None,
     )  # fmt: skip
 
@@ -115,8 +120,7 @@ def _unnamed_calls(context: TableContext, free: list[Profile]) -> Profile:
         like_weights = any(x % 1 for x in known) and max(known) <= ENOUGH_ROWS  # 0.2, 0.5, 0.3
         if not like_weights:
             return others[0].profile
-    cure = "Name it with --calls-column"
-    raise context.doubt("found no column of calls", _guesses(context, free, others), cure)
+    raise context.which_column("found no column of calls", "Name it with --calls-column")
 
 
 def _sums_among(candidates: list[Field], numbers: list[Field]) -> list[Field]:
@@ -124,16 +128,6 @@ def _sums_among(candidates: list[Field], numbers: list[Field]) -> list[Field]:
     varied = [x for x in numbers if len(set(x.known)) > 1 and len(x.known) >= ENOUGH_ROWS]
     sums = [list(map(add, x.sample, y.sample)) for x, y in combinations(varied[:MOST_COUNTS], 2)]
     return [x for x in candidates if any(agreement(x.sample, y, 0) >= NEARLY_ALL for y in sums)]
-
-
-def _guesses(context: TableContext, free: list[Profile], numbers: list[Field]) -> list[Try]:
-    """Give options for columns that no heading names. Handle times vary less than calls do."""
-    steadiest = sorted(numbers, key=lambda x: _spread([y for y in x.known if y > 0] or [1]))
-    counts = sorted(steadiest[1:], key=lambda x: -sum(x.known)) + steadiest[:1]
-    given = context.hints.mean_service or context.hints.service_column
-    if given or any(map(_handle_rank, free)) or len(numbers) < 2:
-        return [naming(calls=x) for x in counts]
-    return [naming(calls=x, service=y) for y in steadiest for x in counts if x is not y]
 
 
 def _rate_per(context: TableContext, calls: Profile) -> float | None:
@@ -173,12 +167,8 @@ def _handle_times(context: TableContext, free: list[Profile]) -> Field:
     found = context.named("total_service") or context.named("service")
     top = max(map(_handle_rank, free), default=0)
     if not (found or top):
-        unlike = ("label", "extra", "calls", "handled", "desk", "weight", "lost", "offered")
-        others = [x for x in free if not (length_role(x)[0] or x.counts_up or x.says(*unlike))]
-        others.sort(key=lambda x: (not x.unit and x.kind == "number", x.has_few_values))
         cure = "Name it with --service-column, or give one for all, as in --mean-service 3min"
-        answers = [Try({"service_column": x.option}) for x in others]
-        raise context.doubt("found no column of handle times", answers, cure)
+        raise context.which_column("found no column of handle times", cure)
     found = found or context.only([x for x in free if _handle_rank(x) == top], "service")
     field = length_field(context, found).used(context)
     note_other_work(context, field)

@@ -75,6 +75,7 @@ def _parts(word: str) -> tuple[str, ...]:
     return ()
 
 
+@lru_cache(maxsize=4096)
 def meanings(text: str) -> frozenset[str]:
     """Give all that a text's words may mean."""
     words = words_of(text)

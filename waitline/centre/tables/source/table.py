@@ -173,12 +173,23 @@ class Table:
         sheet = f" of '{self.columns[-1].cell(row)}'" if self.stacked else ""
         return f"row {self.numbers[row]}{sheet}: {role} '{column.cell(row)[:200]}'"
 
-    def doubt(self, cause: str, answers: Iterable[Try] = (), cure: str = "", at: str = "") -> Doubt:
+    def doubt(
+        self,
+        cause: str,
+        answers: Iterable[Try] = (),
+        cure: str = "",
+        at: str = "",
+        contents: Sequence[str] = (),
+    ) -> Doubt:
         """Make an error of the cause, the columns, and perhaps a cure and the cell it is `at`."""
-        listed = [
-            f"{c.place + 1} " + (str(c) if c.heading or not self else f"('{c.cell(0)[:40]}')")
-            for c in self.columns[:LISTED]
-        ]
+        listed = []
+        for column in self.columns[:LISTED]:
+            words = [str(column.place + 1), str(column) if column.heading else ""]
+            if contents:
+                words.append(f"({contents[column.place]})")
+            elif self and not column.heading:
+                words.append(f"('{column.cell(0)[:40]}')")
+            listed.append(" ".join(filter(None, words)))
         more = f" and {len(self.columns) - LISTED:,} more" if self.columns[LISTED:] else ""
         place = f"{self.path}, {at}" if at else self.path
         message = f"{place}: {cause}. The columns are {', '.join(listed)}{more}. {cure}"

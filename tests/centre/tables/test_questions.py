@@ -173,3 +173,15 @@ def test_an_identifier_that_looks_like_a_unix_time_is_no_arrival(replay):
     calls = [1_700_000_007 + 131 * i for i in range(12)]
     rows = [(call + 2 + after, call, event) for call in calls for after, event in stages]
     assert "a row is an event" in replay(table("time,callid,event", rows)).err
+
+
+def test_a_mean_week_needs_no_year_unless_february_or_the_year_ends_in_it(tmp_path, cli, entries):
+    def history(first, second):
+        days = [(first, 25, 10), (first, 27, 20), (second, 2, 30), (second, 4, 60)]
+        rows = [(m, d, f"{hour}:00", calls, 60) for m, d, calls in days for hour in (9, 10)]
+        (tmp_path / "f.csv").write_text(table("Month,Day,Interval,Calls,AHT (s)", rows))
+        return "plan --dry-run --average week", tmp_path / "f.csv"
+
+    week = [(x["inputs"]["start"], x["inputs"]["calls"]) for x in entries(*history("June", "July"))]
+    assert week[::2] == [("day 1 09:00", 20), ("day 3 09:00", 40)]
+    assert "needs dates" in cli(*history(2, 3)).err and "needs dates" in cli(*history(12, 1)).err

@@ -343,7 +343,7 @@ def _averaged(
 ) -> tuple[list[_Row], float | None]:
     """Give the mean day or week, and the days' spread. An interval with no row had no calls."""
     days = 7 if context.hints.average == "week" else 1
-    if days > 1 and not dated:
+    if days > 1 and not (dated or (mapping.date and mapping.date.form.yearless)):
         raise context.no_dates("--average week needs")
     opens = _day_begins(rows)
     offset = (context.origin - 1) % days * DAY - opens  # to a clock from Monday's opening
@@ -418,7 +418,8 @@ def _name(context: TableContext, time: float, rows: list[_Row], dated: bool) -> 
     """Write an interval's start."""
     day, first, last = (int(x // DAY) for x in (time, rows[0].clock, rows[-1].clock))
     if context.hints.average:
-        return f"{WEEKDAYS[day % 7]} " * (context.hints.average == "week") + clock_time(time)
+        weekday = WEEKDAYS[day % 7] if dated else f"day {day % 7 + 1}"
+        return f"{weekday} " * (context.hints.average == "week") + clock_time(time)
     if dated:
         return f"{date.fromordinal(context.origin + day)} {clock_time(time)}"
     return f"day {day - first + 1} " * (last > first) + clock_time(time)

@@ -24,6 +24,7 @@ class Form(NamedTuple):
     bulk: Callable[[str], tuple[Iterable[float], int] | None] | None = None
     unix_unit: str = ""  # of Unix times, such as "milliseconds"
     relative_days: bool = False  # its days are numbered or named, as "Day 3" or "Monday"
+    yearless: bool = False  # they are those of a calendar, as "June 3", but in no known year
 
     @property
     def on_calendar(self) -> bool:

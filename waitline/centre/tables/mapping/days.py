@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from itertools import accumulate, groupby
 from operator import add
 
@@ -26,6 +27,7 @@ NEWEST_FIRST = 0.7  # of the steps go back in a log that is listed from its end
 SHORTEST_RUN = 3  # rising times before a clock is said to start again; fewer rise by chance
 SCATTERED = 3 * 365  # days; no queue has a customer a day or fewer for so long
 SHUFFLED = 0.1  # of the steps go back in times that are in no order
+LEAP_YEAR = 2000  # any will do; it has every day that a month may have
 RESTARTS = [Try({"restarts": "days"}, "a later day"), Try({"restarts": "merge"}, "the same day")]
 
 
@@ -138,7 +140,9 @@ def day_field(context: TableContext, profile: Profile) -> Field:
     names = list(filter(None, dict.fromkeys(map(plain, profile.column.cells()))))
     numbers = {name: number for name in names if (number := _day_number(name)) is not None}
     how, relative = "day numbers", True
-    if 2 * len(numbers) < len(names):
+    if yearless := _without_year(profile, names) if context.hints.average == "week" else {}:
+        how, numbers = "days with no year", yearless
+    elif 2 * len(numbers) < len(names):
         how = "names of days"
         if all(re.fullmatch(r"([0-9]{1,4} / )+[0-9]{1,4}", name) for name in names):
             names.sort(key=lambda name: list(map(int, name.split(" / "))))
@@ -153,7 +157,24 @@ def day_field(context: TableContext, profile: Profile) -> Field:
             raise ValueError("not a date such as 2024-01-31, or a day as the others are")
         return numbers[text] * DAY, 0
 
-    return Field(profile, Form(how, "dated", look_up, relative_days=relative))
+    return Field(
+        profile, Form(how, "dated", look_up, relative_days=relative, yearless=bool(yearless))
+    )
+
+
+def _without_year(profile: Profile, names: list[str]) -> dict[str, int]:
+    """Number days such as `June / 3` from 1, unless the year could change their distance."""
+    if len(profile.parts) != 2 or not profile.parts[0].says("month"):
+        return {}
+    found = {x: day_or_none(f"{LEAP_YEAR}-{x.replace(' / ', '-')}", "ymd") for x in names}
+    days = {name: day for name, day in found.items() if day}
+    months, first = (
+        {date.fromordinal(x).month for x in days.values()},
+        min(days.values(), default=0),
+    )
+    if {2, 3} <= months or {12, 1} <= months:
+        return {}
+    return {name: day - first + 1 for name, day in days.items()}
 
 
 def _filled_down(profile: Profile) -> Profile:

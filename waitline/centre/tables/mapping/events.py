@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations, groupby, product
 from math import isnan
@@ -36,7 +36,7 @@ def events_doubt(context: TableContext) -> Doubt | None:
     answers = (
         Try(dict(zip(names, (who.option, what.option, events, clock.profile.option))))
         for who, what in found[:2]
-        for events in _likely_events([visit[::way] for visit in _visits(who, what)])
+        if all(events := _stages([visit[::way] for visit in _visits(who, what)]))
         for clock in clocks
     )
     cause = "{} repeats and {} changes, so a row is an event and not a customer".format(*found[0])
@@ -83,18 +83,16 @@ def _keep_order(visits: list[list[str]]) -> bool:
     return False
 
 
-def _likely_events(visits: list[list[str]]) -> Iterator[tuple[str, str, str]]:
-    """Yield events of arrival, start and end by their places, as in joined, called, left."""
+def _stages(visits: list[list[str]]) -> tuple[str, str, str]:
+    """Give the events of arrival, start and end by their places, as in joined, called, left."""
     firsts = Counter(visit[0] for visit in visits if len(set(visit)) > 1)
-    arrivals = sorted(firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x]))
-    for arrival in arrivals[:2]:
-        own = [visit for visit in visits if visit[0] == arrival and visit[1:]]
-        middles = Counter(event for visit in own for event in set(visit[1:-1]) - {arrival})
-        once = {x for x in middles if all(visit.count(x) <= visit.count(arrival) for visit in own)}
-        ranked = sorted(middles, key=lambda x: (_begins_no_service(x), x not in once, -middles[x]))
-        for start in ranked[:2] or [arrival]:
-            if ends := _ends_after(start, own):
-                yield arrival, start, ",".join(ends)
+    arrival = min(firsts, key=lambda x: (not meanings(x) & {"arrival", "entry"}, -firsts[x]))
+    own = [visit for visit in visits if visit[0] == arrival and visit[1:]]
+    middles = Counter(event for visit in own for event in set(visit[1:-1]) - {arrival})
+    once = {x for x in middles if all(visit.count(x) <= visit.count(arrival) for visit in own)}
+    ranked = sorted(middles, key=lambda x: (_begins_no_service(x), x not in once, -middles[x]))
+    start = ranked[0] if ranked else arrival
+    return arrival, start, ",".join(_ends_after(start, own))
 
 
 def _ends_after(start: str, visits: list[list[str]]) -> list[str]:

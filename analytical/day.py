@@ -8,6 +8,7 @@ rate of the services under way at each time.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import fsum
 from operator import mul
 
@@ -28,7 +29,7 @@ class Day(DayModel):
         """Begin with nothing solved."""
         super().__post_init__()
         self.kept = 1  # solutions of each interval. A search gains by two, or more
-        self.unsettled: set[tuple[int, ...]] = set()  # staffings for which the laps ran out
+        self.unsettled: dict[tuple[int, ...], bool] = {}  # whether a staffing's laps ran out
         self._solved: list[list[Stage]] = [[] for _ in self.lengths]  # the last used first
         self._lead: Stage | None = None
 
@@ -85,9 +86,8 @@ class Day(DayModel):
                 stage = self.stage(stage, servers)
             if stage is earlier:
                 break
-        self.unsettled.discard(tuple(staff))
-        if stage and earlier and self._distance(stage.end, earlier.end) > SETTLED:
-            self.unsettled.add(tuple(staff))
+        if stage and earlier:
+            self.unsettled[tuple(staff)] = self._distance(stage.end, earlier.end) > SETTLED
         return self._lead
 
     def forget(self) -> None:
@@ -99,10 +99,11 @@ class Day(DayModel):
     def memory(self, staff: Staff) -> int:
         """Count the last intervals that a running day needs before it, to forget an empty start."""
         lead, size, intervals = self.lead_in(staff), len(staff), 1
+        plain = replace(self, within=None) if lead else self  # states alone need no panels
         while lead and intervals < MOST_LAPS * size:
             stage = None
             for index in (place % size for place in range(-intervals, 0)):
-                stage = Stage(self, index, staff[index], self._start(stage, index, staff[index]))
+                stage = Stage(plain, index, staff[index], self._start(stage, index, staff[index]))
             if stage and self._distance(stage.end, lead.end) < FORGOTTEN:
                 break
             intervals *= 2

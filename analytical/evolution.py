@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from array import array
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from math import fsum, inf, log, sqrt
 from operator import add, sub
 from typing import NamedTuple
@@ -17,6 +17,8 @@ __all__ = ["POLES_AND_RESIDUES", "ChainRates", "Chances", "Evolution", "Solver",
 
 Step = Callable[..., tuple[list[float], list[float], float]]
 EDGE = 30  # the states taken were too few if one at an end has so many times a negligible chance
+CALM = 1.2  # the distance by which a bell moves when it shifts by 1.7 deviations
+LONG = 4  # so many mean stays make a step long enough to want one more
 
 
 class ChainRates(NamedTuple):
@@ -34,6 +36,7 @@ class Solver(NamedTuple):
     tolerance: float = 4e-6  # between one step and two of half its length, which are far closer
     negligible: float = 1e-13  # a state with a lower chance is dropped
     step: Step = step_on
+    calm_steps: int = 0  # so many need no check, if the distribution stays about where it was
 
 
 class Chances(NamedTuple):
@@ -98,15 +101,14 @@ class Evolution:
 
     def advance(self, rates: ChainRates, time: float) -> Chances:
         """Go on by a time, and give the time spent in each state meanwhile."""
-        tolerance, negligible, step_on = self.solver
+        tolerance, negligible = self.solver[:2]
         spent, spare = None, 8
         while time > 0:
             step = time if time < 1.2 * self.step else self.step
             first, last = self._reach(rates, step)
             first, last = max(0, first - spare), last + spare
             start = self.now.over(first, last)
-            steps, checked = 1 + (step > self.safe), step > 2.001 * self.safe
-            end, during, error = step_on(start, first, tuple(rates), step, steps, checked)
+            end, during, error = self._try(start, first, rates, step)
             edges = (0, -1) if first else (-1,)
             if error > tolerance:
                 self.step = step / 3
@@ -122,6 +124,18 @@ class Evolution:
                 if step >= self.step:
                     self.step = step * min(4.0, 1.5 * (tolerance / (error + 1e-30)) ** 0.07)
         return spent or self.now.times(0.0)
+
+    def _try(
+        self, start: array[float], first: int, rates: ChainRates, time: float
+    ) -> tuple[list[float], list[float], float]:
+        """Take one step, as `step_on` does. Only a distribution on the move is hard to follow."""
+        step = partial(self.solver.step, start, first, tuple(rates), time)
+        if self.solver.calm_steps and time > self.safe:
+            long = time * (rates.speed + rates.quit_rate) > LONG
+            found = step(self.solver.calm_steps + long, False)
+            if fsum(map(abs, map(sub, start, found[0]))) < CALM:
+                return found
+        return step(1 + (time > self.safe), time > 2.001 * self.safe)
 
     def _reach(self, rates: ChainRates, step: float) -> tuple[int, int]:
         """Estimate the range of the states that will matter during a step."""

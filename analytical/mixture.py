@@ -21,6 +21,7 @@ PARTS = {"W": 0.1, "rho": 0.06, "Pwait": 0.25, "service_level": 0.25}
 # By chance, long calls may hold far more than their share of the channels. Waits are longer for it
 # by up to this times the unevenness, over the root of the channels, counted up to so many.
 HELD, MANY_CHANNELS = 5.0, 40
+LOOKS = (1 / 64, 1 / 16, 1 / 4, 1 / 2, 1)  # how far into an interval its mixture is looked at
 RARE = 1e-4  # days that are this much less likely than the usual one are left out
 
 
@@ -45,21 +46,20 @@ def _starts(intervals: Sequence[Demand], running: bool) -> list[UnderWay]:
 def unevenness(intervals: Sequence[Demand], running: bool) -> list[float]:
     """Say how unlike the services under way get, in each interval or the one before: 0 to 1.
 
-    It is 1 less the harmonic mean of their mean times over the plain mean. Long calls keep it up
-    for as long as they last, which may be many intervals after the handle time fell.
+    Long calls keep it up while they last, which may be many intervals after the handle time fell.
     """
     found = []
     for under_way, (length, rate, mean) in zip(_starts(intervals, running), intervals):
-        most = 0.0
-        for part in (1 / 64, 1 / 16, 1 / 4, 1 / 2, 1):
-            now = _follow(under_way, part * length, rate, mean)[0]
-            if len(now) > 1:
-                times, rates = (
-                    fsum(n * each**power for each, n in now.items()) for power in (1, -1)
-                )
-                most = max(most, 1 - fsum(now.values()) ** 2 / (times * rates))
-        found.append(most)
+        mixtures = (_follow(under_way, part * length, rate, mean)[0] for part in LOOKS)
+        found.append(max(map(_unlike, mixtures)))
     return [max(own, found[i - 1] if i or running else 0.0) for i, own in enumerate(found)]
+
+
+def _unlike(under_way: UnderWay) -> float:
+    """Give 1 less the harmonic mean of some services' mean times over the plain mean."""
+    times = fsum(number * each for each, number in under_way.items())
+    rates = fsum(number / each for each, number in under_way.items())
+    return 1 - fsum(under_way.values()) ** 2 / (times * rates) if len(under_way) > 1 else 0.0
 
 
 def margins(intervals: Sequence[Demand], running: bool, within: float) -> list[float]:

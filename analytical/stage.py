@@ -30,13 +30,14 @@ class Accuracy(NamedTuple):
     same: float  # two starts this close are one
     bend: float  # how far a panel's mean distribution may lie from the mean of its ends
     pace: float  # how many deviations the moves of the line may differ by, between Gauss's ends
+    calm_steps: int = 0  # the Solver's
 
 
 # The largest errors seen in a service level, and in proportion in a mean wait, were:
 PRECISE = Accuracy(4e-6, negligible=1e-13, same=1e-9, bend=1e-5, pace=0.1)  # 4e-10 and 5e-9
-FINE = Accuracy(2e-3, negligible=1e-11, same=1e-8, bend=5e-4, pace=0.4)  # 1e-7 and 3e-7
-ROUGH = Accuracy(3e-2, negligible=4e-9, same=2e-6, bend=1e-2, pace=1.0)  # 1e-5 and 3e-5
-SKETCH = Accuracy(0.1, negligible=2e-7, same=1e-3, bend=0.1, pace=2.0)  # 3e-4 and 2e-3
+FINE = Accuracy(2e-3, 1e-11, same=1e-8, bend=5e-4, pace=0.4, calm_steps=3)  # 1e-7 and 6e-7
+ROUGH = Accuracy(3e-2, 4e-9, same=2e-6, bend=1e-2, pace=1.0, calm_steps=1)  # 9e-5 and 5e-4
+SKETCH = Accuracy(0.1, 2e-7, same=1e-3, bend=0.1, pace=2.0, calm_steps=1)  # 3e-4 and 5e-3
 
 
 @dataclass(repr=False, eq=False)
@@ -63,7 +64,8 @@ class DayModel:
         self.quit_rate = 1 / self.patience if self.patience else 0.0
         peak = max(rate * mean for _, rate, mean in intervals)
         self.factors, self.weights = mixture.day_factors(self.forecast_error, peak)
-        self.solver = Solver(self.accuracy.tolerance, self.accuracy.negligible, self.step)
+        tolerance, negligible, *_, calm_steps = self.accuracy
+        self.solver = Solver(tolerance, negligible, self.step, calm_steps)
 
     def with_wait(self, wait: float, service: float) -> dict[str, float]:
         """Give the measures that follow from the mean wait and the mean service time."""
@@ -113,7 +115,9 @@ class Stage:
             ends = max(0.0, left - length)
             turn = min(left, max(ends, last))
             if left > turn:
-                found = self._add(self._advance(chains, speed, left - turn), left - turn)
+                spent = self._advance(chains, speed, left - turn)
+                found = self._found(spent)
+                self._add(spent, found, left - turn)
                 self.early.append(((left + turn) / 2, found))
             self.late += self._panels(chains, speed, turn, ends)
             self._areas["finishing"] -= leavers * expm1(-speed * length) / speed
@@ -149,9 +153,9 @@ class Stage:
         free, line = mixed(parts, weights).split(self.servers)
         return Chances(0, array("d", [free]) + line)
 
-    def _add(self, parts: list[Chances], time: float) -> Chances:
-        """Add some time to the areas, and give what arrivals find in it."""
-        spent, found = mixed(parts, self.day.weights), self._found(parts)
+    def _add(self, parts: list[Chances], found: Chances, time: float) -> None:
+        """Add some time to the areas, with what arrivals find in it."""
+        spent = mixed(parts, self.day.weights)
         below = max(0, self.servers - spent.first)
         free, line = spent.values[:below], spent.values[below:]
         self._areas["line"] += fsum(map(mul, line, count(spent.first + below - self.servers)))
@@ -159,7 +163,6 @@ class Stage:
             time - fsum(free)
         )
         self._areas["full"] += time - found.values[0]
-        return found
 
     def _panels(
         self, chains: list[Evolution], speed: float, left: float, until: float
@@ -171,13 +174,14 @@ class Stage:
             before = [chain.now for chain in chains]
             spent = self._advance(chains, speed, left - ends)
             first, last = self._found(before), self._found([chain.now for chain in chains])
-            mean = self._found(spent).times(1 / (left - ends))
+            found = self._found(spent)
+            mean = found.times(1 / (left - ends))
             bend = first.plus(last).times(0.5).distance(mean) / self.day.accuracy.bend
             if bend > 1 and width > 1e-6 * self.length:
                 for chain, present in zip(chains, before):
                     chain.now = present
             else:
-                self._add(spent, left - ends)
+                self._add(spent, found, left - ends)
                 yield Panel(left, ends, (first, mean, last))
                 left = ends
             width *= min(2.0, max(0.2, 0.8 / sqrt(bend + 1e-9)))

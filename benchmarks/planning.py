@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import math
 import random
+import resource
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -39,10 +39,10 @@ def forecast(
 
 
 def timed(file: str, plain: bool = False, folder: Path = ROOT) -> tuple[float, float]:
-    """Give a plan's seconds and megabytes, start-up included."""
-    began = time.perf_counter()
-    megabytes = command(f"plan {file} {TARGET}", plain, folder)
-    return time.perf_counter() - began, megabytes
+    """Give a plan's CPU seconds and megabytes, start-up included. The file may have options."""
+    began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    megabytes = command(f"plan {TARGET} {file}", plain, folder)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began, megabytes
 
 
 def speed(files: Sequence[str]) -> Iterator[bool]:
@@ -55,6 +55,19 @@ def speed(files: Sequence[str]) -> Iterator[bool]:
             for name, (seconds, megabytes), least in ("plain", plain, 5), ("fast", compiled, 20):
                 yield goal(f"  {name}, {seconds:.1f} s: times as fast", before / seconds, least)
                 yield goal(f"  {name}: peak MB", megabytes, most=200)
+
+
+def forecast_error(folder: Path) -> Iterator[bool]:
+    """Time long stays round the clock, whose busy days leave a line, with and without an error."""
+    path = folder / "long-stays.csv"
+    calls = (13 - 9 * math.cos(math.tau * hour / 24) for hour in range(24))
+    rows = (f"{hour}:00,{each:.1f},10800\n" for hour, each in enumerate(calls))
+    path.write_text("Time,Calls,AHT (s)\n" + "".join(rows))
+    for name, plain in ("plain", True), ("fast", False):
+        sure, unsure = (
+            timed(f"{path} --within 600s {x}", plain)[0] for x in ("", "--forecast-error 0.2")
+        )
+        yield goal(f"forecast error, {name}, {unsure:.1f} s: times as long", unsure / sure, most=5)
 
 
 def growth(folder: Path) -> Iterator[bool]:
@@ -91,5 +104,6 @@ if __name__ == "__main__":
             forecast(scratch / "quarter-hours.csv", 300, 15, swing=0.08),
             forecast(scratch / "week.csv", 250, 15, days=7, swing=0.08),
         ]
-        met = [*speed(sys.argv[1:] or list(map(str, own))), *growth(scratch), *coverage(scratch)]
+        met = [*speed(sys.argv[1:] or list(map(str, own))), *forecast_error(scratch)]
+        met += [*growth(scratch), *coverage(scratch)]
     sys.exit(not all(met))

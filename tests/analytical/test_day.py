@@ -5,7 +5,7 @@ import math
 import pytest
 
 from analytical import solve
-from analytical.day import Day
+from analytical.day import FINE, PRECISE, ROUGH, Day
 from analytical.evolution import POLES_AND_RESIDUES
 
 
@@ -43,6 +43,17 @@ def test_with_ample_channels_the_mean_present_follows_its_equation():
             level + (present - level) * (1 - decay) * mean / 3, rel=1e-9
         )
         present = level + (present - level) * decay
+
+
+@pytest.mark.parametrize(("accuracy", "error"), [(FINE, 1e-6), (ROUGH, 1e-4)])
+@pytest.mark.parametrize("length", [1.5, 10])
+def test_unchecked_steps_keep_their_accuracy(accuracy, error, length):
+    # Calm intervals, a cut in staff, and a surge that carries the distribution far.
+    intervals = [(length, rate, 1) for rate in (50, 52, 51, 150, 140, 40)]
+    staff = [56, 58, 53, 150, 152, 45]
+    days = (Day(intervals, None, 0.1, accuracy=each) for each in (PRECISE, accuracy))
+    exact, quick = ([stage.service_level(staff) for stage in day.stages(staff)] for day in days)
+    assert quick == pytest.approx(exact, abs=error)
 
 
 def by_matrices(rates, staff, quits, within, size=22):

@@ -74,7 +74,7 @@ class Planner:
         if self.bounds:
             planned.hours["steady_overtime_hours"] = self._compare(trials, results, usual)
         trials.fine.forget()
-        settled = tuple(staff) not in trials.fine.unsettled
+        settled = not trials.fine.unsettled.get(tuple(staff))
         return planned._replace(stressed=self._stressed(trials, staff), settled=settled)
 
     def falls_behind(self, stretch: Stretch, staff: Sequence[int]) -> bool:

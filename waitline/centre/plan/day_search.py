@@ -67,7 +67,11 @@ def fewest_staff(
         if done and staff == earlier and not missed(bounds, trial(tuple(staff))):
             return staff
     # The passes went in circles.
-    return adjusted(trial, bounds, staff, least, partial(wasteful_gaps, day), len(staff))
+    gaps = partial(wasteful_gaps, day)
+    if day.running:  # each trial takes laps, so first rule out the cuts that fail at once
+        staff = adjusted(trial, bounds, staff, staff, gaps, len(staff))
+        least = list(map(max, least, floors(day, bounds, staff, staff)))
+    return adjusted(trial, bounds, staff, least, gaps, len(staff))
 
 
 def floors(day: Day, bounds: Bounds, staff: Sequence[int], need: Sequence[int]) -> list[int]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from analytical.day import FINE, ROUGH, Day
 from analytical.evolution import compiled_step
+from analytical.mixture import RARE
 from analytical.stage import Accuracy
 from analytical.stepping import step_on
 from waitline.core.parallel.workers import Workers
@@ -54,6 +55,8 @@ class Trials:
 
 def day_of(stretch: Stretch, rules: Rules, accuracy: Accuracy) -> Day:
     """Describe a stretch to the formulas."""
+    if rules.forecast_error:  # days that are rarer than this are left out anyway
+        accuracy = accuracy._replace(same=max(accuracy.same, RARE))
     return Day(
         [(x.length, x.calls / x.length, x.mean_service) for x in stretch.intervals],
         rules.patience,

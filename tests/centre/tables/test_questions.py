@@ -70,6 +70,12 @@ def test_lateness_is_not_taken_off_a_time_that_is_end_less_start(total, replay):
     assert entry(ran)["read_as"]["proved_by"].endswith("the wait included")
 
 
+def test_a_calls_duration_holds_its_wait(replay):
+    rows = [(at(60 * i), at(60 * i + 9 + i % 2), 9 + i % 2, 2 * (i % 2)) for i in range(8)]
+    ran = replay(table("Call start,Call end,Duration (min),Wait (min)", rows))
+    assert figures(ran) == pytest.approx((8, 0, 60 * 8.5)) and "taken to include it" in notes(ran)
+
+
 @pytest.mark.parametrize(
     ("outcome", "served"),
     [("Missed delivery rebooked", 3), ("Abandoned cart help", 3), ("Missed", 2)],

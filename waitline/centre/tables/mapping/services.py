@@ -229,7 +229,9 @@ def _check_included(times: Timeline, choice: Choice, wait: Field) -> None:
     if not (first and end and whole) or times.context.hints.wait_column:
         return
     from_arrival = point_roles(first.profile).get("arrival", SILENT) >= LIKELY
-    is_stay = from_arrival and length_role(whole.profile) != ("service", SURE)
+    # A call's `Duration` holds its `Wait`, but a `Delay` may be lateness.
+    is_call = length_role(whole.profile)[0] == "duration" and not wait.profile.says("late")
+    is_stay = is_call or (from_arrival and length_role(whole.profile) != ("service", SURE))
     if not (is_stay or whole.profile.says("stay") or checks.includes(whole, wait, False)):
         cause = f"{whole} is the time from {first} to {end}, and nothing shows that {wait} is in it"
         apart = Choice(first, first, end).answer("it is not")

@@ -28,6 +28,7 @@ duration: duration durations dur length len elapsed aht
 stay: time_in_system in_system system_time in_the_system sojourn length_of_stay turnaround
 wait: wait waits waiting waited delay speed_of_answer time_to_answer asa ringing time_in_queue
 wait: in_queue q_time queue_time
+late: delay
 queue: queue q queueing queuing
 gap: inter_arrival inter_arrivals iat gap between_arrivals since_last since_last_arrival
 gap: inter_arr between_arrival between_arriving
@@ -97,6 +98,7 @@ work: consulta conversacion
 duration: duracion tmo
 stay: en_el_sistema en_sistema estancia permanencia
 wait: espera demora en_cola
+late: demora
 queue: cola fila
 gap: entre_llegadas entre_arribos
 time: hora tiempo

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import count
-from math import fsum, inf
+from collections.abc import Iterable, Sequence
+from itertools import count, islice
+from math import expm1, fsum, inf
 from operator import mul
 
 from .day import Day
 from .evolution import mixed
-from .stage import Staff, Stage
+from .stage import DayModel, Staff, Stage
 
 # Staff that falls by more than its load leaves work for the fresh ones, and pays time and a half
 # for its overtime. At plain time a sawtooth still gains, as its leavers are paid only while busy.
 PREMIUM = 1.5
+Spell = tuple[int, float]  # of work without a break: its last interval, and its length
 
 
 def between(stage: Stage, low: int, high: float) -> float:
@@ -29,6 +30,33 @@ def time_left(stage: Stage) -> float:
     if busy := fsum(under_way.values()):
         return fsum(mean * number for mean, number in under_way.items()) / busy
     return stage.day.means[stage.index]
+
+
+def begun_in(day: DayModel, spell: Spell) -> float:
+    """Give the chance that a call under way at a spell's end began in that spell.
+
+    An older one is still with whoever was relieved, and has been counted as theirs.
+    """
+    last, length = spell
+    return -expm1(-length / day.means[last])
+
+
+def after_spell(day: DayModel, staff: Staff, spell: Spell) -> float:
+    """Guess one person's overtime after a spell, from the load on each channel of some staff."""
+    last, mean = spell[0], day.means[spell[0]]
+    return min(1.0, day.rates[last] * mean / max(1, staff[last])) * begun_in(day, spell) * mean
+
+
+def changing_hands(
+    day: DayModel, heads: Staff, spells: Iterable[tuple[Spell, float]]
+) -> list[float]:
+    """Count those who are relieved after each interval, from the number who work each spell."""
+    going, own = [0.0] * len(heads), [0.0] * len(heads)
+    for spell, number in spells:
+        going[spell[0]] += number
+        own[spell[0]] += number * begun_in(day, spell)
+    falls = (max(0, now - later) for now, later in zip(heads, [*heads[1:], heads[0] * day.running]))
+    return [own[i] and own[i] * (1 - fall / going[i]) for i, fall in enumerate(falls)]
 
 
 def overtime(day: Day, staff: Staff, relieved: Sequence[float] = ()) -> float:
@@ -50,6 +78,18 @@ def overtime(day: Day, staff: Staff, relieved: Sequence[float] = ()) -> float:
     return fsum(times)
 
 
+def time_closed(day: DayModel, staff: Staff, first: int, longest: float) -> float:
+    """Give the time from an interval's start until staff is above its own; inf if that is long."""
+    size, time = len(staff), 0.0
+    for place in range(first, first + size if day.running else size):
+        if time >= longest:
+            break
+        if staff[place % size] > staff[first]:
+            return time
+        time += day.lengths[place % size]
+    return inf
+
+
 def is_wasteful(before: Stage | None, staff: Staff) -> bool:
     """Say whether a channel that closes after an interval opens again too soon to repay that.
 
@@ -58,22 +98,27 @@ def is_wasteful(before: Stage | None, staff: Staff) -> bool:
     """
     if not before:
         return False
-    day, size, first = before.day, len(staff), (before.index + 1) % len(staff)
-    servers, saved = staff[first], 0.0
+    day, first = before.day, (before.index + 1) % len(staff)
+    fall = before.servers - staff[first]
     relief = before.rate * day.means[before.index] - day.rates[first] * day.means[first]
-    if_busy = time_left(before) * (PREMIUM if before.servers - servers > relief else 1.0)
-    for place in range(first, first + size if day.running else size):
-        if servers >= before.servers or saved >= if_busy:
-            break
-        if staff[place % size] > servers:
-            return saved < if_busy * between(before, servers, servers + 1)
-        saved += day.lengths[place % size]
-    return False
+    if_busy = time_left(before) * (PREMIUM if fall > relief else 1.0)
+    saved = time_closed(day, staff, first, if_busy) if fall > 0 else inf
+    return saved < if_busy and saved < if_busy * between(before, staff[first], staff[first] + 1)
 
 
 def wasteful_gaps(day: Day, staff: Staff) -> list[int]:
     """List the intervals that send busy people home only to call in fresh ones."""
-    if PREMIUM * max(day.means) <= min(day.lengths):
-        return []  # known without solving the day
-    stages = list(day.stages(staff))[: None if day.running else -1]
-    return [(x.index + 1) % len(staff) for x in stages if is_wasteful(x, staff)]
+    longest, places = PREMIUM * max(day.means), range(0 if day.running else 1, len(staff))
+    falls = (i for i in places if staff[i] < staff[i - 1])
+    brief = [i for i in falls if time_closed(day, staff, i, longest) < inf]
+    if not brief:
+        return []
+    stages = list(islice(day.stages(staff), None if day.running else brief[-1]))
+    return [i for i in brief if is_wasteful(stages[i - 1], staff)]
+
+
+def without_gaps(day: Day, staff: Staff) -> list[int]:
+    """Keep channels open until no gap is wasteful."""
+    while gaps := wasteful_gaps(day, staff):
+        staff = [servers + (index in gaps) for index, servers in enumerate(staff)]
+    return list(staff)

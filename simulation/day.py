@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappush
-from itertools import accumulate, repeat
+from itertools import accumulate, islice, repeat
 from math import inf, nextafter
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from .randomness import stream
 from .station import Station
 from .tally import Tally
 from .variates import draws
+
+DRAWN_PER_DAY = 21  # factors, of which a day takes the middle one
 
 
 class Interval(NamedTuple):
@@ -49,6 +51,16 @@ def drawn_customers(
             number += 1
             yield Customer(number, now, next(services), next(patiences), inf, index)
         begins = ends
+
+
+def day_factors(cv: float, seed: int, days: int, name: str) -> list[float]:
+    """Draw the days' factors, spread evenly over their distribution so that few days will do."""
+    if not cv:
+        return []
+    shape, purpose = f"gamma:{cv}", f"day {name} forecast error"
+    drawn = sorted(islice(draws(1, shape, seed=seed, purpose=purpose), days * DRAWN_PER_DAY))
+    random = stream(seed, f"{purpose} order").random
+    return sorted(drawn[DRAWN_PER_DAY // 2 :: DRAWN_PER_DAY], key=lambda _: random())
 
 
 def patience_of(mean: float | None, seed: int, day: str) -> Iterator[float]:

@@ -77,6 +77,7 @@ class Centre:
         self.service = case.service or (lambda rng, aht: rng.expovariate(1 / aht))
         self.line = deque()
         self.ends = []  # A heap. Channels that have gone off duty take no more calls: not in it.
+        self.off_duty = set()
         self.now = self.overtime = self.work = 0
 
     def day(self, staff, tallies, relieved=None):
@@ -91,22 +92,28 @@ class Centre:
         if not repeats(case):
             self.close(self.now, case.aht[last], staff[last])
 
+    def go_off_duty(self, now, ends):
+        """The rest of these calls is overtime, unless it has been since an earlier change."""
+        self.overtime += sum(end - now for end in ends - self.off_duty)
+        self.off_duty = {end for end in self.off_duty | ends if end > now}
+
     def hand_over(self, now, staff, relieved):
         """Send home those whom the next staff has no place for, and then those who are relieved."""
         if len(self.ends) > staff:
             staying = sorted(self.rng.sample(self.ends, staff))
-            self.overtime += sum(end - now for end in set(self.ends) - set(staying))
+            self.go_off_duty(now, set(self.ends) - set(staying))
             self.ends[:] = staying
         for channel in self.rng.sample(range(staff), relieved):
             if channel < len(self.ends):  # its call is finished before the fresh head takes one
-                self.overtime += self.ends[channel] - now
+                self.go_off_duty(now, {self.ends[channel]})
 
     def close(self, now, aht, staff):
         """Clear the line. All of the work that is left is overtime."""
         before = self.work
-        self.overtime += sum(end - now for end in self.ends)
+        self.go_off_duty(now, set(self.ends))
         self.run(now, math.inf, 0, aht, staff, None)
         self.overtime += self.work - before
+        self.off_duty.clear()
 
     def run(self, now, until, rate, aht, staff, tally):
         line, ends, draw = self.line, self.ends, self.rng.expovariate

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from analytical.day import SKETCH, Day
-from analytical.overtime import overtime, wasteful_gaps
+from analytical.day import SKETCH
+from analytical.overtime import overtime
+from simulation.randomness import shape_of
 from waitline.centre.tables.forecast import ForecastInterval
 from waitline.core.errors import InputError
 from waitline.core.inputs.units import HOUR
@@ -70,7 +71,8 @@ class Planner:
             with _progress_between(workers, 0.3, 0.5) as progress:
                 planned, staff = self._in_shifts(trials, results, staff, usual, progress)
         self._measure(trials, results, staff)
-        planned.hours["overtime_hours"] = self._overtime(trials, trials.fine, staff)
+        if not self.shifts:
+            planned.hours["overtime_hours"] = self._overtime(trials, staff)
         if self.bounds:
             planned.hours["steady_overtime_hours"] = self._compare(trials, results, usual)
         trials.fine.forget()
@@ -91,14 +93,17 @@ class Planner:
             return trials.by_simulation
         return partial(by_theory, trials.fine, only=only)
 
-    def _overtime(self, trials: Trials, day: Day, staff: Sequence[int]) -> float:
+    def _overtime(
+        self, trials: Trials, staff: list[int], relieved: Sequence[float] = (), rough: bool = False
+    ) -> float:
         """Give the hours worked off duty: on the log's days, or by whatever decides."""
-        running = trials.stretch.running
-        if self.log:
-            return overtime_in(self.log.sums(self.rules, running, staff), running) / HOUR
-        if self.rules.by_formula:
-            return overtime(day, staff) / HOUR
-        return overtime_in(trials.sums(tuple(staff)), running) / HOUR
+        if self.rules.by_formula and not self.log:
+            return overtime(trials.rough if rough else trials.fine, staff, relieved) / HOUR
+        running, cv = trials.stretch.running, shape_of(self.rules.service).cv
+        sums = self.log.sums(self.rules, running, staff) if self.log else trials.sums(tuple(staff))
+        # A call that is under way has (1 + CV^2) / 2 of the mean yet to run.
+        left = [x * mean * (1 + cv**2) / 2 for x, mean in zip(relieved, trials.rough.means)]
+        return overtime_in(sums, running, left) / HOUR
 
     def _need(
         self,
@@ -119,13 +124,13 @@ class Planner:
             least = staff  # only a near tie can have escaped the rough search
         else:
             self._require_evidence(trials.stretch.intervals)
-        gaps = partial(wasteful_gaps, trials.fine if self.rules.by_formula else trials.rough)
-        staff = adjusted(self._judge(trials, self.bounds), self.bounds, staff, least, gaps)
+        day = trials.fine if self.rules.by_formula else trials.rough  # which prices the gaps
+        staff = adjusted(day, self._judge(trials, self.bounds), self.bounds, staff, least)
         if self.log:
             for result, servers, before in zip(results, staff, trials.by_replay(staff)):
                 result.average_day_servers = servers
                 result.fell_short = [k for k, met in fits(self.bounds, before).items() if not met]
-            staff = adjusted(trials.by_replay, self.bounds, staff, staff, gaps)
+            staff = adjusted(trials.rough, trials.by_replay, self.bounds, staff, staff)
         for result, servers in zip(results, staff):
             result.servers_needed = servers
         return staff
@@ -141,23 +146,27 @@ class Planner:
         """Choose the shifts, and give the channels that they keep open."""
         trials.rough.kept = 4  # the roster so far, and some that were tried
         judges = [self._judge(trials, self.bounds)]
-        if (
-            self.rules.by_formula and trials.rough is not trials.fine
-        ):  # the quicker one finds most misses
+        if self.rules.by_formula and trials.rough is not trials.fine:  # quicker, and finds most
             judges.insert(0, partial(by_theory, trials.rough, only=self.bounds))
         if self.log:
             judges.append(trials.by_replay)
         short = partial(shortfalls, self.bounds, judges)
-        roster = Roster(trials.stretch, self.shifts, self.shrinkage, short, self.other_shifts)
-        hours = {
-            "covering_paid_hours": roster.hours(roster.cover(need)),
-            "steady_paid_hours": roster.hours(roster.cover(usual)),
-        }
+        offer = trials.stretch, self.shifts, self.shrinkage
+        roster = Roster(*offer, short, trials.rough, need, self.other_shifts)
+        hours = {"needed_overtime_hours": self._overtime(trials, need)}
+        for staff, paid, overtime_key in (
+            (usual, "steady_paid_hours", "steady_covering_overtime_hours"),
+            (need, "covering_paid_hours", "covering_overtime_hours"),
+        ):
+            heads = roster.cover(staff)
+            hours[paid], tried = roster.hours(heads), self._settling(trials, roster.channels(heads))
+            hours[overtime_key] = self._overtime(*tried, roster.relieved(heads), rough=True)
         proved = roster.proved
         lowest = (
             partial(floors, trials.rough, self.bounds, need=need) if self.rules.by_formula else None
         )
         heads = roster.leanest(need, lowest, progress)
+        staff = roster.channels(heads)
         for result, count in zip(results, roster.on_shift(heads)):
             result.servers_on_shift = count
         shifts = [
@@ -165,8 +174,9 @@ class Planner:
             for each, count in zip(roster.placements, heads)
             if count
         ]
-        hours = {"paid_hours": roster.hours(heads), **hours}
-        return StretchPlan(results, [], shifts, hours, proved), roster.channels(heads)
+        hours["paid_hours"] = roster.hours(heads)
+        hours["overtime_hours"] = self._overtime(trials, staff, roster.relieved(heads))
+        return StretchPlan(results, [], shifts, hours, proved), staff
 
     def _measure(self, trials: Trials, results: list[Result], staff: list[int]) -> None:
         """Fill in what the staff achieves."""
@@ -202,7 +212,7 @@ class Planner:
             for index, found in enumerate(judge(usual)):
                 progress(index / len(usual))
                 results[index].steady = _ordered(found)
-        return self._overtime(trials, trials.fine, usual)
+        return self._overtime(trials, usual)
 
     def _stressed(self, trials: Trials, staff: list[int]) -> list[Measures]:
         """Try the staff on more calls."""

@@ -7,8 +7,8 @@ from functools import lru_cache, partial
 from math import inf
 
 from analytical.day import Day
-from analytical.overtime import is_wasteful, wasteful_gaps
-from analytical.stage import OF_WAITS, Stage
+from analytical.overtime import is_wasteful, wasteful_gaps, without_gaps
+from analytical.stage import OF_WAITS, Staff, Stage
 from waitline.centre.staff.search import first_good, meets
 from waitline.core.errors import InputError
 from waitline.core.limits import AGENTS
@@ -19,7 +19,6 @@ STRIDE = 4  # intervals this far apart hardly touch each other, so they can be t
 Bounds = Mapping[str, float]
 # From the staff of each interval to its measures.
 Trial = Callable[[Sequence[int]], Iterable[Mapping[str, float]]]
-Faults = Callable[[Sequence[int]], list[int]]  # from the staff to the intervals that have too few
 
 
 def fits(bounds: Bounds, measures: Mapping[str, float]) -> dict[str, bool]:
@@ -41,12 +40,11 @@ def fewest_staff(
     least: Sequence[int],
     progress: Callable[[float], None],
 ) -> list[int]:
-    """Find a staffing that meets every target, and in which no interval can spare a channel.
+    """Find a staffing that meets every target, and has no wasteful gap and no channel to spare.
 
     A pass gives each interval in turn the fewest channels with which it and those before it meet
     the targets, taking later staff from the pass before. The first counts on no rise in staff,
-    which the guess may overstate. A pass that changes nothing is the proof. A channel is not
-    spare if closing it would cost more in overtime than it saves.
+    which the guess may overstate. A pass that changes nothing is the proof.
     """
     staff, stage = list(guess), None
 
@@ -67,11 +65,10 @@ def fewest_staff(
         if done and staff == earlier and not missed(bounds, trial(tuple(staff))):
             return staff
     # The passes went in circles.
-    gaps = partial(wasteful_gaps, day)
     if day.running:  # each trial takes laps, so first rule out the cuts that fail at once
-        staff = adjusted(trial, bounds, staff, staff, gaps, len(staff))
+        staff = adjusted(day, trial, bounds, staff, staff, len(staff))
         least = list(map(max, least, floors(day, bounds, staff, staff)))
-    return adjusted(trial, bounds, staff, least, gaps, len(staff))
+    return adjusted(day, trial, bounds, staff, least, len(staff))
 
 
 def floors(day: Day, bounds: Bounds, staff: Sequence[int], need: Sequence[int]) -> list[int]:
@@ -121,12 +118,7 @@ def _too_many() -> InputError:
 
 
 def adjusted(
-    trial: Trial,
-    bounds: Bounds,
-    staff: Sequence[int],
-    least: Sequence[int],
-    gaps: Faults,
-    stride: int = STRIDE,
+    day: Day, trial: Trial, bounds: Bounds, staff: list[int], least: Staff, stride: int = STRIDE
 ) -> list[int]:
     """Add channels where a target is missed or a gap is wasteful, and then take away the spare."""
     once = lru_cache(maxsize=8)(lambda numbers: list(trial(numbers)))
@@ -134,11 +126,8 @@ def adjusted(
     def tried(numbers: Sequence[int]) -> Sequence[Mapping[str, float]]:
         return once(tuple(numbers))
 
-    def faults(numbers: Sequence[int]) -> list[int]:
-        return gaps(numbers) or missed(bounds, tried(numbers))
-
-    staff, rounds = list(staff), 0
-    while short := missed(bounds, tried(staff := _filled(staff, gaps))):
+    rounds = 0
+    while short := missed(bounds, tried(staff := without_gaps(day, staff))):
         rounds += 1
         for index in short:
             staff[index] += 1 + rounds // 4
@@ -154,20 +143,13 @@ def adjusted(
         }:
             for offset in range(stride):
                 together = [index for index in sorted(open_) if index % stride == offset]
-                held |= set(together).intersection(together and gaps(_less(staff, together)))
-                spare = _spare(faults, staff, [index for index in together if index not in held])
+                held |= set(together) & set(together and wasteful_gaps(day, _less(staff, together)))
+                spare = _spare(day, tried, bounds, staff, [i for i in together if i not in held])
                 staff = _less(staff, spare)
                 # With less staff elsewhere, a channel that was needed is needed still.
                 open_ -= set(together) - set(spare)
                 if spare:  # but a gap may have grown long enough to pay
                     open_, held = open_ | {i for i in held if staff[i] > least[i]}, set()
-    return staff
-
-
-def _filled(staff: list[int], gaps: Faults) -> list[int]:
-    """Keep channels open until no gap is wasteful."""
-    while wasteful := gaps(staff):
-        staff = [servers + (index in wasteful) for index, servers in enumerate(staff)]
     return staff
 
 
@@ -181,9 +163,12 @@ def _used(bounds: Bounds, measures: Mapping[str, float]) -> float:
     return max(shares, default=0.0)
 
 
-def _spare(faults: Faults, staff: list[int], tried: list[int]) -> list[int]:
+def _spare(day: Day, trial: Trial, bounds: Bounds, staff: list[int], tried: list[int]) -> list[int]:
     """Give those of some intervals that can each lose a channel, and all at once."""
-    while tried and (short := faults(_less(staff, tried))):
+    while tried:
+        fewer = _less(staff, tried)
+        if not (short := wasteful_gaps(day, fewer) or missed(bounds, trial(fewer))):
+            break
         # A miss is put down to the nearest of them before it, or else to the one just after.
         blamed = {max((i for i in tried if i <= miss + 1), default=tried[0]) for miss in short}
         tried = [index for index in tried if index not in blamed]

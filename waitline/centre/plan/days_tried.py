@@ -8,7 +8,6 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from operator import add
 from statistics import fmean
 
@@ -16,8 +15,6 @@ from simulation import day as simulation
 from simulation.fast.backend import PLAIN
 from simulation.fast.day_kernel import FIELDS
 from simulation.fast.days import compiled_for, drawn_day
-from simulation.randomness import stream
-from simulation.variates import draws
 from waitline.centre.tables.forecast import ForecastInterval
 from waitline.core.judging.pooling import ratio
 from waitline.core.judging.stats import sample_moments, student_95
@@ -29,7 +26,6 @@ from .stretches import Stretch
 FEWEST_DAYS, MOST_DAYS = 30, 1000
 CUSTOMERS = 250_000  # simulated for a day, if that makes enough days
 EVENT_COST = 6  # a customer on the event loop takes as long as this many on the fast engine
-DRAWN_PER_DAY = 21  # factors, of which a day takes the middle one
 Ratios = dict[str, tuple[Sequence[float], Sequence[float]]]  # each day's total, and its divisor
 
 
@@ -105,14 +101,17 @@ def intervals_of(ratios: Ratios) -> dict[str, tuple[float, float]]:
     return found
 
 
-def overtime_in(sums: Sequence[Ratios], running: bool) -> float:
+def overtime_in(sums: Sequence[Ratios], running: bool, relieved: Sequence[float]) -> float:
     """Give the time worked on a mean day by channels that are off duty.
 
     A day that closes is counted by its customers, since it has no interval for the last of them.
+    `relieved` is the overtime of each interval's change of shift, were all its channels busy.
     """
     whole, waiting = ("L", "Lq") if running else ("W", "Wq")
     served = (fmean(each[whole][0]) - fmean(each[waiting][0]) for each in sums)
-    return max(0.0, math.fsum(served) - math.fsum(fmean(each["rho"][0]) for each in sums))
+    on_duty = (fmean(each["rho"][0]) for each in sums)
+    changes = (x * ratio(*each["rho"])[0] for x, each in zip(relieved, sums) if x)
+    return max(0.0, math.fsum(served) - math.fsum(on_duty)) + math.fsum(changes)
 
 
 def days_to_simulate(intervals: Sequence[ForecastInterval]) -> int:
@@ -128,7 +127,7 @@ def simulated(
 
     A running one follows its own last `lead` intervals, and its last callers meet its first staff.
     """
-    size, begins = len(staff), stretch.new_days()
+    size, begins, error = len(staff), stretch.new_days(), rules.forecast_error
     own = [
         simulation.Interval(each.length, each.calls / each.length, each.mean_service, servers)
         for each, servers in zip(stretch.intervals, staff)
@@ -139,12 +138,13 @@ def simulated(
     while not intervals[-1].servers and after:
         intervals.pop()
     dates = [f"{place // size}.{bisect_right(begins, place % size)}" for place in places]
-    factors = {date: _factors(rules, f"{stretch.name} {date}", days) for date in set(dates)}
+    draw = partial(simulation.day_factors, error, rules.seed, days)
+    factors = {date: draw(f"{stretch.name} {date}") for date in set(dates)}
     tasks = [
         partial(
             _one_day,
             intervals,
-            [factors[date][day] for date in dates] if rules.forecast_error else [],
+            [factors[date][day] for date in dates] if error else [],
             slice(lead * len(FIELDS), (lead + size) * len(FIELDS)),
             rules,
             f"{stretch.name}.{day}",
@@ -155,16 +155,6 @@ def simulated(
     work = cost * days * math.fsum(each.length * each.arrival_rate for each in intervals)
     rows = array("d", b"".join(workers.map(tasks, work, "events")))
     return [rules.ratios(rows, size, i, each.length, each.servers) for i, each in enumerate(own)]
-
-
-def _factors(rules: Rules, name: str, days: int) -> list[float]:
-    """Draw the days' factors, spread evenly over their distribution so that few days will do."""
-    if not rules.forecast_error:
-        return []
-    shape, purpose = f"gamma:{rules.forecast_error}", f"day {name} forecast error"
-    drawn = sorted(islice(draws(1, shape, seed=rules.seed, purpose=purpose), days * DRAWN_PER_DAY))
-    random = stream(rules.seed, f"{purpose} order").random
-    return sorted(drawn[DRAWN_PER_DAY // 2 :: DRAWN_PER_DAY], key=lambda _: random())
 
 
 def _one_day(

@@ -59,6 +59,7 @@ class LoggedDays:
             self.days.setdefault(day, []).append(
                 (max(index * step, time - begins), service / second, index)
             )
+        self._last: tuple[object, list[Ratios]] = None, []  # what was last replayed, and its sums
         self.counts = [Counter(index for *_, index in day) for day in self.days.values()]
         self.mean_service = math.fsum(services) / second / len(times)
         if not self.mean_service:
@@ -97,6 +98,8 @@ class LoggedDays:
 
         If `running`, the last day is also put before the first, and one with no calls after it.
         """
+        if self._last[0] == (rules, running, *staff):
+            return self._last[1]
         runs = [[number] for number in self.days]
         if math.isclose(self.size * self.step, DAY):  # each day runs into the next
             runs = [list(self.days)]
@@ -119,4 +122,6 @@ class LoggedDays:
                 intervals, customers, impatient, on_time, rules.seed, name
             )
             rows += in_rows(sums[self.size * running : self.size * len(run)])
-        return [rules.ratios(rows, self.size, i, self.step, x) for i, x in enumerate(staff)]
+        found = [rules.ratios(rows, self.size, i, self.step, x) for i, x in enumerate(staff)]
+        self._last = (rules, running, *staff), found
+        return found

@@ -8,8 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate
 from math import fsum, gcd, inf
+from operator import mul
 from typing import Any, NamedTuple
 
+from analytical.day import Day
+from analytical.overtime import Spell, after_spell, changing_hands, wasteful_gaps
 from waitline.centre.staff.search import at_channels, scheduled
 from waitline.core.errors import InputError, quoted, refusing
 from waitline.core.inputs.numbers import DURATION
@@ -22,6 +25,7 @@ SOLVER_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_m
 SAME_TIME = 1e-3  # seconds
 ROUNDS = 4  # of covering afresh; later ones have not been seen to gain
 MOST_REPAIRS = 30
+GRAIN = 300  # seconds: a leaver's overtime is charged in whole ones, so short calls have none
 Staff = Sequence[int]
 
 
@@ -43,6 +47,7 @@ class Placement(NamedTuple):
     start: int
     shift: Shift
     works: tuple[int, ...]
+    spells: tuple[Spell, ...]
 
 
 def read_shift(text: str) -> Shift:
@@ -84,7 +89,8 @@ def placements_of(stretch: Stretch, shift: Shift) -> list[Placement]:
         if ends_in_time and all(edges[cut] < time + SAME_TIME for cut, time in zip(cuts, times)):
             spells = zip(cuts[::2], cuts[1::2])
             works = tuple(index % size for first, last in spells for index in range(first, last))
-            found.append(Placement(start, shift, works))
+            lasts = ((cut - 1) % size for cut in cuts[1::2])
+            found.append(Placement(start, shift, works, tuple(zip(lasts, shift.parts[::2]))))
     return found
 
 
@@ -124,20 +130,19 @@ def _open_hours(stretch: Stretch) -> float:
 
 
 def cheapest_cover(
-    placements: Sequence[Placement], need: Sequence[int], excess: Sequence[float]
+    placements: Sequence[Placement], costs: Sequence[int], need: Staff, excess: Sequence[float]
 ) -> tuple[list[int], bool]:
-    """Give the heads on each placement, and whether no cover has fewer paid hours for certain.
+    """Give the heads on each placement, and whether no cover costs less for certain.
 
     If each placement has an `excess`, that of all the heads must come to 0 or less.
     """
     highspy = solver()
     model, size = highspy.Highs(), len(need)
-    paid = [max(1, round(each.shift.paid)) for each in placements]
-    unit = gcd(*paid)  # with whole costs, a gap below 1 is none
+    unit = gcd(*costs)  # with whole costs, a gap below 1 is none
     for name, value in SOLVER_OPTIONS.items():
         model.setOptionValue(name, value)
     model.addRows(size, need, [highspy.kHighsInf] * size, 0, [], [], [])
-    for column, (each, cost) in enumerate(zip(placements, paid)):
+    for column, (each, cost) in enumerate(zip(placements, costs)):
         count, most = len(each.works), highspy.kHighsInf if excess else max(need)
         model.addCol(cost // unit, 0, most, count, each.works, [1] * count)
         model.changeColIntegrality(column, highspy.HighsVarType.kInteger)
@@ -164,6 +169,8 @@ class Roster:
         shifts: Sequence[Shift],
         shrinkage: float | None,
         short: Callable[[Staff], Iterator[int]],
+        day: Day,
+        need: Staff,
         other_shifts: float | None = None,
     ) -> None:
         """`short` yields the intervals in which some staff misses a target."""
@@ -177,11 +184,21 @@ class Roster:
             self.excess = []
         self.covered = {index for each in self.placements for index in each.works}
         self.intervals, self.shrinkage, self.short = stretch.intervals, shrinkage, short
+        self.day, self.costs = day, [max(1, round(each.shift.paid)) for each in self.placements]
+        for column, each in enumerate(self.placements):
+            grains = (int(after_spell(day, need, spell) / GRAIN) for spell in each.spells)
+            self.costs[column] += GRAIN * sum(grains)
         self.proved = True  # that each cover is the cheapest
 
     def hours(self, heads: Sequence[int]) -> float:
         """Give the paid hours."""
         return fsum(count * each.shift.paid for count, each in zip(heads, self.placements)) / 3600
+
+    def relieved(self, heads: Sequence[int]) -> list[float]:
+        """Count the channels that stay open after each interval, but change hands."""
+        spells = ((x, count) for count, each in zip(heads, self.placements) for x in each.spells)
+        changes = changing_hands(self.day, self.on_shift(heads), spells)
+        return [count * (1 - (self.shrinkage or 0)) for count in changes]
 
     def on_shift(self, heads: Sequence[int]) -> list[int]:
         """Count the heads at work in each interval."""
@@ -198,16 +215,16 @@ class Roster:
     def cover(self, need: Staff) -> list[int]:
         """Give the cheapest heads that keep so many channels open, where any shift can."""
         wanted = [scheduled(x, self.shrinkage) * (i in self.covered) for i, x in enumerate(need)]
-        heads, proved = cheapest_cover(self.placements, wanted, self.excess)
+        heads, proved = cheapest_cover(self.placements, self.costs, wanted, self.excess)
         self.proved &= proved
         return heads
 
-    def meeting(self, need: Staff, most_hours: float = inf) -> list[int] | None:
-        """Cover a need, and raise it wherever a target is then missed, up to some paid hours."""
+    def meeting(self, need: Staff, most: float = inf) -> list[int] | None:
+        """Cover a need, and raise it wherever a target is then missed, up to some cost."""
         need = list(need)
         for _ in range(MOST_REPAIRS):
             heads = self.cover(need)
-            if self.hours(heads) >= most_hours:
+            if sum(map(mul, heads, self.costs)) >= most:
                 break
             channels = self.channels(heads)
             if not (missed := list(self.short(channels))):
@@ -222,7 +239,7 @@ class Roster:
         floors: Callable[[Staff], Staff] | None,
         progress: Callable[[float], None],
     ) -> list[int]:
-        """Find heads that meet every target, and of which none can be dropped.
+        """Find heads that meet every target, and of which none can go but by a wasteful gap.
 
         A surplus shortens the line for the intervals after it. `floors` gives what each then
         needs, and covering that afresh can move shifts, where dropping can only remove them.
@@ -234,7 +251,9 @@ class Roster:
         for done in range(ROUNDS + 1 if floors else 0):
             progress(done / ROUNDS / 2)
             least = floors(self.channels(heads)) if floors else least
-            better = self.meeting(least, self.hours(heads)) if done < ROUNDS else None
+            better = (
+                self.meeting(least, sum(map(mul, heads, self.costs))) if done < ROUNDS else None
+            )
             if not better:
                 break
             heads = better
@@ -246,7 +265,8 @@ class Roster:
                 channels = self.channels(fewer)
                 too_few = any(have < floor for have, floor in zip(channels, least))
                 beyond_share = fsum(x * count for x, count in zip(self.excess, fewer)) > 1e-9
-                if too_few or beyond_share or next(self.short(channels), None) is not None:
+                gaps = set(wasteful_gaps(self.day, channels)) & set(self.placements[column].works)
+                if too_few or beyond_share or gaps or next(self.short(channels), None) is not None:
                     break
                 heads = fewer
         return heads

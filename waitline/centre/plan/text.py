@@ -15,9 +15,10 @@ from .summary import need_of
 
 Cells = dict[tuple[str, str], str]  # by the two lines of their heading
 COMPARED = (  # a staffing, and the totals of its hours on duty and off
-    ("Steady state", "steady_agent_hours", "steady_overtime_hours"),
-    ("Covering the plan", "covering_paid_hours", "covering_overtime_hours"),
-    ("Covering the steady state", "steady_paid_hours", "steady_covering_overtime_hours"),
+    ("The plan alone: ", "agent_hours", "needed_overtime_hours"),
+    ("Steady state: ", "steady_agent_hours", "steady_overtime_hours"),
+    ("Covering the plan: ", "covering_paid_hours", "covering_overtime_hours"),
+    ("Covering the steady state: ", "steady_paid_hours", "steady_covering_overtime_hours"),
 )
 
 
@@ -141,16 +142,12 @@ def _totals(whole: Result) -> list[str]:
 
 def _overtime(whole: Result) -> list[str]:
     """Add the work done off duty to the hours of each staffing that is compared."""
-    totals, own = whole.totals, "paid_hours" if whole.shifts else "agent_hours"
-
-    def paid(hours: str, overtime: str) -> str:
-        return f"{totals[overtime]:,.1f} hours, so {totals[hours] + totals[overtime]:,.1f} in all"
-
-    text = paid(own, "overtime_hours")
-    for name, hours, overtime in COMPARED:
-        if overtime in totals:
-            text += f". {name}: {paid(hours, overtime)}"
-    return _line("Overtime", text)
+    totals, parts = whole.totals, []
+    own = "", "paid_hours" if whole.shifts else "agent_hours", "overtime_hours"
+    for name, hours, key in (each for each in (own, *COMPARED) if each[2] in totals):
+        paid = totals[hours] + totals[key]
+        parts.append(f"{name}{totals[key]:,.1f} hours, so {paid:,.1f} in all")
+    return _line("Overtime", ". ".join(parts))
 
 
 def _stressed(whole: Result) -> list[str]:

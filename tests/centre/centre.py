@@ -86,7 +86,7 @@ class Centre:
         factor = self.rng.gammavariate(case.error**-2, case.error**2) if case.error else 1
         for i, tally in enumerate(tallies):
             rate = factor * case.calls[i] / case.step
-            self.hand_over(self.now, staff[i], relieved[i] if relieved else 0)
+            self.hand_over(self.now, staff[i - 1], staff[i], relieved[i] if relieved else 0)
             self.run(self.now, self.now + case.step, rate, case.aht[i], staff[i], tally)
             self.now += case.step
         if not repeats(case):
@@ -97,13 +97,13 @@ class Centre:
         self.overtime += sum(end - now for end in ends - self.off_duty)
         self.off_duty = {end for end in self.off_duty | ends if end > now}
 
-    def hand_over(self, now, staff, relieved):
+    def hand_over(self, now, before, staff, relieved):
         """Send home those whom the next staff has no place for, and then those who are relieved."""
         if len(self.ends) > staff:
             staying = sorted(self.rng.sample(self.ends, staff))
             self.go_off_duty(now, set(self.ends) - set(staying))
             self.ends[:] = staying
-        for channel in self.rng.sample(range(staff), relieved):
+        for channel in self.rng.sample(range(min(before, staff)), relieved):
             if channel < len(self.ends):  # its call is finished before the fresh head takes one
                 self.go_off_duty(now, {self.ends[channel]})
 

@@ -265,8 +265,9 @@ class Roster:
                 channels = self.channels(fewer)
                 too_few = any(have < floor for have, floor in zip(channels, least))
                 beyond_share = fsum(x * count for x, count in zip(self.excess, fewer)) > 1e-9
-                gaps = set(wasteful_gaps(self.day, channels)) & set(self.placements[column].works)
-                if too_few or beyond_share or gaps or next(self.short(channels), None) is not None:
+                if too_few or beyond_share or next(self.short(channels), None) is not None:
+                    break
+                if set(wasteful_gaps(self.day, channels)) & set(self.placements[column].works):
                     break
                 heads = fewer
         return heads

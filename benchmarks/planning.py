@@ -19,7 +19,7 @@ from waitline import Workers, plan
 
 from .measure import ROOT, command, goal, release
 
-TARGET = "--service-level 80% --within 20s --jobs 1"
+TARGET = "--service-level 80% --jobs 1"
 
 
 def forecast(
@@ -38,10 +38,12 @@ def forecast(
     return path
 
 
-def timed(file: str, plain: bool = False, folder: Path = ROOT) -> tuple[float, float]:
+def timed(
+    file: str, plain: bool = False, folder: Path = ROOT, within: str = "20s"
+) -> tuple[float, float]:
     """Give a plan's CPU seconds and megabytes, start-up included. The file may have options."""
     began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    megabytes = command(f"plan {TARGET} {file}", plain, folder)
+    megabytes = command(f"plan {file} {TARGET} --within {within}", plain, folder)
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began, megabytes
 
 
@@ -65,7 +67,7 @@ def forecast_error(folder: Path) -> Iterator[bool]:
     path.write_text("Time,Calls,AHT (s)\n" + "".join(rows))
     for name, plain in ("plain", True), ("fast", False):
         sure, unsure = (
-            timed(f"{path} --within 600s {x}", plain)[0] for x in ("", "--forecast-error 0.2")
+            timed(f"{path} {x}", plain, within="600s")[0] for x in ("", "--forecast-error 0.2")
         )
         yield goal(f"forecast error, {name}, {unsure:.1f} s: times as long", unsure / sure, most=5)
 

@@ -56,14 +56,15 @@ def test_a_flat_day_of_long_calls_has_level_staff(forecast_file):
 
 @pytest.mark.needs("highspy")
 def test_a_change_of_shift_that_keeps_the_head_count_has_its_overtime(forecast_file):
-    path, goal = forecast_file([8] * 4, 30, step=360, opens=0), {"max_pwait": 0.3}
+    path, goal = forecast_file([4] * 4, 60, step=360, opens=0), {"max_pwait": 0.3}
     short = plan(path, shifts=["6h"], **goal)
-    # Two thirds of a channel is busy at each of four changes, and has half an hour to go.
+    # Two thirds of a channel is busy at each of four changes, and has an hour to go.
+    own = 1 - math.exp(-6)  # the others began a shift earlier, and were counted then
     assert staff_of(short) == [2] * 4
-    assert short.totals["overtime_hours"] == pytest.approx(4 * 2 / 3 / 2, rel=1e-4)
+    assert short.totals["overtime_hours"] == pytest.approx(4 * 2 / 3 * own, rel=1e-4)
     either = plan(path, shifts=["6h", "12h"], **goal)
     assert {row["shift"] for row in either.shifts} == {"12h"}
-    assert either.totals["overtime_hours"] == pytest.approx(2 * 2 / 3 / 2, rel=1e-4)
+    assert either.totals["overtime_hours"] == pytest.approx(2 * 2 / 3, rel=1e-4)
 
 
 def test_a_sawtooth_roster_is_shown_its_overtime(forecast_file, cli):

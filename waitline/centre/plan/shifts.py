@@ -25,7 +25,7 @@ SOLVER_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_m
 SAME_TIME = 1e-3  # seconds
 ROUNDS = 4  # of covering afresh; later ones have not been seen to gain
 MOST_REPAIRS = 30
-GRAIN = 300  # seconds: a leaver's overtime is charged in whole ones, so short calls have none
+GRAIN = 600  # seconds: a leaver's overtime is charged in whole ones, so short calls have none
 Staff = Sequence[int]
 
 

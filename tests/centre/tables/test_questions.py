@@ -191,3 +191,43 @@ def test_a_mean_week_needs_no_year_unless_february_or_the_year_ends_in_it(tmp_pa
     week = [(x["inputs"]["start"], x["inputs"]["calls"]) for x in entries(*history("June", "July"))]
     assert week[::2] == [("day 1 09:00", 20), ("day 3 09:00", 40)]
     assert "needs dates" in cli(*history(2, 3)).err and "needs dates" in cli(*history(12, 1)).err
+
+
+def beside_arrivals(heading):
+    return table(f"arrival,{heading}", [(at(9 * i), 7 + i * i % 5) for i in range(12)])
+
+
+@pytest.mark.parametrize("unit", ["", "--unit minutes"])
+@pytest.mark.parametrize(
+    "heading",
+    ["Length of service (years)", "Months of service", "Service (year)", "Duracion (meses)"],
+)
+def test_years_and_months_are_no_service_time(heading, unit, tmp_path, cli):
+    (tmp_path / "log.csv").write_text(beside_arrivals(heading))
+    ran = cli(f"replay -M 2 {unit}", tmp_path / "log.csv")
+    assert ran.code == 2 and not tries(ran) and "no column of service times" in ran.err
+
+
+def test_a_table_all_in_weeks_is_read(replay):
+    ran = replay("arrival (weeks),service (weeks)\n0,4\n3,2\n9,5\n")
+    assert entry(ran)["read_as"]["service"].startswith("'service (weeks)'")
+
+
+@pytest.mark.parametrize(("heading", "code"), [("Service (years)", 2), ("AHT last 4 weeks", 0)])
+def test_years_are_no_handle_time(heading, code, tmp_path, cli):
+    (tmp_path / "f.csv").write_text(f"Interval,Calls,{heading}\n9:00,12,7\n9:30,19,3\n10:00,14,9\n")
+    ran = cli("plan --dry-run --unit minutes", tmp_path / "f.csv")
+    assert ran.code == code and ("no column of handle times" in ran.err) == bool(code)
+
+
+def test_the_question_of_the_unit_shows_what_would_be_the_service(replay):
+    ran = replay(beside_arrivals("Service"))
+    assert "'Service' would be read as the service" in ran.err and tries(ran)
+    assert "2 'Service' (number '7' '8' '11')" in ran.err
+
+
+def test_plan_gives_a_way_on_from_a_list_of_calls(tmp_path, cli):
+    (tmp_path / "log.csv").write_text(beside_arrivals("phone"))
+    ran = cli("plan --dry-run --mean-service 4min", tmp_path / "log.csv")
+    assert ran.code == 2 and "count its arrivals per interval" in ran.err
+    assert "replay" not in ran.err.replace(str(tmp_path), "")

@@ -272,9 +272,10 @@ def _with_unit(
         text = f"{own} states no unit, and was read in {unix} like the arrivals."
         context.warn(text, *UNIT_ANSWERS)
         return number_field(context, own.profile, unix)
-    bare = (arrival if service.size else service).profile
-    role = bare.column.heading or "the number"
-    raise context.about(bare, role, "plain numbers beside times", *UNIT_ANSWERS)
+    bare, role = (arrival, "arrival") if service.size else (service, "service" if own else "end")
+    cause = f"{bare} would be read as the {role}, but holds plain numbers beside times"
+    cure = f"Give their unit if it is the {role}, or else name another with --{role}-column N"
+    raise context.which_column(cause, cure, UNIT_ANSWERS)
 
 
 def _dates(context: TableContext, choice: Choice) -> dict[str, Field]:
@@ -315,7 +316,7 @@ def _no_service(times: Timeline, choice: Choice) -> Doubt:
     """Word the doubt about a log that does not give its service times."""
     arrival, later = choice.arrival, choice.end or choice.start
     answers = list(_answers(times, choice))
-    cause = "found no column of service times; a log that does not record them cannot be replayed"
+    cause = "recognised no column of service times"
     if later and later is not arrival and length_role(later.profile)[0]:
         cause = f"{later} {HOLDS_POINTS}, so the service time is unknown"
         insisted = {} if later.profile.kind == "number" else {"duration_format": "h:mm"}
@@ -327,7 +328,11 @@ def _no_service(times: Timeline, choice: Choice) -> Doubt:
         )
     elif not any(times.context.table.header):
         cause = NO_HEADER
-    return times.context.which_column(cause, NAME_THEM, answers)
+    cure = (
+        f"{NAME_THEM}. If the file has no service time, count its arrivals per interval, and give "
+        "plan that forecast with --mean-service; that option does not fill in a log"
+    )
+    return times.context.which_column(cause, cure, answers)
 
 
 def _answers(times: Timeline, choice: Choice) -> Iterator[Try]:

@@ -21,6 +21,7 @@ from .headings import LIKELY, SILENT, SURE, VAGUE, is_timed, length_role, point_
 from .points import on_twelve_hours, point_field
 
 ROLES = ("arrival", "start", "end")
+LONG_UNITS = ("long_unit", "week", "month", "year")
 MOST_POINTS = 10  # columns of times that are weighed; the orders to try grow as its cube
 MOST_COLUMNS = 50  # the likeliest that are read as times, and as lengths, in a very wide table
 COARSE = 0.5  # a column with under this share of another's different times is its hour, or its day
@@ -268,6 +269,9 @@ def _lengths(context: TableContext, free: list[Profile], points: list[Field]) ->
     taken = [point.profile for point in points]
     timed = [x for x in free if x.kind in ("number", "clock", "length") and x not in taken]
     timed = [x for x in timed if not x.says("date") and (length_role(x)[0] or not x.counts_up)]
+    # Beside a clock, `Length of service (years)` is no service. A textbook may count all in weeks.
+    if any(x.form.axis != "number" or x.profile.unit for x in points):
+        timed = [x for x in timed if x.unit or x.kind != "number" or not x.says(*LONG_UNITS)]
     likeliest = sorted(timed, key=lambda x: (-length_role(x)[1], not is_timed(x)))[:MOST_COLUMNS]
     return [length_field(context, x) for x in timed if x in likeliest]
 

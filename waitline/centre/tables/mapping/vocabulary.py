@@ -84,6 +84,7 @@ seconds: s sec secs second seconds billsec
 minutes: min mins minute minutes
 hours: h hr hrs hour hours
 days: d day days
+long_unit: weeks wks months mths years yr yrs
 months: january february march april may june july august september october november december
 weekdays: monday tuesday wednesday thursday friday saturday sunday
 """,
@@ -127,6 +128,7 @@ hour: hora
 seconds: seg segundos
 minutes: minutos
 hours: horas
+long_unit: semanas meses anos
 months: enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
 weekdays: lunes martes miercoles jueves viernes sabado domingo
 """,
@@ -190,6 +192,7 @@ day: jour
 hour: heure
 seconds: secondes
 hours: heures
+long_unit: semaines mois ans annees
 months: janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre
 weekdays: lundi mardi mercredi jeudi vendredi samedi dimanche
 """,
@@ -230,6 +233,7 @@ hour: stunde
 seconds: sek sekunden
 minutes: minuten
 hours: std stunden
+long_unit: wochen monate monaten jahre jahren
 months: januar februar marz april mai juni juli august september oktober november dezember
 weekdays: montag dienstag mittwoch donnerstag freitag samstag sonntag
 """,
@@ -262,6 +266,7 @@ day: hari
 hour: jam
 seconds: detik
 minutes: menit
+long_unit: bulan tahun
 months: januari februari maret april mei juni juli agustus september oktober november desember
 weekdays: senin selasa rabu kamis jumat sabtu minggu
 """,

@@ -152,6 +152,8 @@ def rate_or_count(context: TableContext, calls: Profile, subject: str = "") -> D
 def _handle_rank(profile: Profile) -> int:
     """Rank a column as the handle time: `Avg handle time`, `Total handle time`, then `Talk`."""
     says, role = profile.says, length_role(profile)[0]
+    if says("long_unit") and profile.kind == "number" and not (profile.unit or says("mean")):
+        return 0  # `Length of service (years)`, but not `AHT last 4 weeks`
     timed = says(*TIME_WORDS) or role == "service"  # in a forecast it may well be "expected"
     if says("service") and timed and not says("label", "wait", "begin", "finish"):
         if says("total"):

@@ -31,7 +31,7 @@ def table_of(
 ) -> Table:
     """Make a table of some rows. `head` is a copy of the first; a workbook has no delimiter."""
     if not any(plain(cell) for row in head for cell in row):
-        raise InputError(f"{path} is empty; a log needs an arrival and a service column")
+        raise InputError(f"{path} is empty")
     if not hints.calls_column and (grid := find_grid(head)):
         return unrolled(path, delimiter, _after(blocks, grid.place + 1), grid)
     header = find_header(head, delimiter, hints)

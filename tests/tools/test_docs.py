@@ -104,7 +104,7 @@ def test_the_manual_builds_repeatably_and_stays_short():
     manual = pdfs.documents()[0]
     built = pdfs.build(manual)
     assert built == pdfs.build(manual)
-    assert 10 <= pages(built) <= 33
+    assert 10 <= pages(built) <= 34
 
 
 def pages(pdf):

@@ -13,5 +13,7 @@ if [[ ! -f $home/python/python.exe ]]; then
         --channel conda-forge python=3.12
 fi
 trap 'wineserver -k || true' EXIT
+mkdir -p "$WINEPREFIX"
+wineserver --persistent  # or it ends between two commands, and starts again inside a pipe
 wineboot -i  # unpiped: what it starts would hold a pipe open
 PYTHONDONTWRITEBYTECODE=1 "${PYTHON:-python3}" -m tools.windows "$home/python/python.exe"
